@@ -1,0 +1,58 @@
+/* Strings, and text files as editors save them. */
+#ifndef WG_BASE_TEXT_H
+#define WG_BASE_TEXT_H
+
+#include "base/pool.h"
+#include "base/status.h"
+
+#include <stdio.h>
+
+typedef struct {
+    const char **item;
+    int count;
+} Words;
+
+char *text_format(Pool *pool, const char *format, ...) PRINTF_LIKE(2);
+char *text_slice(Pool *pool, const char *start, size_t length);
+char *text_trim(Pool *pool, const char *text);
+bool text_equal(const char *a, const char *b);
+
+/* Whether the text is a letter or underscore followed by letters, digits and underscores. */
+bool text_is_name(const char *text);
+
+/* Cuts at every separator, and keeps empty pieces. */
+Words text_split(Pool *pool, const char *text, char separator);
+
+/* The same, but not inside parentheses. */
+Words text_split_outside(Pool *pool, const char *text, char separator);
+char *text_join(Pool *pool, Words words, const char *separator);
+
+/* The position of a word in a list, or -1. */
+int words_find(Words words, const char *word);
+
+/* Appends a copy of the word unless it is there already; returns its position. */
+int words_add(Pool *pool, Words *words, const char *word);
+
+/* "; did you mean 'x'?" for a near miss among the choices, or else a list of them. */
+const char *words_suggest(Pool *pool, Words choices, const char *word);
+
+/* The whole text must be one finite number, or one integer. */
+bool text_to_number(const char *text, double *value);
+bool text_to_integer(const char *text, int *value);
+
+typedef struct {
+    unsigned char *data;
+    size_t size;
+} Bytes;
+
+/* Appends up to `wanted` bytes of a file; false if it ended before that. */
+bool bytes_read(Pool *pool, Bytes *bytes, FILE *file, size_t wanted);
+
+/* A whole file of at most `limit` bytes. */
+bool bytes_load(Pool *pool, const char *path, size_t limit, Bytes *bytes, Status *status);
+
+/* Makes UTF-8 with line feeds, plain spaces and plain minus signs out of UTF-8, UTF-16 with a
+ * byte-order mark, or Windows-1252. NULL if the bytes are not text. */
+char *text_decode(Pool *pool, Bytes bytes);
+
+#endif

@@ -1,0 +1,135 @@
+#include "fem/field.h"
+
+void lattice_points(int degree, Point *points) {
+    for (int j = 0; j <= degree; j++)
+        for (int i = 0; i + j <= degree; i++)
+            *points++ = (Point){(double)i / degree, (double)j / degree};
+}
+
+/* The Lagrange polynomials of the lattice at a point: products of one falling factorial in each barycentric coordinate. */
+static void lagrange(int degree, Point point, double *weights) {
+    const double lambda[3] = {1 - point.x - point.y, point.x, point.y};
+    double falling[3][DEGREE_LIMIT + 1];
+    for (int k = 0; k < 3; k++) {
+        falling[k][0] = 1;
+        for (int i = 0; i < degree; i++)
+            falling[k][i + 1] = falling[k][i] * (degree * lambda[k] - i) / (i + 1);
+    }
+    for (int j = 0; j <= degree; j++)
+        for (int i = 0; i + j <= degree; i++)
+            *weights++ = falling[0][degree - i - j] * falling[1][i] * falling[2][j];
+}
+
+/* Lattice points by the points of a rule. */
+static Matrix interpolation(int degree, int rule_size) {
+    static Matrix tables[DEGREE_LIMIT + 1][RULE_LIMIT + 1];
+    Matrix *table = &tables[degree][rule_size];
+    if (!table->data) {
+        const Rule *rule = triangle_rule(rule_size);
+        *table = matrix_new(reference_pool(), REAL, lattice_size(degree), rule->count);
+        for (int q = 0; q < rule->count; q++)
+            lagrange(degree, rule->point[q], matrix_entry(*table, 0, q));
+    }
+    return *table;
+}
+
+/* The same shape: the least-squares polynomial of values at the points of a rule. */
+static Matrix projection(int degree, int rule_size) {
+    static Matrix tables[DEGREE_LIMIT + 1][RULE_LIMIT + 1];
+    Matrix *table = &tables[degree][rule_size];
+    if (!table->data) {
+        Pool *scratch = pool_new(NULL);
+        *table = matrix_copy(reference_pool(), REAL, interpolation(degree, rule_size));
+        for (int q = 0; q < table->columns; q++)
+            matrix_scale(matrix_columns(*table, q, 1), triangle_rule(rule_size)->weight[q]);
+        matrix_solve(matrix_product(scratch, "NT", *table, interpolation(degree, rule_size)), *table);
+        pool_free(scratch);
+    }
+    return *table;
+}
+
+Field field_new(Pool *pool, const Mesh *mesh, int quantities) {
+    int *first = NEW(pool, int, mesh->triangles + 1);
+    for (int t = 0; t < mesh->triangles; t++)
+        first[t + 1] = first[t] + lattice_size(mesh->triangle[t].order);
+    return (Field){mesh, first, matrix_new(pool, COMPLEX, quantities, first[mesh->triangles])};
+}
+
+static Matrix triangle_values(const Field *field, int triangle) {
+    return matrix_as_real(matrix_columns(field->values, field->first[triangle], field->first[triangle + 1] - field->first[triangle]));
+}
+
+Field field_from_solutions(Pool *pool, const Space *space, Matrix coefficients, const Conversion *conversion) {
+    Mesh *mesh = mesh_copy(pool, space->mesh);
+    for (Triangle *triangle = mesh->triangle; triangle < mesh->triangle + mesh->triangles; triangle++)
+        if (chart_of(mesh, triangle).curved || (conversion->varies && conversion->varies(conversion->context, triangle->region)))
+            triangle->order += 2;
+    const Field field = field_new(pool, mesh, conversion->quantities * coefficients.columns);
+    for (int t = 0; t < mesh->triangles && coefficients.columns; t++) {
+        Pool *scratch = pool_new(NULL);
+        const int order = space->element[t].order;
+        const Rule *rule = basis_of(SCALAR, order)->rule;
+        const Chart chart = chart_of(mesh, &mesh->triangle[t]);
+        const Matrix values = matrix_new(scratch, COMPLEX, field.values.rows, rule->count);
+        Matrix jets[JETS];
+        element_jets(scratch, space, t, coefficients, jets);
+        for (int q = 0; q < rule->count; q++) {
+            const Site site = site_at(mesh, t, &chart, rule->point[q]);
+            for (int m = 0; m < coefficients.columns; m++) {
+                Complex in_plane[JETS];
+                jets_in_plane(&space->layout, &site, jets, m, q, in_plane);
+                conversion->convert(conversion->context, &site, m, in_plane, (Complex *)matrix_entry(values, m * conversion->quantities, q));
+            }
+        }
+        matrix_multiply("NT", 1, matrix_as_real(values), projection(mesh->triangle[t].order, order + 3), 0, triangle_values(&field, t));
+        pool_free(scratch);
+    }
+    return field;
+}
+
+void field_evaluate(const Field *field, int triangle, const Point *reference, Matrix values) {
+    enum { BATCH = 64 };
+    const int degree = field->mesh->triangle[triangle].order;
+    double buffer[LATTICE_LIMIT * BATCH];
+    for (int first = 0; first < values.columns; first += BATCH) {
+        const Matrix weights = matrix_over(buffer, REAL, lattice_size(degree), smaller(BATCH, values.columns - first));
+        for (int q = 0; q < weights.columns; q++)
+            lagrange(degree, reference[first + q], matrix_entry(weights, 0, q));
+        matrix_multiply("NN", 1, triangle_values(field, triangle), weights, 0, matrix_as_real(matrix_columns(values, first, weights.columns)));
+    }
+}
+
+int field_probe(const Field *field, const Locator *locator, Point point, Complex *values) {
+    const Matrix column = matrix_over(values, COMPLEX, field->values.rows, 1);
+    Point reference;
+    const int triangle = locator_find(locator, point, &reference);
+    if (triangle >= 0)
+        field_evaluate(field, triangle, &reference, column);
+    else
+        matrix_scale(column, 0);
+    return triangle;
+}
+
+Tour tour_start(Pool *pool, const Field *field) {
+    int degree = 1;
+    for (int t = 0; t < field->mesh->triangles; t++)
+        degree = larger(degree, field->mesh->triangle[t].order);
+    return (Tour){.field = field, .triangle = -1, .buffer = matrix_new(pool, COMPLEX, field->values.rows, (degree + 1) * (degree + 1))};
+}
+
+bool tour_next(Tour *tour) {
+    const Mesh *mesh = tour->field->mesh;
+    if (!tour->rule || ++tour->point == tour->rule->count) {
+        if (++tour->triangle == mesh->triangles)
+            return false;
+        const int degree = mesh->triangle[tour->triangle].order;
+        tour->rule = triangle_rule(degree + 1);
+        tour->point = 0;
+        tour->chart = chart_of(mesh, &mesh->triangle[tour->triangle]);
+        matrix_multiply("NN", 1, triangle_values(tour->field, tour->triangle), interpolation(degree, degree + 1), 0, matrix_as_real(matrix_columns(tour->buffer, 0, tour->rule->count)));
+    }
+    tour->site = site_at(mesh, tour->triangle, &tour->chart, tour->rule->point[tour->point]);
+    tour->weight = tour->rule->weight[tour->point];
+    tour->values = (const Complex *)matrix_entry(tour->buffer, 0, tour->point);
+    return true;
+}

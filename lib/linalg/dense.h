@@ -1,0 +1,96 @@
+/* Dense matrices on BLAS and LAPACK, stored by columns. One source serves real and complex
+ * arithmetic: an entry is `width` doubles, 1 or 2. */
+#ifndef WG_LINALG_DENSE_H
+#define WG_LINALG_DENSE_H
+
+#include "base/numbers.h"
+#include "base/pool.h"
+
+typedef enum { REAL = 1, COMPLEX = 2 } Width;
+
+typedef struct {
+    double *data;
+    int rows, columns;
+    int stride; /* entries from one column to the next */
+    Width width;
+} Matrix;
+
+/* Keeps BLAS on one thread: the blocks are small, and results must not depend on the machine's load. */
+void dense_use_one_thread(void);
+
+Matrix matrix_new(Pool *pool, Width width, int rows, int columns);
+Matrix matrix_identity(Pool *pool, Width width, int size);
+
+/* A copy, widened or cut to its real part as asked. */
+Matrix matrix_copy(Pool *pool, Width width, Matrix source);
+void matrix_assign(Matrix target, Matrix source);
+
+/* target += factor * source */
+void matrix_add(Matrix target, Complex factor, Matrix source);
+void matrix_scale(Matrix matrix, Complex factor);
+double matrix_norm(Matrix matrix);
+
+/* Of two columns, with no conjugation. */
+Complex matrix_dot(Matrix a, Matrix b);
+
+/* Views share their entries with the original. */
+static inline Matrix matrix_over(void *data, Width width, int rows, int columns) {
+    return (Matrix){data, rows, columns, larger(rows, 1), width};
+}
+
+static inline double *matrix_entry(Matrix matrix, int row, int column) {
+    return matrix.data + ((size_t)column * (size_t)matrix.stride + (size_t)row) * matrix.width;
+}
+
+static inline Matrix matrix_block(Matrix matrix, int row, int column, int rows, int columns) {
+    return (Matrix){matrix_entry(matrix, row, column), rows, columns, matrix.stride, matrix.width};
+}
+
+static inline Matrix matrix_columns(Matrix matrix, int first, int count) { return matrix_block(matrix, 0, first, matrix.rows, count); }
+
+static inline Matrix matrix_rows(Matrix matrix, int first, int count) { return matrix_block(matrix, first, 0, count, matrix.columns); }
+
+/* A complex matrix as a real one of twice the rows, for multiplying by a real matrix from the right. */
+static inline Matrix matrix_as_real(Matrix matrix) {
+    return (Matrix){matrix.data, matrix.rows * (int)matrix.width, matrix.columns, matrix.stride * (int)matrix.width, REAL};
+}
+
+static inline Complex matrix_get(Matrix matrix, int row, int column) {
+    const double *entry = matrix_entry(matrix, row, column);
+    return matrix.width == REAL ? entry[0] : *(const Complex *)entry;
+}
+
+static inline void matrix_set(Matrix matrix, int row, int column, Complex value) {
+    double *entry = matrix_entry(matrix, row, column);
+    entry[0] = creal(value);
+    if (matrix.width == COMPLEX)
+        entry[1] = cimag(value);
+}
+
+static inline void matrix_increase(Matrix matrix, int row, int column, Complex value) {
+    matrix_set(matrix, row, column, matrix_get(matrix, row, column) + value);
+}
+
+/* c = alpha op(a) op(b) + beta c, all of one width. `operations` has a letter for each factor:
+ * N as it is, T transposed, C conjugate transposed. */
+void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, Complex beta, Matrix c);
+Matrix matrix_product(Pool *pool, const char *operations, Matrix a, Matrix b);
+
+/* Replaces b by the solution of a x = b, and a by its factors. False if a is singular. */
+bool matrix_solve(Matrix a, Matrix b);
+
+/* Inverts in place. If `negatives` is not NULL the matrix is real and symmetric, and the number of its
+ * negative eigenvalues is added to it. */
+bool matrix_invert(Matrix a, int *negatives);
+
+/* As matrix_solve for square complex matrices, by the SVD, without the singular values that are
+ * below `cutoff` times the largest. */
+bool matrix_solve_by_svd(Matrix a, Matrix b, double cutoff);
+
+/* The eigenvalues and right eigenvectors of a complex matrix, which is destroyed. */
+bool matrix_eigenvectors(Matrix a, Complex *values, Matrix vectors);
+
+/* The largest singular value of a complex matrix. */
+double matrix_largest_gain(Matrix a);
+
+#endif

@@ -1,0 +1,12 @@
+/* The box that holds all of a structure's features. */
+#ifndef WG_MESHER_WINDOW_H
+#define WG_MESHER_WINDOW_H
+
+#include "section/section.h"
+
+/* It ends at the walls. On an open side it ends a margin beyond the last feature, or at the window if that is nearer. */
+bool window_choose(Section *const *sections, int count, Box *box, Status *status);
+
+bool section_is_graded(const Section *section);
+
+#endif

@@ -1,0 +1,39 @@
+/* Arithmetic over named values, by muParser. */
+#ifndef WG_SECTION_EXPRESSION_H
+#define WG_SECTION_EXPRESSION_H
+
+#include "base/plane.h"
+#include "base/text.h"
+
+/* Named numbers, in the order in which they were first set. */
+typedef struct {
+    Words names;
+    double *value;
+} Values;
+
+void values_set(Pool *pool, Values *values, const char *name, double value);
+double values_get(Values values, const char *name, double fallback);
+
+/* All of `base`, then all of `over`, which wins. */
+Values values_merged(Pool *pool, Values base, Values over);
+
+/* Knows pi, deg, inf, the suffixes nm, um, mm and cm, and what is defined in it. */
+typedef struct Scope Scope;
+
+Scope *scope_new(Pool *pool);
+void scope_define(Scope *scope, const char *name, double value);
+
+/* The result may be infinite, but is never NaN. */
+bool scope_evaluate(Scope *scope, const char *text, double *value, Status *status);
+
+/* A number that may vary across the section. */
+typedef struct {
+    bool given;
+    double value;
+    Scope *profile; /* NULL unless it depends on x or y */
+} Quantity;
+
+bool scope_quantity(Scope *scope, const char *text, Quantity *quantity, Status *status);
+double quantity_at(const Quantity *quantity, Point point);
+
+#endif

@@ -1,0 +1,69 @@
+/* The material statement, and the tensors that it stands for. */
+#ifndef WG_SECTION_MATERIAL_H
+#define WG_SECTION_MATERIAL_H
+
+#include "base/tensor.h"
+#include "section/dispersion.h"
+#include "section/statement.h"
+
+/* The settings eps_xx= ... eps_zz=, each also with _im, and with _loss on the diagonal. */
+typedef struct {
+    Quantity real[3][3], imaginary[3][3], loss[3];
+} TensorSettings;
+
+extern const char *const TENSOR_KEYS;
+
+bool tensor_settings_parse(const Statement *statement, Scope *scope, TensorSettings *settings, Status *status);
+
+/* Replaces the entries that are given. One whose transpose alone is given becomes that one's conjugate. */
+Tensor tensor_settings_apply(const TensorSettings *settings, Tensor base, Point point);
+
+/* The change of permittivity E -> i xi (m x E) of a Faraday rotation in degrees per centimetre. */
+Tensor faraday_tensor(double rotation, const double magnetization[3], double index, double wavelength);
+
+/* X,Y,Z, or polar, equatorial or longitudinal, from the setting m=. */
+bool magnetization_parse(const Statement *statement, Scope *scope, double magnetization[3], Status *status);
+
+typedef enum {
+    MATERIAL_N, MATERIAL_K, MATERIAL_EPS, MATERIAL_EPS_LOSS, MATERIAL_NX, MATERIAL_NY, MATERIAL_NZ, MATERIAL_NO, MATERIAL_NE, MATERIAL_FARADAY,
+    MATERIAL_STATIC, MATERIAL_STATIC_O, MATERIAL_STATIC_E, MATERIAL_R41, MATERIAL_R13, MATERIAL_R33, MATERIAL_R22, MATERIAL_R51, MATERIAL_QUANTITIES
+} MaterialQuantity;
+
+/* A section is flipped about x = 0 first, then shifted. */
+typedef struct {
+    bool mirror;
+    Point shift;
+} Placement;
+
+static inline Point placement_apply(Placement placement, Point point) {
+    return (Point){(placement.mirror ? -point.x : point.x) + placement.shift.x, point.y + placement.shift.y};
+}
+
+static inline Point placement_undo(Placement placement, Point point) {
+    const Point shifted = point_minus(point, placement.shift);
+    return (Point){placement.mirror ? -shifted.x : shifted.x, shifted.y};
+}
+
+typedef struct {
+    const char *name, *file;
+    int line;
+    Quantity quantity[MATERIAL_QUANTITIES];
+    TensorSettings entries;
+    double crystal[3][3]; /* its axes X, Y and Z (the optic axis), as rows */
+    double magnetization[3];
+    double wavelength;
+    Placement placement;
+    bool graded;
+} Material;
+
+bool material_parse(const Statement *statement, Scope *scope, Source *source, Light light, Material *material, Status *status);
+
+Tensor material_permittivity(const Material *material, Point point);
+
+/* The static permittivity; false if the material has none. */
+bool material_static(const Material *material, Point point, Tensor *permittivity);
+
+/* The change of the optical permittivity in a static field, in volts per micrometre. */
+Tensor material_pockels(const Material *material, Point point, Point field);
+
+#endif

@@ -1,0 +1,59 @@
+/* A section file, evaluated for one set of parameter values. */
+#ifndef WG_SECTION_SECTION_H
+#define WG_SECTION_SECTION_H
+
+#include "section/shape.h"
+
+typedef struct {
+    const char *name;
+    int material;
+} Region;
+
+typedef struct {
+    const char *name;
+    Box box; /* of no height or no width for a line */
+    double volts;
+} Electrode;
+
+/* The guide's axis, x = origin, curves about x = origin - 1 / curvature. */
+typedef struct {
+    double curvature, origin;
+} Bend;
+
+typedef struct {
+    Source *source;
+    Values given;      /* the values that overrode the file's own */
+    Values parameters; /* all of them, without the wavelength */
+    double wavelength;
+    int materials, regions, shapes, electrodes;
+    Material *material;
+    Region *region; /* region 0 is the background */
+    Shape *shape;   /* in the order of painting; those of no area too */
+    Electrode *electrode;
+    Box window; /* infinite where the tools choose */
+    Border border[SIDES];
+    Bend bend;
+    double length;
+    Placement placement;
+    const Statement *mesh; /* the mesh statement, or NULL */
+} Section;
+
+/* Values in `given` that the file does not declare are ignored. For `slack`, see Light. */
+Section *section_evaluate(Pool *pool, Source *source, Values given, double slack, Status *status);
+
+/* The section again, with one parameter or the wavelength at a nearby value. */
+Section *section_varied(Pool *pool, const Section *section, const char *name, double value, Status *status);
+
+/* A parameter's value, or the wavelength; NaN if there is none of that name. */
+double section_value(const Section *section, const char *name);
+
+/* The region of a material under its own name, which is added if need be; -1 and an error if there is none. */
+int section_material_region(Pool *pool, Section *section, const char *material, Status *status);
+
+int section_region_at(const Section *section, Point point);
+
+static inline const Material *section_material(const Section *section, int region) { return &section->material[section->region[region].material]; }
+
+static inline const char *section_name(const Section *section) { return section->source->paths.item[0]; }
+
+#endif

@@ -1,0 +1,27 @@
+/* The shapes that a section is painted with. */
+#ifndef WG_SECTION_SHAPE_H
+#define WG_SECTION_SHAPE_H
+
+#include "section/material.h"
+
+/* An infinite coordinate of a shape is held as this. */
+#define FAR 1e9
+
+static inline bool is_far(double coordinate) { return fabs(coordinate) > FAR / 2; }
+
+typedef struct {
+    int region;
+    int corners; /* 0 for an ellipse */
+    Point *corner;
+    Ellipse ellipse;
+} Shape;
+
+/* Reads all but the region. */
+bool shape_parse(const Statement *statement, Scope *scope, Placement placement, Shape *shape, Status *status);
+
+Shape shape_from_box(Pool *pool, Box box);
+double shape_area(const Shape *shape);
+Box shape_bounds(const Shape *shape);
+bool shape_contains(const Shape *shape, Point point);
+
+#endif
