@@ -40,12 +40,21 @@ static void link_neighbours(Block *block) {
     block->next->previous = block;
 }
 
-void *pool_take(Pool *pool, size_t count, size_t size) {
-    Block *block = checked(calloc(1, block_size(count, size)));
-    block->capacity = count;
+static void attach(Block *block, Pool *pool) {
     block->previous = pool ? &pool->ring : block;
     block->next = pool ? pool->ring.next : block;
     link_neighbours(block);
+}
+
+static void detach(const Block *block) {
+    block->previous->next = block->next;
+    block->next->previous = block->previous;
+}
+
+void *pool_take(Pool *pool, size_t count, size_t size) {
+    Block *block = checked(calloc(1, block_size(count, size)));
+    block->capacity = count;
+    attach(block, pool);
     return block + 1;
 }
 
@@ -75,9 +84,13 @@ void pool_free(Pool *pool) {
         return;
     Block *header = (Block *)pool - 1;
     empty(pool);
-    header->previous->next = header->next;
-    header->next->previous = header->previous;
+    detach(header);
     free(header);
+}
+
+void pool_move(Pool *pool, Pool *parent) {
+    detach((Block *)pool - 1);
+    attach((Block *)pool - 1, parent);
 }
 
 void *pool_copy(Pool *pool, const void *data, size_t count, size_t size) {

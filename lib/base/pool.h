@@ -13,6 +13,9 @@ void pool_on_exhaustion(void (*handler)(void));
 Pool *pool_new(Pool *parent);
 void pool_free(Pool *pool);
 
+/* Gives a pool another parent. */
+void pool_move(Pool *pool, Pool *parent);
+
 /* Zeroed memory. */
 void *pool_take(Pool *pool, size_t count, size_t size);
 void *pool_copy(Pool *pool, const void *data, size_t count, size_t size);

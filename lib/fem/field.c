@@ -55,6 +55,17 @@ Field field_new(Pool *pool, const Mesh *mesh, int quantities) {
     return (Field){mesh, first, matrix_new(pool, COMPLEX, quantities, first[mesh->triangles])};
 }
 
+Point *field_points(Pool *pool, const Field *field) {
+    Point *point = NEW(pool, Point, field->values.columns);
+    for (int t = 0; t < field->mesh->triangles; t++) {
+        const Chart chart = chart_of(field->mesh, &field->mesh->triangle[t]);
+        lattice_points(field->mesh->triangle[t].order, point + field->first[t]);
+        for (int i = field->first[t]; i < field->first[t + 1]; i++)
+            point[i] = chart_map(&chart, point[i]).point;
+    }
+    return point;
+}
+
 static Matrix triangle_values(const Field *field, int triangle) {
     return matrix_as_real(matrix_columns(field->values, field->first[triangle], field->first[triangle + 1] - field->first[triangle]));
 }

@@ -21,6 +21,9 @@ void lattice_points(int degree, Point *points);
 
 Field field_new(Pool *pool, const Mesh *mesh, int quantities);
 
+/* The place of each of the field's points. */
+Point *field_points(Pool *pool, const Field *field);
+
 /* Turns the jets of each solution at a site into `quantities` values. */
 typedef struct {
     int quantities;

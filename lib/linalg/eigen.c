@@ -5,7 +5,7 @@
 static const double CONVERGED = 1e-10;
 
 typedef struct {
-    const Operator *operator;
+    const Operator *linear;
     const char *which;
     int wanted, basis, work_size;
     double tolerance;
@@ -15,18 +15,18 @@ typedef struct {
 } Arnoldi;
 
 static bool iterate(Arnoldi *run, Status *status) {
-    const Operator *operator = run->operator;
-    const int size = operator->size;
+    const Operator *linear = run->linear;
+    const int size = linear->size;
     int request = 0, info = 1; /* 1: start from the given vector */
     for (;;) {
-        if (operator->width == REAL)
+        if (linear->width == REAL)
             dnaupd_c(&request, "I", size, run->which, run->wanted, run->tolerance, run->residual.data, run->basis, run->vectors.data, size, run->parameters, run->pointers, run->exchange.data, run->work.data, run->work_size, &info);
         else
             znaupd_c(&request, "I", size, run->which, run->wanted, run->tolerance, (Complex *)run->residual.data, run->basis, (Complex *)run->vectors.data, size, run->parameters, run->pointers, (Complex *)run->exchange.data, (Complex *)run->work.data, run->work_size, (void *)run->real_work, &info);
         if (request != 1 && request != -1)
             break;
         const Matrix out = matrix_rows(run->exchange, run->pointers[1] - 1, size);
-        if (!operator->apply(operator->context, matrix_rows(run->exchange, run->pointers[0] - 1, size), out, status))
+        if (!linear->apply(linear->context, matrix_rows(run->exchange, run->pointers[0] - 1, size), out, status))
             return false;
         if (!isfinite(matrix_norm(out)))
             return FAIL(status, "the eigenvalue iteration overflowed");
@@ -37,7 +37,7 @@ static bool iterate(Arnoldi *run, Status *status) {
 
 /* A conjugate pair's vector comes as two real columns. */
 static int extract_real(Pool *scratch, Arnoldi *run, RitzPairs *pairs) {
-    const int size = run->operator->size;
+    const int size = run->linear->size;
     double *real = NEW(scratch, double, run->basis + 1), *imaginary = NEW(scratch, double, run->basis + 1);
     const Matrix columns = matrix_new(scratch, REAL, size, run->wanted + 2);
     int info = 0;
@@ -56,7 +56,7 @@ static int extract_real(Pool *scratch, Arnoldi *run, RitzPairs *pairs) {
 }
 
 static int extract_complex(Pool *scratch, Arnoldi *run, RitzPairs *pairs) {
-    const int size = run->operator->size;
+    const int size = run->linear->size;
     int info = 0;
     zneupd_c(1, "A", NEW(scratch, int, run->basis), pairs->value, (Complex *)pairs->vectors.data, size, 0, NEW(scratch, Complex, 2 * run->basis), "I", size, run->which, run->wanted, run->tolerance, (Complex *)run->residual.data, run->basis, (Complex *)run->vectors.data, size, run->parameters, run->pointers, (Complex *)run->exchange.data, (Complex *)run->work.data, run->work_size, (void *)run->real_work, &info);
     pairs->count = smaller(run->parameters[4], run->wanted);
@@ -64,8 +64,8 @@ static int extract_complex(Pool *scratch, Arnoldi *run, RitzPairs *pairs) {
 }
 
 static bool solve(Pool *pool, Arnoldi run, int restarts, uint64_t seed, RitzPairs *pairs, Status *status) {
-    const Width width = run.operator->width;
-    const int size = run.operator->size;
+    const Width width = run.linear->width;
+    const int size = run.linear->size;
     run.basis = smaller(run.basis, size);
     run.wanted = smaller(run.wanted, run.basis - 2);
     if (run.wanted < 1)
@@ -96,12 +96,12 @@ static bool solve(Pool *pool, Arnoldi run, int restarts, uint64_t seed, RitzPair
     return ok;
 }
 
-bool eigen_converge(Pool *pool, const Operator *operator, EigenEnd end, int count, uint64_t seed, RitzPairs *pairs, Status *status) {
-    const Arnoldi run = {.operator = operator, .which = end == EIGEN_LARGEST ? "LM" : "SR", .wanted = count, .basis = 2 * count + (end == EIGEN_LARGEST ? 6 : 16), .tolerance = CONVERGED};
+bool eigen_converge(Pool *pool, const Operator *linear, EigenEnd end, int count, uint64_t seed, RitzPairs *pairs, Status *status) {
+    const Arnoldi run = {.linear = linear, .which = end == EIGEN_LARGEST ? "LM" : "SR", .wanted = count, .basis = 2 * count + (end == EIGEN_LARGEST ? 6 : 16), .tolerance = CONVERGED};
     return solve(pool, run, 60, seed, pairs, status);
 }
 
-bool eigen_explore(Pool *pool, const Operator *operator, int steps, uint64_t seed, RitzPairs *pairs, Status *status) {
-    const Arnoldi run = {.operator = operator, .which = "LM", .wanted = steps - 2, .basis = steps, .tolerance = 1e100};
+bool eigen_explore(Pool *pool, const Operator *linear, int steps, uint64_t seed, RitzPairs *pairs, Status *status) {
+    const Arnoldi run = {.linear = linear, .which = "LM", .wanted = steps - 2, .basis = steps, .tolerance = 1e100};
     return solve(pool, run, 1, seed, pairs, status);
 }

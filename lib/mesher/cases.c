@@ -1,0 +1,70 @@
+#include "mesher/cases.h"
+
+#include "mesher/mesher.h"
+
+enum { SECTION_LIMIT = 100000 };
+
+static bool is_free(const Operand *operand, const Section *section, const char *name) {
+    return words_find(operand->own.names, name) < 0 && words_find(section->given.names, name) >= 0;
+}
+
+/* Sets `slices` in the result once it is known whether the operand tapers. */
+static bool evaluate_slice(Pool *pool, const Study *study, const Operand *operand, Values values, int step, Slice *slice, Status *status) {
+    values = values_merged(pool, values, (Values){0});
+    for (int k = 0; k < study->tapers; k++)
+        values_set(pool, &values, study->taper[k].name, series_value(&study->taper[k], step));
+    *slice = (Slice){.section = operand_evaluate(pool, operand, values, status), .slice = step};
+    if (!slice->section)
+        return false;
+    const Words varied = sweep_varied(pool, &study->sweep);
+    for (int k = 0; k < varied.count; k++)
+        if (is_free(operand, slice->section, varied.item[k]))
+            words_add(pool, &slice->swept, varied.item[k]);
+    for (int k = 0; k < operand->own.names.count; k++)
+        words_add(pool, &slice->fixed, operand->own.names.item[k]);
+    for (int k = 0; k < study->tapers; k++)
+        if (is_free(operand, slice->section, study->taper[k].name)) {
+            words_add(pool, &slice->fixed, study->taper[k].name);
+            slice->slices = study->taper[k].count;
+        }
+    return true;
+}
+
+static Section **sections_of(Pool *pool, const Slice *slices, int count) {
+    Section **sections = NEW(pool, Section *, count);
+    for (int s = 0; s < count; s++)
+        sections[s] = slices[s].section;
+    return sections;
+}
+
+bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, int *count, Status *status) {
+    const Values values = sweep_case(pool, &study->sweep, number);
+    Words names = values_merged(pool, values, (Values){0}).names;
+    *slices = NULL;
+    *count = 0;
+    for (const Operand *operand = study->operand; operand < study->operand + study->operands; operand++)
+        for (int step = 0, steps = 1; step < steps; step++) {
+            Slice slice;
+            if (!evaluate_slice(pool, study, operand, values, step, &slice, status))
+                return false;
+            if (*count + slice.slices - step > SECTION_LIMIT)
+                return FAIL(status, "more than the limit of %d sections in a case", SECTION_LIMIT);
+            steps = slice.slices;
+            APPEND(pool, *slices, *count, slice);
+        }
+    for (int k = 0; k < study->tapers; k++)
+        words_add(pool, &names, study->taper[k].name);
+    return sections_declare(pool, sections_of(pool, *slices, *count), *count, names, status);
+}
+
+bool study_mesh(Pool *pool, const Study *study, Slice *slices, int count, Status *status) {
+    Section **sections = sections_of(pool, slices, count);
+    Mesh **meshes = NEW(pool, Mesh *, count);
+    const int group = study->common ? count : 1;
+    for (int first = 0; first < count; first += group)
+        if (!mesh_sections(pool, sections + first, group, meshes + first, status))
+            return false;
+    for (int s = 0; s < count; s++)
+        slices[s].mesh = meshes[s];
+    return true;
+}

@@ -1,0 +1,98 @@
+#include "modes/corners.h"
+
+#include "mesh/refine.h"
+
+typedef struct {
+    int interfaces, walls;
+    Point along, wall; /* sums of the unit vectors that leave the node */
+    Point wall_direction;
+    double contrast, angle;
+    int wall_kinds; /* a set of Borders */
+} Star;
+
+static double edge_contrast(const Guide *guide, const Mesh *mesh, const Edge *edge, int end) {
+    const int first = mesh->triangle[edge->triangle[0]].region, second = mesh->triangle[edge->triangle[1]].region;
+    if (first == second)
+        return 0;
+    const Tensor a = guide_permittivity(guide, first, mesh->node[edge->node[end]]), b = guide_permittivity(guide, second, mesh->node[edge->node[end]]);
+    return tensor_distance(a, b) / (cabs(tensor_mean(a)) + cabs(tensor_mean(b)));
+}
+
+static void add_edge(const Guide *guide, const Mesh *mesh, const Edge *edge, int end, Star *star) {
+    const bool wall = edge->triangle[1] < 0;
+    const double contrast = wall ? 0 : edge_contrast(guide, mesh, edge, end);
+    if (!wall && !(contrast > 1e-9))
+        return;
+    Point tangent;
+    mesh_edge_point(mesh, edge, end, &tangent);
+    Point *sum = wall ? &star->wall : &star->along;
+    *sum = (Point){sum->x - side_sign(end) * tangent.x, sum->y - side_sign(end) * tangent.y};
+    star->contrast = fmax(star->contrast, contrast);
+    star->interfaces += !wall;
+    star->walls += wall;
+    if (wall) {
+        star->wall_direction = tangent;
+        star->wall_kinds |= 1 << mesh->border[mesh_edge_side(mesh, edge)];
+    }
+}
+
+static double strength(const Star *star) {
+    const double kink = hypot(star->along.x, star->along.y);
+    if (!star->walls)
+        return star->contrast * (star->interfaces == 2 ? fmin(kink, 1) : 1);
+    /* Walls are harmless if they are straight or meet squarely, and so is an interface that meets one squarely. */
+    const bool bent = hypot(star->wall.x, star->wall.y) > 1e-6, mixed = star->wall_kinds & (star->wall_kinds - 1);
+    if ((bent || mixed) && star->angle > 0.51 * PI)
+        return star->angle > PI || mixed ? 1 : 0.01;
+    return star->contrast * (star->interfaces == 1 && !bent ? fabs(point_dot(star->along, star->wall_direction)) : 1);
+}
+
+double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh) {
+    Pool *scratch = pool_new(NULL);
+    const Topology topology = mesh_topology(scratch, mesh);
+    Star *star = NEW(scratch, Star, mesh->nodes);
+    for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++)
+        for (int end = 0; end < 2; end++)
+            add_edge(guide, mesh, edge, end, &star[edge->node[end]]);
+    for (const Triangle *triangle = mesh->triangle; triangle < mesh->triangle + mesh->triangles; triangle++)
+        for (int k = 0; k < 3; k++) {
+            const Point here = mesh->node[triangle->node[k]], a = point_minus(mesh->node[triangle->node[(k + 1) % 3]], here), b = point_minus(mesh->node[triangle->node[(k + 2) % 3]], here);
+            if (star[triangle->node[k]].walls)
+                star[triangle->node[k]].angle += atan2(fabs(point_cross(a, b)), point_dot(a, b));
+        }
+    double *strengths = NEW(pool, double, mesh->nodes);
+    for (int i = 0; i < mesh->nodes; i++)
+        strengths[i] = strength(&star[i]) > 1e-6 ? strength(&star[i]) : 0;
+    pool_free(scratch);
+    return strengths;
+}
+
+Mesh *corners_ringed(Pool *pool, const Mesh *mesh, const int *count, int tip_order, double wavenumber) {
+    /* In a smaller triangle, rounding in the curl would swamp the rest of the form. */
+    const double least = 3e-7 / wavenumber;
+    Pool *scratch = pool_new(NULL);
+    const int nodes = mesh->nodes;
+    int *left = COPY(scratch, count, nodes), *before = NEW(scratch, int, nodes), most = 0;
+    for (int i = 0; i < nodes; i++)
+        most = larger(most, count[i]);
+    for (int pass = 0, pending = most; pending && pass < most + 2; pass++) {
+        int *padded = NEW(scratch, int, mesh->nodes);
+        for (int i = 0; i < nodes; i++)
+            padded[i] = before[i] = left[i];
+        Mesh *finer = mesh_ringed(scratch, mesh, padded, least);
+        left = padded;
+        for (Triangle *triangle = finer->triangle; triangle < finer->triangle + finer->triangles; triangle++) {
+            bool ringed = false;
+            for (int k = 0; k < 3; k++)
+                ringed |= triangle->node[k] < nodes && left[triangle->node[k]] < before[triangle->node[k]];
+            triangle->order -= ringed && triangle->order > tip_order;
+        }
+        mesh = finer;
+        pending = 0;
+        for (int i = 0; i < nodes; i++)
+            pending += left[i] > 0;
+    }
+    Mesh *result = mesh_copy(pool, mesh);
+    pool_free(scratch);
+    return result;
+}

@@ -1,0 +1,13 @@
+/* The nodes at which a field is singular. */
+#ifndef WG_MODES_CORNERS_H
+#define WG_MODES_CORNERS_H
+
+#include "modes/guide.h"
+
+/* For each node, 0 if interfaces and walls are smooth there; else up to 1, with the contrast and the sharpness. */
+double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh);
+
+/* Puts `count[node]` rings around each node, and lowers the order towards the tip down to `tip_order`. */
+Mesh *corners_ringed(Pool *pool, const Mesh *mesh, const int *count, int tip_order, double wavenumber);
+
+#endif

@@ -1,0 +1,50 @@
+/* A meshed section with its media: all that defines its modes. */
+#ifndef WG_MODES_GUIDE_H
+#define WG_MODES_GUIDE_H
+
+#include "fem/field.h"
+#include "section/section.h"
+
+typedef struct {
+    const Material *material[3]; /* a little below the wavelength, at it, and a little above */
+    Tensor permittivity, slope;  /* where it is uniform; the slope is by the logarithm of the wavelength */
+    Tensor edit;                 /* the part of the permittivity that is not the material's */
+    bool varies;
+} Medium;
+
+typedef struct {
+    const Section *section;
+    const Mesh *mesh;
+    double wavenumber;
+    Medium *medium;  /* of each region */
+    bool reversed;   /* seen from the other end, with z reversed */
+    bool transposed; /* with the transposed tensors */
+} Guide;
+
+Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *status);
+
+/* The same mesh and regions with the media and the bend of another value of a parameter, or of the wavelength. */
+Guide *guide_varied(Pool *pool, const Guide *guide, const char *name, double value, Status *status);
+
+/* Beyond the mesh's box a graded medium keeps the value that it has at the edge. */
+Tensor guide_permittivity(const Guide *guide, int region, Point point);
+
+/* d(omega eps) / d(omega), which weighs the electric energy. */
+Tensor guide_energy_permittivity(const Guide *guide, int region, Point point);
+
+/* The length along z of a path at x, for unit length of the axis: 1 + x / R in a bend. */
+static inline Complex guide_metric(const Guide *guide, Complex x) { return 1 + guide->section->bend.curvature * (x - guide->section->bend.origin); }
+
+/* Whether the coefficients vary within a region; `guide` points to a Guide. */
+bool guide_varies(const void *guide, int region);
+
+/* The highest permittivity that a wave along z sees at a point, with the bend's factor. */
+double guide_highest(const Guide *guide, int region, Point point);
+
+/* The same over a triangle of a mesh that has the guide's regions. */
+double guide_highest_in(const Guide *guide, const Mesh *mesh, int triangle);
+
+/* Equal for guides that have the same modes. */
+uint64_t guide_fingerprint(const Guide *guide);
+
+#endif

@@ -1,0 +1,67 @@
+/* A section's modes, with their fields: E in V/um and H in A/um for a power of 1 W. */
+#ifndef WG_MODES_MODES_H
+#define WG_MODES_MODES_H
+
+#include "modes/formulation.h"
+#include "modes/guide.h"
+
+typedef enum { MODE_GUIDED, MODE_LEAKY, MODE_RADIATION, MODE_EVANESCENT, MODE_KINDS } ModeKind;
+
+extern const char *const MODE_KIND_NAMES[MODE_KINDS];
+extern const char *const COMPONENT_NAMES[COMPONENTS];
+
+typedef struct {
+    int label; /* its number: its rank, or its track */
+    int kind;  /* a ModeKind */
+    double neff, keff, neff_error, keff_error;
+    double te_fraction, hybridity, group_index, area, dispersion;
+} Mode;
+
+typedef struct {
+    int count, regions;
+    Mode *mode;
+    double *power; /* modes by regions, the regions running fastest */
+    Field field;   /* COMPONENTS rows for each mode */
+    bool backward;
+} Modes;
+
+static inline Complex mode_index(const Mode *mode) { return mode->neff - I * mode->keff; }
+static inline bool mode_is_confined(const Mode *mode) { return mode->kind == MODE_GUIDED || mode->kind == MODE_LEAKY; }
+
+/* The position of the mode with this label, or -1. */
+int modes_find(const Modes *modes, int label);
+
+/* The half-beat length of a mode with the next lower one; NaN if there is none. */
+double modes_half_beat(const Modes *modes, int position, double wavelength);
+
+/* Copies all of a mode but its field. */
+void modes_copy_figures(const Modes *target, int to, const Modes *source, int from);
+
+/* A copy that has the listed modes in that order, or for NULL the first ones. */
+Modes modes_select(Pool *pool, const Modes *modes, const int *position, int count);
+
+/* The field whose mode j is the sum over i of mixture[i][j] times mode i. */
+Field field_mixed(Pool *pool, const Field *field, Matrix mixture);
+void field_scale_mode(const Field *field, int mode, Complex factor);
+
+/* Turns a mode of the guide with z reversed into the backward mode of the guide itself. */
+void field_reverse_mode(const Field *field, int mode);
+
+typedef enum {
+    PRODUCT_ELECTRIC, /* Et . Et* */
+    PRODUCT_MAGNETIC, /* Z0^2 Ht . Ht* */
+    PRODUCT_FLUX,     /* (E x H*) / 2 */
+    PRODUCT_FLUX_TE,  /* Ex Hy* / 2 */
+    PRODUCT_REACTION, /* (E x H) / 2 */
+    PRODUCTS
+} ProductKind;
+
+/* Integrals with mode i of the first field and mode j of the second at [i][j]. */
+typedef struct {
+    Matrix of[PRODUCTS];
+} Products;
+
+/* `wanted` has the bit 1 << kind for each product to form. */
+Products modes_products(Pool *pool, const Field *first, const Field *second, Box within, unsigned wanted);
+
+#endif

@@ -1,0 +1,74 @@
+/* The eigenproblem of a guide on one mesh, solved by shift and invert. Eigenvalues are squares of the complex effective index. */
+#ifndef WG_MODES_PENCIL_H
+#define WG_MODES_PENCIL_H
+
+#include "fem/system.h"
+#include "linalg/eigen.h"
+#include "modes/formulation.h"
+#include "modes/guide.h"
+
+typedef struct {
+    Complex value;
+    Matrix right;             /* one complex column */
+    Matrix left;              /* the adjoint guide's mode; absent if the pencil is symmetric */
+    double error, loss_error; /* estimates for neff and keff */
+} Eigenpair;
+
+typedef struct {
+    Eigenpair *item;
+    int count;
+} Eigenpairs;
+
+/* By falling real part. */
+void eigenpairs_sort(Eigenpairs pairs);
+
+/* The right or the left vectors side by side. */
+Matrix eigenpairs_matrix(Pool *pool, Eigenpairs pairs, Width width, bool left);
+
+/* Whether a vector lies outside the span of the known ones that have nearly its eigenvalue. */
+bool eigenpair_is_new(const Eigenpairs *known, const Eigenpair *pair);
+
+/* One weighted sum of a formulation's terms: the context of a Form. */
+typedef struct {
+    const Guide *guide;
+    const Formulation *formulation;
+    Complex weight[3];
+} Terms;
+
+Form terms_form(const Terms *terms);
+
+/* The formulation's `mass`. */
+Form terms_mass(const Terms *terms);
+
+typedef struct {
+    Pool *pool;
+    const Guide *guide;
+    const Formulation *formulation;
+    const Space *space;
+    Width width;
+    bool symmetric;
+    bool quadratic; /* T1 is present */
+    Complex shift;
+    System *system;
+    Product *mass, *linear;
+} Pencil;
+
+Pencil *pencil_new(Pool *pool, const Guide *guide, const Formulation *formulation, const Mesh *mesh);
+
+/* The pencil of the guide with its tensors transposed and z reversed, whose modes are this one's left eigenvectors. */
+Pencil *pencil_adjoint(Pool *pool, const Pencil *pencil);
+
+/* Factorizes at a shift, whose imaginary part a real pencil ignores. If `above` is not NULL the pencil is real, symmetric and free of
+ * metals, and Sylvester's law gives the exact number of eigenvalues above the shift. */
+bool pencil_shift(Pencil *pencil, Complex shift, int *above, Status *status);
+
+/* Appends the `count` pairs nearest to the shift, or (EIGEN_MOST_NEGATIVE) nearest above it. */
+bool pencil_converge(Pool *pool, Pencil *pencil, EigenEnd end, int count, Eigenpairs *pairs, Status *status);
+
+/* Appends the pairs that converge in a fixed effort, and gives the distance from the shift within which none is missing. */
+bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs, double *radius, Status *status);
+
+/* The six components of each right vector, or of each left one, in any scale. */
+Field pencil_fields(Pool *pool, const Pencil *pencil, Eigenpairs pairs, bool left);
+
+#endif

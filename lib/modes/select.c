@@ -1,0 +1,248 @@
+#include "modes/select.h"
+
+#include "modes/adapt.h"
+#include "modes/follow.h"
+
+/* A mode is guided if it lies this far above the cut-off in neff, or half the tolerance if that is less. */
+static const double CUTOFF_MARGIN = 5e-7;
+
+static int wanted_count(const Request *request) { return request->count ? request->count : !isnan(request->near); }
+
+static double distance_from_focus(const Request *request, Complex value) {
+    return isnan(request->near) ? -creal(value) : fabs(creal(csqrt(value)) - request->near);
+}
+
+/* Keeps the wanted pairs, and those that a finer mesh might put among them. */
+static void keep_wanted(const Request *request, Eigenpairs *pairs) {
+    const int count = wanted_count(request);
+    Eigenpair *item = pairs->item;
+    if (!count || pairs->count <= count)
+        return;
+    for (int m = 0; m < pairs->count; m++)
+        for (int k = m + 1; k < pairs->count; k++)
+            if (distance_from_focus(request, item[k].value) < distance_from_focus(request, item[m].value)) {
+                const Eigenpair held = item[m];
+                item[m] = item[k];
+                item[k] = held;
+            }
+    int kept = count;
+    for (int k = count; k < pairs->count; k++)
+        for (int m = 0; m < count; m++)
+            if (fabs(creal(csqrt(item[k].value) - csqrt(item[m].value))) < 1e-9 + 2 * (item[k].error + item[m].error)) {
+                item[kept++] = item[k];
+                break;
+            }
+    pairs->count = kept;
+    eigenpairs_sort(*pairs);
+}
+
+/* Estimates the surveyed pairs' errors, and drops the unwanted. */
+static bool assess(Solution *solution, Status *status) {
+    Stage *stage = &solution->stage;
+    for (int m = 0; m < stage->pairs.count; m++)
+        stage->pairs.item[m].error = 1e-7;
+    if (!follow_adjoints(stage->pool, stage->pencil, &solution->spectrum, stage->pairs, status))
+        return false;
+    stage->indicators = estimate_modes(stage->pool, stage->pencil, stage->pairs, solution->spectrum.cutoff);
+    const Eigenpair *all = COPY(stage->pool, stage->pairs.item, stage->pairs.count);
+    keep_wanted(solution->request, &stage->pairs);
+    for (int m = 0, from = 0; m < stage->pairs.count; m++) {
+        while (all[from].right.data != stage->pairs.item[m].right.data)
+            from++;
+        if (from > m) {
+            matrix_assign(matrix_columns(stage->indicators.index, m, 1), matrix_columns(stage->indicators.index, from, 1));
+            matrix_assign(matrix_columns(stage->indicators.loss, m, 1), matrix_columns(stage->indicators.loss, from, 1));
+        }
+    }
+    stage->indicators.index.columns = stage->indicators.loss.columns = stage->pairs.count;
+    return true;
+}
+
+static bool survey_stage(Solution *solution, Search search, Status *status) {
+    Stage *stage = &solution->stage;
+    const bool counting = survey_can_count(stage->pencil, &solution->spectrum) && isnan(solution->request->near);
+    return (counting ? survey_by_counting : survey_by_scanning)(stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status) && assess(solution, status);
+}
+
+static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *status) {
+    Stage *stage = &solution->stage;
+    *stage = (Stage){.pool = pool_new(pool)};
+    const Mesh *mesh = discretise(stage->pool, solution->guide, &solution->spectrum, &solution->plan, status);
+    if (!mesh)
+        return false;
+    stage->pencil = pencil_new(stage->pool, solution->guide, solution->request->formulation, mesh);
+    return survey_stage(solution, search, status);
+}
+
+static Search search_above(const Solution *solution, double low) {
+    const double high = solution->spectrum.highest * (1 + 1e-4) + 1e-4, near = solution->request->near;
+    return (Search){low, high, isnan(near) ? high : square(near), wanted_count(solution->request), -INFINITY};
+}
+
+/* The squared index down to which the first mesh must resolve waves, given that no mode is wanted below `low`. */
+static double floor_for(const Solution *solution, double low) {
+    const Request *request = solution->request;
+    Pool *scratch = pool_new(NULL);
+    const Mesh *mesh = mesh_cropped(scratch, solution->guide->mesh, solution->guide->mesh->box);
+    const double floor = spectrum_floor(solution->guide, mesh, wanted_count(request) || isinf(low) ? 2 * request->count + 20 : 2 * MODE_LIMIT);
+    pool_free(scratch);
+    return fmax(low, isnan(request->near) ? floor : fmin(floor, 0.98 * square(request->near)));
+}
+
+/* By default a closed guide gives the modes that its structure would hold without the walls; if there are none, all that propagate. */
+static bool select_closed(Pool *pool, Solution *solution, Status *status) {
+    const double lows[2] = {solution->spectrum.cladding + 1e-5, 1e-4};
+    for (int k = 0; k < 2; k++) {
+        const bool counted = wanted_count(solution->request);
+        solution->threshold = counted ? -INFINITY : lows[k];
+        solution->plan.floor = floor_for(solution, solution->threshold);
+        solution->complete = !counted;
+        pool_free(solution->stage.pool);
+        if (!survey_plan(pool, solution, search_above(solution, counted ? fmin(2 * solution->plan.floor - solution->spectrum.highest, -1) : lows[k]), status))
+            return false;
+        if (counted || solution->stage.pairs.count)
+            break;
+    }
+    return true;
+}
+
+/* The absorber starts where the modes' tails have died, or at a bend's caustic, or at once on a side where they are waves. */
+static void place_absorbers(Solution *solution) {
+    const Guide *guide = solution->guide;
+    const Spectrum *spectrum = &solution->spectrum;
+    const Eigenpairs pairs = solution->stage.pairs;
+    const double lowest = creal(pairs.item[pairs.count - 1].value), curvature = fabs(guide->section->bend.curvature);
+    const Box box = guide->mesh->box;
+    for (int side = 0; side < SIDES; side++) {
+        const double decay = guide->wavenumber * sqrt(fmax(lowest - spectrum->straight[side], 0));
+        double room = decay > 0 ? fmin(4.5 / decay, 3 * box_size(box)) : 0;
+        if (isinf(spectrum->side[side]) && decay > 0)
+            room = clamp((sqrt(lowest / spectrum->straight[side]) - creal(guide_metric(guide, box.edge[side]))) / curvature, 0, room);
+        solution->plan.absorbing[side] = lowest < spectrum->side[side] || (isinf(spectrum->cutoff) && side / 2);
+        solution->plan.room[side] = fmax(solution->plan.room[side], solution->plan.absorbing[side] && room > 0.05 * box_size(box) ? room : 0);
+    }
+    solution->plan.floor = fmin(solution->plan.floor, lowest);
+}
+
+/* Looks among the absorber's modes for confined ones, and adds them to the guided ones. */
+static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
+    const Spectrum *spectrum = &solution->spectrum;
+    const Request *request = solution->request;
+    const Stage guided = solution->stage;
+    Solution leaky = *solution;
+    Search search = search_above(solution, isnan(request->near) ? spectrum->lowest : fmin(spectrum->lowest, 0.8 * square(request->near)));
+    search.high = fmin(search.high, spectrum->cutoff);
+    search.focus = fmin(search.focus, search.high);
+    search.enough = fmin(spectrum->cladding, search.focus);
+    search.count = isnan(request->near) ? larger(search.count - guided.pairs.count, 0) : search.count;
+    if (search.low >= search.high)
+        return true;
+    const bool barrier = spectrum->cladding < search.high * (1 - 1e-6) && spectrum->cladding < search.focus;
+    leaky.plan.floor = barrier ? spectrum->cladding : fmin(floor_for(solution, -INFINITY), search.focus);
+    leaky.plan.floor = fmax(leaky.plan.floor, search.low);
+    leaky.plan.reach = fmin(leaky.plan.reach, 50 * solution->guide->section->wavelength);
+    for (int side = 0; side < SIDES; side++) {
+        leaky.plan.absorbing[side] = true;
+        leaky.plan.room[side] = 0;
+    }
+    if (!survey_plan(pool, &leaky, search, status))
+        return false;
+    Eigenpairs all = {0};
+    for (int m = 0; m < leaky.stage.pairs.count; m++)
+        if (creal(leaky.stage.pairs.item[m].value) < spectrum->cutoff)
+            APPEND(pool, all.item, all.count, leaky.stage.pairs.item[m]);
+    if (!all.count && guided.pool) {
+        pool_free(leaky.stage.pool);
+        return true;
+    }
+    for (int m = 0; m < guided.pairs.count; m++)
+        APPEND(pool, all.item, all.count, guided.pairs.item[m]);
+    eigenpairs_sort(all);
+    keep_wanted(request, &all);
+    pool_free(guided.pool);
+    solution->stage = leaky.stage;
+    solution->stage.pairs = all;
+    solution->threshold = -INFINITY;
+    solution->complete = false;
+    if (!all.count)
+        return true;
+    solution->plan.floor = leaky.plan.floor;
+    solution->plan.reach = guided.pairs.count ? solution->plan.reach : leaky.plan.reach;
+    place_absorbers(solution);
+    const Mesh *mesh = discretise(pool, solution->guide, spectrum, &solution->plan, status);
+    return mesh && solution_move(pool, solution, mesh, status);
+}
+
+bool select_modes(Pool *pool, Solution *solution, Status *status) {
+    const Request *request = solution->request;
+    const Spectrum *spectrum = &solution->spectrum;
+    const double margin = 2 * sqrt(clamp(spectrum->cutoff, 0.01, spectrum->highest + 0.01)) * fmin(CUTOFF_MARGIN, request->tolerance / 2);
+    solution->plan.reach = 4 / (solution->guide->wavenumber * sqrt(margin));
+    solution->plan.order = request->order;
+    if (spectrum->closed)
+        return select_closed(pool, solution, status);
+    if (isfinite(spectrum->cutoff)) {
+        solution->threshold = spectrum->cutoff + margin;
+        solution->plan.floor = floor_for(solution, spectrum->cutoff);
+        solution->complete = true;
+        if (!survey_plan(pool, solution, search_above(solution, solution->threshold), status))
+            return false;
+    }
+    const bool satisfied = solution->stage.pairs.count >= larger(wanted_count(request), 1) && !(square(request->near) < spectrum->cutoff);
+    if (!satisfied && !select_leaky(pool, solution, status))
+        return false;
+    if (solution->stage.pool)
+        return true;
+    solution->plan.floor = spectrum->highest;
+    return survey_plan(pool, solution, search_above(solution, INFINITY), status);
+}
+
+bool select_missed_modes(Solution *solution, bool *added, Status *status) {
+    Stage *stage = &solution->stage;
+    const int before = stage->pairs.count, count = wanted_count(solution->request);
+    int above = 0;
+    *added = false;
+    if (!solution->complete || !survey_can_count(stage->pencil, &solution->spectrum) || (count && before >= count) || solution->threshold >= solution->spectrum.highest)
+        return true;
+    if (!pencil_shift(stage->pencil, solution->threshold, &above, status))
+        return false;
+    *added = above > before;
+    return !*added || survey_stage(solution, search_above(solution, solution->threshold), status);
+}
+
+bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *status) {
+    Stage *stage = &solution->stage;
+    const Eigenpairs known = {COPY(pool, stage->pairs.item, stage->pairs.count), stage->pairs.count};
+    Pool *next = pool_new(pool);
+    mesh = mesh_copy(next, mesh);
+    pool_free(stage->pool);
+    *stage = (Stage){.pool = next, .pencil = pencil_new(next, solution->guide, solution->request->formulation, mesh)};
+    if (!follow_modes(next, stage->pencil, &solution->spectrum, known, &stage->pairs, status))
+        return false;
+    if (stage->pairs.count < known.count && creal(known.item[known.count - 1].value) - solution->threshold > 20 * known.item[known.count - 1].error)
+        status_warn(status, "%d of %d modes did not converge on the finer mesh, and are left out", known.count - stage->pairs.count, known.count);
+    while (stage->pairs.count && creal(stage->pairs.item[stage->pairs.count - 1].value) <= solution->threshold)
+        stage->pairs.count--;
+    stage->indicators = estimate_modes(next, stage->pencil, stage->pairs, solution->spectrum.cutoff);
+    return true;
+}
+
+static bool ranks_before(const Request *request, const Mode *a, const Mode *b) {
+    if (a->kind != b->kind && (a->kind == MODE_RADIATION || b->kind == MODE_RADIATION))
+        return b->kind == MODE_RADIATION;
+    return !isnan(request->near) && fabs(a->neff - request->near) < fabs(b->neff - request->near);
+}
+
+int select_final(const Request *request, const Modes *modes, int *position) {
+    int count = 0;
+    for (int confined = 1; confined >= 0; confined--)
+        for (int m = 0; m < modes->count; m++) {
+            const Mode *mode = &modes->mode[m];
+            int rank = 0; /* without a count, equals share their rank */
+            for (int k = 0; k < modes->count; k++)
+                rank += ranks_before(request, &modes->mode[k], mode) || (request->count && k < m && !ranks_before(request, mode, &modes->mode[k]));
+            if ((mode->kind != MODE_RADIATION) == confined && (wanted_count(request) ? rank < wanted_count(request) : confined))
+                position[count++] = m;
+        }
+    return count;
+}

@@ -1,0 +1,160 @@
+#include "modes/series.h"
+
+#include <string.h>
+
+enum { REMEMBERED = 8 };
+static const size_t REMEMBERED_BYTES = (size_t)256 << 20;
+
+/* A track goes on into a mode that takes at least this share of its power. */
+static const double LEAST_OVERLAP = 0.15;
+
+typedef struct {
+    Pool *pool;
+    uint64_t geometry, problem;
+    const Mesh *mesh;
+    Modes modes;
+} Memory;
+
+typedef struct {
+    Pool *pool;
+    Modes modes;
+    int labels; /* given out so far */
+} Track;
+
+struct ModeSeries {
+    Pool *pool;
+    Memory memory[REMEMBERED]; /* the latest first */
+    bool tracking;
+    int tracks;
+    Track *track;
+};
+
+ModeSeries *mode_series_new(Pool *pool, bool track) {
+    ModeSeries *series = NEW(pool, ModeSeries, 1);
+    series->pool = pool;
+    series->tracking = track;
+    return series;
+}
+
+static void remember(ModeSeries *series, Memory memory, int replaced) {
+    if (series->memory[replaced].pool != memory.pool)
+        pool_free(series->memory[replaced].pool);
+    memmove(series->memory + 1, series->memory, (size_t)replaced * sizeof(Memory));
+    series->memory[0] = memory;
+    size_t bytes = 0;
+    for (int k = 1; k < REMEMBERED; k++) {
+        const Matrix values = series->memory[k].modes.field.values;
+        bytes += (size_t)values.rows * (size_t)values.columns * sizeof(Complex);
+        if (bytes > REMEMBERED_BYTES) {
+            pool_free(series->memory[k].pool);
+            series->memory[k] = (Memory){0};
+        }
+    }
+}
+
+static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const Request *request, Modes *modes, Status *status) {
+    Memory memory = {.geometry = mesh_fingerprint(guide->mesh), .problem = fingerprint(guide_fingerprint(guide), &request->count, sizeof(int))};
+    const Mesh *earlier = NULL;
+    int same = -1;
+    for (int k = REMEMBERED - 1; k >= 0; k--)
+        if (series->memory[k].pool && series->memory[k].geometry == memory.geometry) {
+            earlier = series->memory[k].mesh;
+            same = series->memory[k].problem == memory.problem ? k : same;
+        }
+    if (same >= 0) {
+        memory = series->memory[same];
+    } else {
+        memory.pool = pool_new(series->pool);
+        if (!modes_solve(memory.pool, guide, request, request->in_sweep ? earlier : NULL, &memory.mesh, &memory.modes, status)) {
+            pool_free(memory.pool);
+            return false;
+        }
+    }
+    remember(series, memory, same >= 0 ? same : REMEMBERED - 1);
+    *modes = modes_select(pool, &memory.modes, NULL, memory.modes.count);
+    return true;
+}
+
+/* Pairs each old confined mode with the new one that overlaps it most, best pairs first, and turns that one to its phase. `source`
+ * gets each new mode's old one, or -1. Returns how many old ones are left over. */
+static int match(Pool *pool, const Modes *old, const Modes *modes, int *source) {
+    const Matrix forth = modes_products(pool, &modes->field, &old->field, box_everything(), 1U << PRODUCT_FLUX).of[PRODUCT_FLUX];
+    const Matrix back = modes_products(pool, &old->field, &modes->field, box_everything(), 1U << PRODUCT_FLUX).of[PRODUCT_FLUX];
+    bool *taken = NEW(pool, bool, old->count);
+    for (int m = 0; m < modes->count; m++)
+        source[m] = -1;
+    for (int left = old->count;; left--) {
+        int best[2] = {-1, -1};
+        double highest = LEAST_OVERLAP;
+        for (int m = 0; m < modes->count; m++)
+            for (int k = 0; k < old->count && source[m] < 0 && mode_is_confined(&modes->mode[m]); k++) {
+                const double overlap = cabs(matrix_get(forth, m, k) * matrix_get(back, k, m));
+                if (!taken[k] && overlap > highest) {
+                    highest = overlap;
+                    best[0] = m;
+                    best[1] = k;
+                }
+            }
+        if (best[0] < 0)
+            return left;
+        source[best[0]] = best[1];
+        taken[best[1]] = true;
+        const Complex overlap = matrix_get(forth, best[0], best[1]) * (modes->backward ? -1 : 1);
+        /* Only the sign is free in a mode whose phase makes E x H real. */
+        field_scale_mode(&modes->field, best[0], fabs(creal(overlap)) > 0.7 * cabs(overlap) ? copysign(1, creal(overlap)) : conj(overlap) / cabs(overlap));
+    }
+}
+
+/* Orders the modes by their tracks, and gives new ones the next labels, up to `limit` confined modes in all. */
+static Modes relabel(Pool *pool, Pool *keeper, Track *track, const Modes *modes, const int *source, int limit) {
+    int *position = NEW(pool, int, modes->count), count = 0;
+    for (int k = 0; k < track->modes.count; k++)
+        for (int m = 0; m < modes->count; m++)
+            if (source[m] == k) {
+                modes->mode[m].label = track->modes.mode[k].label;
+                position[count++] = m;
+            }
+    for (int m = 0; m < modes->count; m++)
+        if (source[m] < 0 && mode_is_confined(&modes->mode[m]) && (!limit || count < limit)) {
+            modes->mode[m].label = track->labels++;
+            position[count++] = m;
+        }
+    const int confined = count;
+    for (int m = 0; m < modes->count; m++)
+        if (!mode_is_confined(&modes->mode[m])) {
+            modes->mode[m].label = track->labels + count - confined;
+            position[count++] = m;
+        }
+    const Modes ordered = modes_select(pool, modes, position, count);
+    Pool *next = pool_new(keeper);
+    pool_free(track->pool);
+    track->pool = next;
+    track->modes = modes_select(next, &ordered, NULL, confined);
+    return ordered;
+}
+
+bool mode_series_solve(Pool *pool, ModeSeries *series, const Guide *guide, int section, const Request *request, Modes *modes, Status *status) {
+    if (!solve_once(pool, series, guide, request, modes, status))
+        return false;
+    if (!series->tracking)
+        return true;
+    while (series->tracks <= section)
+        APPEND(series->pool, series->track, series->tracks, (Track){0});
+    Track *track = &series->track[section];
+    /* A track that has left the modes asked for may still be found just beyond them. */
+    Request wider = *request;
+    wider.count += 4;
+    int *source = NEW(pool, int, modes->count + 4);
+    for (int m = 0; m < modes->count; m++)
+        source[m] = -1;
+    if (track->modes.count && match(pool, &track->modes, modes, source) > 0 && request->count && modes->count - request->radiation >= request->count) {
+        Status quiet = {.on_trace = status->on_trace};
+        Modes more;
+        if (solve_once(pool, series, guide, &wider, &more, &quiet)) {
+            *modes = more;
+            match(pool, &track->modes, modes, source);
+        }
+    }
+    *modes = relabel(pool, series->pool, track, modes, source, request->count);
+    return true;
+}

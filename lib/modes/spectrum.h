@@ -1,0 +1,25 @@
+/* Landmarks of a guide's spectrum, all as squares of effective indices. */
+#ifndef WG_MODES_SPECTRUM_H
+#define WG_MODES_SPECTRUM_H
+
+#include "modes/guide.h"
+
+typedef struct {
+    double highest; /* no mode lies above it, save the plasmons of narrow gaps */
+    double lowest;  /* of the media that are not metals */
+    /* Below this a mode radiates through a side: it is the highest mode of the layers that run out there, or the index of their
+     * half-spaces. Minus infinity at a wall, infinity on the outside of a bend. */
+    double side[SIDES];
+    double cutoff; /* the highest of those: guided modes lie above it */
+    /* What each side's value, and the cut-off, would be if the guide were straight and had no walls, and no denser half-spaces
+     * lay behind its cladding. */
+    double straight[SIDES], cladding;
+    bool closed, metal, lossless;
+} Spectrum;
+
+Spectrum guide_spectrum(const Guide *guide);
+
+/* The value above which, by Weyl's law, about `count` modes lie in the triangles of a mesh. */
+double spectrum_floor(const Guide *guide, const Mesh *mesh, double count);
+
+#endif

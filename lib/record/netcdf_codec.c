@@ -1,0 +1,153 @@
+#include "record/netcdf_codec.h"
+
+#include "record/framing.h"
+
+#include <netcdf.h>
+#include <netcdf_mem.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Keeps the first failure, and skips what follows it. */
+#define TRY(error, call) ((error) = (error) ? (error) : (call))
+
+static const nc_type FILE_TYPE[] = {NC_CHAR, NC_INT, NC_DOUBLE};
+static const size_t ITEM_SIZE[] = {sizeof(char), sizeof(int), sizeof(double)};
+
+static int put_attributes(int file, int variable, const Attributes *attributes) {
+    int error = 0;
+    for (const Attribute *attribute = attributes->item; attribute < attributes->item + attributes->count; attribute++)
+        if (*attribute->name != '_') /* those belong to the program that wrote them */
+            TRY(error, nc_put_att(file, variable, attribute->name, FILE_TYPE[attribute->data.type], attribute->data.count, attribute->data.item));
+    return error;
+}
+
+static int define_variable(int file, const Variable *variable, int *id) {
+    int error = 0, dimension[RANK_LIMIT];
+    for (int d = 0; d < variable->rank; d++) {
+        size_t length = variable->dimension[d].length;
+        if (nc_inq_dimid(file, variable->dimension[d].name, &dimension[d]) != NC_NOERR)
+            TRY(error, nc_def_dim(file, variable->dimension[d].name, length, &dimension[d]));
+        TRY(error, nc_inq_dimlen(file, dimension[d], &length));
+        TRY(error, length == variable->dimension[d].length ? NC_NOERR : NC_EDIMSIZE);
+    }
+    TRY(error, nc_def_var(file, variable->name, FILE_TYPE[variable->data.type], variable->rank, dimension, id));
+    return TRY(error, put_attributes(file, *id, &variable->attributes));
+}
+
+bool dataset_encode(Pool *pool, const Dataset *dataset, Bytes *bytes, Status *status) {
+    size_t size = 0;
+    for (int v = 0; v < dataset->variables; v++)
+        size += dataset->variable[v].data.count * ITEM_SIZE[dataset->variable[v].data.type];
+    int file = 0, unused = 0, *id = NEW(pool, int, dataset->variables);
+    int error = nc_create_mem("record", NC_64BIT_OFFSET, size + 65536, &file);
+    if (error)
+        return FAIL(status, "cannot make a record: %s", nc_strerror(error));
+    TRY(error, nc_set_fill(file, NC_NOFILL, &unused));
+    TRY(error, put_attributes(file, NC_GLOBAL, &dataset->attributes));
+    for (int v = 0; v < dataset->variables; v++)
+        if (dataset->variable[v].data.count)
+            TRY(error, define_variable(file, &dataset->variable[v], &id[v]));
+    TRY(error, nc_enddef(file));
+    for (int v = 0; v < dataset->variables; v++)
+        if (dataset->variable[v].data.count)
+            TRY(error, nc_put_var(file, id[v], dataset->variable[v].data.item));
+    NC_memio memory = {0};
+    const int closed = nc_close_memio(file, &memory);
+    pool_defer(pool, free, memory.memory);
+    if (TRY(error, closed))
+        return FAIL(status, "cannot make a record: %s", nc_strerror(error));
+    *bytes = (Bytes){memory.memory, memory.size};
+    bytes->size = framing_size(*bytes);
+    return (bytes->size > 0 && bytes->size <= memory.size) || FAIL(status, "cannot make a record: NetCDF left it short");
+}
+
+typedef struct {
+    Pool *pool;
+    int file;
+    size_t budget; /* of bytes yet to be taken: a small file cannot claim a huge memory */
+} Decoder;
+
+static int new_data(Decoder *decoder, nc_type type, double count, Data *data) {
+    const DataType own = type == NC_CHAR ? DATA_TEXT : type == NC_INT || type == NC_SHORT || type == NC_BYTE ? DATA_INTEGER : DATA_REAL;
+    if (count * (double)ITEM_SIZE[own] > (double)decoder->budget)
+        return NC_EVARSIZE;
+    *data = (Data){own, (size_t)count, pool_take(decoder->pool, (size_t)count + 1, ITEM_SIZE[own])};
+    decoder->budget -= data->count * ITEM_SIZE[own];
+    return NC_NOERR;
+}
+
+static int get_attribute(Decoder *decoder, int variable, const char *name, Attributes *attributes) {
+    nc_type type = NC_NAT;
+    size_t count = 0;
+    Data data = {0};
+    int error = nc_inq_att(decoder->file, variable, name, &type, &count);
+    if (!error && type == NC_STRING && count == 1) {
+        char *text = NULL;
+        if (!TRY(error, nc_get_att_string(decoder->file, variable, name, &text))) {
+            attribute_set_text(decoder->pool, attributes, name, text ? text : "");
+            nc_free_string(1, &text);
+        }
+    }
+    if (error || type >= NC_STRING || TRY(error, new_data(decoder, type, (double)count, &data)))
+        return error;
+    APPEND(decoder->pool, attributes->item, attributes->count, (Attribute){text_format(decoder->pool, "%s", name), data});
+    if (data.type == DATA_REAL)
+        return nc_get_att_double(decoder->file, variable, name, data.item);
+    return data.type == DATA_TEXT ? nc_get_att_text(decoder->file, variable, name, data.item) : nc_get_att_int(decoder->file, variable, name, data.item);
+}
+
+static int get_attributes(Decoder *decoder, int variable, Attributes *attributes) {
+    char name[NC_MAX_NAME + 1];
+    int count = 0, error = nc_inq_varnatts(decoder->file, variable, &count);
+    for (int i = 0; i < count; i++) {
+        TRY(error, nc_inq_attname(decoder->file, variable, i, name));
+        TRY(error, get_attribute(decoder, variable, name, attributes));
+    }
+    return error;
+}
+
+/* Variables of strings and of user-defined types, which only another program can have added, are passed over. */
+static int get_variable(Decoder *decoder, int id, Dataset *dataset) {
+    char name[NC_MAX_NAME + 1];
+    Variable variable = {0};
+    nc_type type = NC_NAT;
+    int dimension[RANK_LIMIT], error = nc_inq_var(decoder->file, id, name, &type, &variable.rank, NULL, NULL);
+    if (error || type >= NC_STRING || variable.rank > RANK_LIMIT || TRY(error, nc_inq_vardimid(decoder->file, id, dimension)))
+        return error;
+    variable.name = text_format(decoder->pool, "%s", name);
+    double count = 1;
+    for (int d = 0; d < variable.rank && !TRY(error, nc_inq_dim(decoder->file, dimension[d], name, &variable.dimension[d].length)); d++) {
+        variable.dimension[d].name = text_format(decoder->pool, "%s", name);
+        count *= (double)variable.dimension[d].length;
+    }
+    TRY(error, get_attributes(decoder, id, &variable.attributes));
+    if (TRY(error, new_data(decoder, type, count, &variable.data)) || count == 0)
+        return error;
+    APPEND(decoder->pool, dataset->variable, dataset->variables, variable);
+    if (variable.data.type == DATA_REAL)
+        return nc_get_var_double(decoder->file, id, variable.data.item);
+    return variable.data.type == DATA_TEXT ? nc_get_var_text(decoder->file, id, variable.data.item) : nc_get_var_int(decoder->file, id, variable.data.item);
+}
+
+Dataset *dataset_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *status) {
+    enum { READ_AHEAD = 8192 }; /* the library reads a classic header in blocks */
+    const bool classic = *bytes.data == 'C';
+    Decoder decoder = {pool, 0, bytes.size * (classic ? 4 : 200)};
+    if (classic) {
+        bytes.data = pool_grow(bytes_pool, bytes.data, bytes.size + READ_AHEAD, 1);
+        memset(bytes.data + bytes.size, 0, READ_AHEAD);
+        bytes.size += READ_AHEAD;
+    }
+    Dataset *dataset = dataset_new(pool);
+    int variables = 0, error = nc_open_mem("record", NC_NOWRITE, bytes.size, bytes.data, &decoder.file);
+    if (!error) {
+        TRY(error, get_attributes(&decoder, NC_GLOBAL, &dataset->attributes));
+        TRY(error, nc_inq_nvars(decoder.file, &variables));
+        for (int v = 0; v < variables; v++)
+            TRY(error, get_variable(&decoder, v, dataset));
+        nc_close(decoder.file);
+    }
+    if (error)
+        status_set(status, "the record is cut short or damaged (%s); make it again, starting with wg-mesh", nc_strerror(error));
+    return error ? NULL : dataset;
+}

@@ -1,0 +1,94 @@
+#include "view/view.h"
+
+#include <string.h>
+
+static const View VIEWS[] = {
+    {"mesh", FILTER_MESH, view_mesh_rows, NULL},
+    {"modes", FILTER_MODES, view_mode_rows, "mode neff neff_err keff te_fraction ng dispersion l_pi kind"},
+};
+
+const View *view_named(Pool *pool, const char *name, Status *status) {
+    Words names = {0};
+    for (int i = 0; i < COUNT_OF(VIEWS); i++) {
+        if (text_equal(VIEWS[i].name, name))
+            return &VIEWS[i];
+        words_add(pool, &names, VIEWS[i].name);
+    }
+    status_set(status, "there is no view '%s'%s", name, words_suggest(pool, names, name));
+    return NULL;
+}
+
+const View *view_default(const Record *record) {
+    const Filter last = record_last_filter(record);
+    for (int i = 0; i < COUNT_OF(VIEWS); i++)
+        if (VIEWS[i].filter == last)
+            return &VIEWS[i];
+    return &VIEWS[0];
+}
+
+bool view_add_rows(const View *view, Table *table, Records records, const Selection *selection, Status *status) {
+    for (int s = 0; s < records.count; s++)
+        if (!record_require(records.item[s], view->filter, status))
+            return false;
+    return view->add_rows(table, records, selection, status);
+}
+
+bool selection_has(const Selection *selection, const Record *record) {
+    return (selection->section < 0 || selection->section == record->section) && (selection->case_number < 0 || selection->case_number == record->case_number);
+}
+
+Words view_brief_columns(Pool *pool, const View *view, const Table *table, Records records) {
+    if (!view->brief)
+        return table->columns;
+    const Record *first = records.item[0];
+    const Words swept = record_words(pool, first, "swept"), own = text_split(pool, view->brief, ' ');
+    Words columns = {0};
+    for (int i = 0; i < table->columns.count; i++) {
+        const char *name = table->columns.item[i];
+        const bool counts = (text_equal(name, "case") && swept.count) || (text_equal(name, "section") && (records.count > 1 || !first->ends_case));
+        if (counts || words_find(swept, name) >= 0)
+            words_add(pool, &columns, name);
+    }
+    for (int i = 0; i < table->columns.count; i++)
+        for (int k = 0; k < own.count; k++) {
+            const size_t length = strcspn(own.item[k], "*");
+            if (strncmp(table->columns.item[i], own.item[k], length + !own.item[k][length]) == 0)
+                words_add(pool, &columns, table->columns.item[i]);
+        }
+    return columns;
+}
+
+static const char *column_name(Pool *pool, const char *name, const char *reserved) {
+    const bool taken = strstr(text_format(pool, " case section %s ", reserved), text_format(pool, " %s ", name));
+    return taken ? text_format(pool, "param_%s", name) : name;
+}
+
+void view_set_parameters(Table *table, const Record *record, const char *reserved) {
+    Pool *pool = pool_new(NULL);
+    const Values parameters = record_parameters(pool, record);
+    table_set(table, "wavelength", record_number(record, "wavelength"));
+    for (int i = 0; i < parameters.names.count; i++)
+        table_set(table, column_name(pool, parameters.names.item[i], reserved), parameters.value[i]);
+    pool_free(pool);
+}
+
+void view_set_device_parameters(Table *table, Records records, const char *reserved) {
+    Pool *pool = pool_new(NULL);
+    Values values = {0}, swept = {0};
+    for (int s = 0; s < records.count; s++) {
+        const Values own = record_parameters(pool, records.item[s]);
+        const Words names = record_words(pool, records.item[s], "swept"), fixed = record_words(pool, records.item[s], "fixed");
+        for (int i = 0; i < own.names.count; i++) {
+            const char *name = own.names.item[i];
+            if (words_find(values.names, name) < 0 || words_find(fixed, name) < 0)
+                values_set(pool, &values, name, own.value[i]);
+            if (words_find(names, name) >= 0 && words_find(swept.names, name) < 0)
+                values_set(pool, &swept, name, own.value[i]);
+        }
+    }
+    values = values_merged(pool, values, swept);
+    table_set(table, "wavelength", record_number(records.item[0], "wavelength"));
+    for (int i = 0; i < values.names.count; i++)
+        table_set(table, column_name(pool, values.names.item[i], reserved), values.value[i]);
+    pool_free(pool);
+}
