@@ -7,9 +7,12 @@
 static bool write_case(Pool *pool, Tool *tool, const Study *study, int number, Sink *sink) {
     Slice *slice = NULL;
     int count = 0;
-    if (!study_evaluate(pool, study, number, &slice, &count, &tool->status) || !study_mesh(pool, study, slice, count, &tool->status)) {
+    if (!study_evaluate(pool, study, number, &slice, &count, &tool->status) ||
+        !study_mesh(pool, study, slice, count, &tool->status)) {
         const Status cause = tool->status;
-        return study->sweep.cases > 1 && FAIL(&tool->status, "%s (in case %d: %s)", cause.error, number, values_describe(pool, sweep_case(pool, &study->sweep, number)));
+        return study->sweep.cases > 1 &&
+               FAIL(&tool->status, "%s (in case %d: %s)", cause.error, number,
+                    values_describe(pool, sweep_case(pool, &study->sweep, number)));
     }
     Records records = {NEW(pool, Record *, count), count};
     for (int s = 0; s < count; s++) {
@@ -50,15 +53,29 @@ int main(int argc, char **argv) {
     Study study = {0};
     Words tapers = {0};
     const Option options[] = {
-        {'D', "define", "NAME=VALUES", "set a parameter or the wavelength to VALUE, to\nA,B,... or to FROM:TO:COUNT; several make a grid", .list = &request.definitions},
-        {0, "taper", "NAME=FROM:TO:COUNT", "step a parameter through sections, not cases", .list = &tapers},
-        {0, "random", "NAME=MEAN,SIGMA", "draw a parameter from a normal distribution", .list = &request.normals},
-        {0, "samples", "N", "draw N random cases", .integer = &request.samples, .least = 1, .most = 1e7},
-        {0, "seed", "S", "seed of the random cases (default 0)", .integer = &request.seed, .most = INT_MAX},
-        {0, "shard", "I/N", "make only part I of N of the cases, from 0", .text = &request.shard, .unrecorded = true},
+        {'D', "define", "NAME=VALUES",
+         "set a parameter or the wavelength to VALUE, to\nA,B,... or to FROM:TO:COUNT; several "
+         "make a grid",
+         .list = &request.definitions},
+        {0, "taper", "NAME=FROM:TO:COUNT", "step a parameter through sections, not cases",
+         .list = &tapers},
+        {0, "random", "NAME=MEAN,SIGMA", "draw a parameter from a normal distribution",
+         .list = &request.normals},
+        {0, "samples", "N", "draw N random cases", .integer = &request.samples, .least = 1,
+         .most = 1e7},
+        {0, "seed", "S", "seed of the random cases (default 0)", .integer = &request.seed,
+         .most = INT_MAX},
+        {0, "shard", "I/N", "make only part I of N of the cases, from 0", .text = &request.shard,
+         .unrecorded = true},
         {0, "common", NULL, "give all the sections of a case one mesh", .flag = &study.common},
     };
-    const Usage usage = {"wg-mesh", "[FILE[:NAME=VALUE,...]]...", "Mesh waveguide cross-sections: one record for each section of each case.", "wg-mesh strip.wg -D W=0.3:0.9:25 | wg-modes | wg-table", options, COUNT_OF(options), true};
+    const Usage usage = {"wg-mesh",
+                         "[FILE[:NAME=VALUE,...]]...",
+                         "Mesh waveguide cross-sections: one record for each section of each case.",
+                         "wg-mesh strip.wg -D W=0.3:0.9:25 | wg-modes | wg-table",
+                         options,
+                         COUNT_OF(options),
+                         true};
     Tool tool = tool_start(&usage, argc, argv);
     if (!sweep_parse(tool.pool, request, &study.sweep, &tool.status))
         tool_misused("%s", tool.status.error);

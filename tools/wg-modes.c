@@ -36,17 +36,29 @@ int main(int argc, char **argv) {
     const char *method = "edge";
     bool track = false;
     const Option options[] = {
-        {'n', "count", "COUNT", "find at most COUNT modes (default: all guided)", .integer = &request->count, .least = 1, .most = MODE_LIMIT},
-        {0, "near", "NEFF", "find the modes nearest to this effective index", .number = &request->near, .least = 1e-3, .most = 1e4},
-        {0, "tol", "T", "refine until neff_err is under T (default 1e-6)", .number = &request->tolerance, .least = 1e-14, .most = 1},
-        {0, "order", "P", "fix the elements' order; refine only with --tol", .integer = &request->order, .least = 1, .most = ORDER_LIMIT},
-        {0, "radiation", "N", "add N radiation and evanescent modes", .integer = &request->radiation, .most = MODE_LIMIT},
+        {'n', "count", "COUNT", "find at most COUNT modes (default: all guided)",
+         .integer = &request->count, .least = 1, .most = MODE_LIMIT},
+        {0, "near", "NEFF", "find the modes nearest to this effective index",
+         .number = &request->near, .least = 1e-3, .most = 1e4},
+        {0, "tol", "T", "refine until neff_err is under T (default 1e-6)",
+         .number = &request->tolerance, .least = 1e-14, .most = 1},
+        {0, "order", "P", "fix the elements' order; refine only with --tol",
+         .integer = &request->order, .least = 1, .most = ORDER_LIMIT},
+        {0, "radiation", "N", "add N radiation and evanescent modes",
+         .integer = &request->radiation, .most = MODE_LIMIT},
         {0, "track", NULL, "keep each mode's number and phase through a sweep", .flag = &track},
-        {0, "dispersion", NULL, "add the dispersion D, in ps/(nm km)", .flag = &request->dispersion},
+        {0, "dispersion", NULL, "add the dispersion D, in ps/(nm km)",
+         .flag = &request->dispersion},
         {0, "backward", NULL, "find the modes that travel towards -z", .flag = &job.backward},
         {0, "method", "METHOD", "edge (the default)", .text = &method, .choices = "edge"},
     };
-    const Usage usage = {"wg-modes", "[RECORDS]...", "Find the modes of meshed cross-sections.", "wg-mesh strip.wg | wg-modes -n 2 | wg-table", options, COUNT_OF(options), false};
+    const Usage usage = {"wg-modes",
+                         "[RECORDS]...",
+                         "Find the modes of meshed cross-sections.",
+                         "wg-mesh strip.wg | wg-modes -n 2 | wg-table",
+                         options,
+                         COUNT_OF(options),
+                         false};
     Tool tool = tool_start(&usage, argc, argv);
     request->refine = !request->order || request->tolerance > 0;
     request->tolerance = request->tolerance > 0 ? request->tolerance : 1e-6;

@@ -16,11 +16,21 @@ typedef double complex Complex;
 
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
-static inline double square(double value) { return value * value; }
-static inline double magnitude_squared(Complex value) { return square(creal(value)) + square(cimag(value)); }
-static inline int smaller(int a, int b) { return a < b ? a : b; }
-static inline int larger(int a, int b) { return a > b ? a : b; }
-static inline double clamp(double value, double low, double high) { return fmin(fmax(value, low), high); }
+static inline double square(double value) {
+    return value * value;
+}
+static inline double magnitude_squared(Complex value) {
+    return square(creal(value)) + square(cimag(value));
+}
+static inline int smaller(int a, int b) {
+    return a < b ? a : b;
+}
+static inline int larger(int a, int b) {
+    return a > b ? a : b;
+}
+static inline double clamp(double value, double low, double high) {
+    return fmin(fmax(value, low), high);
+}
 
 /* Uniform in [0, 1), by the SplitMix64 generator: the same on every machine. */
 static inline double random_uniform(uint64_t *state) {

@@ -19,7 +19,9 @@ struct Pool {
 
 static void (*exhausted)(void) = abort;
 
-void pool_on_exhaustion(void (*handler)(void)) { exhausted = handler; }
+void pool_on_exhaustion(void (*handler)(void)) {
+    exhausted = handler;
+}
 
 static Block *checked(Block *block) {
     if (!block) {

@@ -6,7 +6,8 @@
 
 typedef struct Pool Pool;
 
-/* Allocation never returns NULL. When memory runs out it calls this handler, which must not return. */
+/* Allocation never returns NULL. When memory runs out it calls this handler, which must not return.
+ */
 void pool_on_exhaustion(void (*handler)(void));
 
 /* A pool with a parent is released with it, unless it was released before. */
@@ -20,7 +21,8 @@ void pool_move(Pool *pool, Pool *parent);
 void *pool_take(Pool *pool, size_t count, size_t size);
 void *pool_copy(Pool *pool, const void *data, size_t count, size_t size);
 
-/* Makes room for item number `count` in an array that starts as NULL and grows only by this call. */
+/* Makes room for item number `count` in an array that starts as NULL and grows only by this call.
+ */
 void *pool_grow(Pool *pool, void *array, size_t count, size_t size);
 
 /* Calls release(object) when the pool is freed, the latest first. */
@@ -30,11 +32,11 @@ void pool_defer(Pool *pool, void (*release)(void *), void *object);
 #define COPY(pool, array, count) pool_copy(pool, array, (size_t)(count), sizeof *(array))
 
 /* Appends an item and counts it. */
-#define APPEND(pool, array, count, ...) \
-    do { \
-        (array) = pool_grow(pool, array, (size_t)(count), sizeof *(array)); \
-        (array)[count] = (__VA_ARGS__); \
-        (count)++; \
+#define APPEND(pool, array, count, ...)                                                            \
+    do {                                                                                           \
+        (array) = pool_grow(pool, array, (size_t)(count), sizeof *(array));                        \
+        (array)[count] = (__VA_ARGS__);                                                            \
+        (count)++;                                                                                 \
     } while (0)
 
 #endif

@@ -3,15 +3,17 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#define FORMAT_INTO(message, format) \
-    do { \
-        va_list arguments; \
-        va_start(arguments, format); \
-        vsnprintf(message, STATUS_LENGTH, format, arguments); \
-        va_end(arguments); \
+#define FORMAT_INTO(message, format)                                                               \
+    do {                                                                                           \
+        va_list arguments;                                                                         \
+        va_start(arguments, format);                                                               \
+        vsnprintf(message, STATUS_LENGTH, format, arguments);                                      \
+        va_end(arguments);                                                                         \
     } while (0)
 
-void status_set(Status *status, const char *format, ...) { FORMAT_INTO(status->error, format); }
+void status_set(Status *status, const char *format, ...) {
+    FORMAT_INTO(status->error, format);
+}
 
 void status_prefix(Status *status, const char *format, ...) {
     char place[STATUS_LENGTH];

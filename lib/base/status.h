@@ -1,4 +1,5 @@
-/* How the library reports: a function that fails returns false or NULL and leaves its reason here. */
+/* How the library reports: a function that fails returns false or NULL and leaves its reason here.
+ */
 #ifndef WG_BASE_STATUS_H
 #define WG_BASE_STATUS_H
 

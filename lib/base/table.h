@@ -26,7 +26,8 @@ typedef enum { TABLE_TABS, TABLE_CSV, TABLE_ALIGNED } TableStyle;
 Table *table_new(Pool *pool);
 void table_add_row(Table *table);
 
-/* These set a cell of the last row, and add its column if need be. With no row they only add the column. */
+/* These set a cell of the last row, and add its column if need be. With no row they only add the
+ * column. */
 void table_set(Table *table, const char *column, double number);
 void table_set_word(Table *table, const char *column, const char *word);
 
@@ -36,8 +37,10 @@ Cell table_cell(const Table *table, int row, int column);
 /* Fails unless the table has each of these columns. */
 bool table_require(const Table *table, Words columns, Status *status);
 
-/* Writes the named columns. For TABLE_ALIGNED, `widths` holds each column's width, which only grows. */
-void table_write(const Table *table, Words columns, TableStyle style, bool header, int *widths, FILE *file);
+/* Writes the named columns. For TABLE_ALIGNED, `widths` holds each column's width, which only
+ * grows. */
+void table_write(const Table *table, Words columns, TableStyle style, bool header, int *widths,
+                 FILE *file);
 
 /* Reads text whose first line names the columns, separated by tabs, commas or spaces. */
 Table *table_parse(Pool *pool, const char *name, const char *text, Status *status);

@@ -8,7 +8,9 @@ typedef struct {
     Complex at[3][3];
 } Tensor;
 
-static inline Tensor tensor_diagonal(Complex x, Complex y, Complex z) { return (Tensor){{{x, 0, 0}, {0, y, 0}, {0, 0, z}}}; }
+static inline Tensor tensor_diagonal(Complex x, Complex y, Complex z) {
+    return (Tensor){{{x, 0, 0}, {0, y, 0}, {0, 0, z}}};
+}
 
 /* a + factor * b */
 static inline Tensor tensor_sum(Tensor a, Complex factor, Tensor b) {
@@ -62,19 +64,24 @@ static inline double tensor_distance(Tensor a, Tensor b) {
     return sqrt(largest);
 }
 
-static inline Complex tensor_mean(Tensor a) { return (a.at[0][0] + a.at[1][1] + a.at[2][2]) / 3; }
+static inline Complex tensor_mean(Tensor a) {
+    return (a.at[0][0] + a.at[1][1] + a.at[2][2]) / 3;
+}
 
-/* The larger eigenvalue of the Hermitian part across z: it bounds the squared index of any wave along z. */
+/* The larger eigenvalue of the Hermitian part across z: it bounds the squared index of any wave
+ * along z. */
 static inline double tensor_highest(Tensor a) {
     const double xx = creal(a.at[0][0]), yy = creal(a.at[1][1]);
     return (xx + yy) / 2 + hypot((xx - yy) / 2, cabs(a.at[0][1] + conj(a.at[1][0])) / 2);
 }
 
 /* left . tensor . right, with no conjugation. */
-static inline Complex tensor_between(const Complex left[3], const Tensor *tensor, const Complex right[3]) {
+static inline Complex tensor_between(const Complex left[3], const Tensor *tensor,
+                                     const Complex right[3]) {
     Complex sum = 0;
     for (int i = 0; i < 3; i++)
-        sum += left[i] * (tensor->at[i][0] * right[0] + tensor->at[i][1] * right[1] + tensor->at[i][2] * right[2]);
+        sum += left[i] * (tensor->at[i][0] * right[0] + tensor->at[i][1] * right[1] +
+                          tensor->at[i][2] * right[2]);
     return sum;
 }
 

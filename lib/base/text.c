@@ -35,7 +35,9 @@ char *text_trim(Pool *pool, const char *text) {
     return text_slice(pool, text, length);
 }
 
-bool text_equal(const char *a, const char *b) { return a && b && strcmp(a, b) == 0; }
+bool text_equal(const char *a, const char *b) {
+    return a && b && strcmp(a, b) == 0;
+}
 
 bool text_is_name(const char *text) {
     if (!*text || isdigit((unsigned char)*text))
@@ -60,9 +62,13 @@ static Words split(Pool *pool, const char *text, char separator, bool nested) {
     }
 }
 
-Words text_split(Pool *pool, const char *text, char separator) { return split(pool, text, separator, false); }
+Words text_split(Pool *pool, const char *text, char separator) {
+    return split(pool, text, separator, false);
+}
 
-Words text_split_outside(Pool *pool, const char *text, char separator) { return split(pool, text, separator, true); }
+Words text_split_outside(Pool *pool, const char *text, char separator) {
+    return split(pool, text, separator, true);
+}
 
 char *text_join(Pool *pool, Words words, const char *separator) {
     size_t size = 1;
@@ -98,7 +104,8 @@ static int edit_distance(Pool *pool, const char *a, const char *b) {
     for (; *a; a++) {
         int diagonal = row[0]++;
         for (int j = 1; j <= length; j++) {
-            const int change = diagonal + (tolower((unsigned char)*a) != tolower((unsigned char)b[j - 1]));
+            const int change =
+                diagonal + (tolower((unsigned char)*a) != tolower((unsigned char)b[j - 1]));
             diagonal = row[j];
             row[j] = smaller(change, 1 + smaller(row[j], row[j - 1]));
         }
@@ -117,7 +124,8 @@ const char *words_suggest(Pool *pool, Words choices, const char *word) {
     }
     if (best >= 0)
         return text_format(pool, "; did you mean '%s'?", choices.item[best]);
-    return choices.count ? text_format(pool, " (choose from: %s)", text_join(pool, choices, ", ")) : "";
+    return choices.count ? text_format(pool, " (choose from: %s)", text_join(pool, choices, ", "))
+                         : "";
 }
 
 bool text_to_number(const char *text, double *value) {
@@ -173,7 +181,9 @@ static char *convert(Pool *pool, Bytes bytes, const char *encoding) {
 }
 
 char *text_decode(Pool *pool, Bytes bytes) {
-    static const char *const plain[][2] = {{"\r\n", "\n"}, {"\r", "\n"}, {"\xef\xbb\xbf", ""}, {"\xc2\xa0", " "}, {"\xe2\x80\xaf", " "}, {"\xe2\x88\x92", "-"}};
+    static const char *const plain[][2] = {{"\r\n", "\n"},        {"\r", "\n"},
+                                           {"\xef\xbb\xbf", ""},  {"\xc2\xa0", " "},
+                                           {"\xe2\x80\xaf", " "}, {"\xe2\x88\x92", "-"}};
     const bool wide = bytes.size >= 2 && bytes.data[0] >= 0xfe && bytes.data[1] >= 0xfe;
     char *text = convert(pool, bytes, wide ? "UTF-16" : "UTF-8");
     if (!text)
@@ -183,7 +193,8 @@ char *text_decode(Pool *pool, Bytes bytes) {
     char *out = text;
     for (const char *in = text; *in;) {
         int k = 0;
-        while (k < COUNT_OF(plain) && (*in != *plain[k][0] || strncmp(in, plain[k][0], strlen(plain[k][0])) != 0))
+        while (k < COUNT_OF(plain) &&
+               (*in != *plain[k][0] || strncmp(in, plain[k][0], strlen(plain[k][0])) != 0))
             k++;
         if (k == COUNT_OF(plain)) {
             *out++ = *in++;

@@ -7,9 +7,13 @@ typedef struct {
     double value, x, y;
 } Dual;
 
-static Dual mix(double p, Dual a, double q, Dual b) { return (Dual){p * a.value + q * b.value, p * a.x + q * b.x, p * a.y + q * b.y}; }
+static Dual mix(double p, Dual a, double q, Dual b) {
+    return (Dual){p * a.value + q * b.value, p * a.x + q * b.x, p * a.y + q * b.y};
+}
 
-static Dual times(Dual a, Dual b) { return (Dual){a.value * b.value, a.x * b.value + a.value * b.x, a.y * b.value + a.value * b.y}; }
+static Dual times(Dual a, Dual b) {
+    return (Dual){a.value * b.value, a.x * b.value + a.value * b.x, a.y * b.value + a.value * b.y};
+}
 
 static const Dual ONE = {1, 0, 0};
 
@@ -19,15 +23,20 @@ static Dual jacobi(int n, double alpha, double beta, Dual a, Dual b) {
     Dual before = ONE, now = mix((alpha + beta + 2) / 2, x, (alpha - beta) / 2, t);
     for (int k = 2; k <= n; k++) {
         const double s = 2 * k + alpha + beta, divisor = 2 * k * (k + alpha + beta) * (s - 2);
-        const Dual next = mix((s - 1) / divisor, times(mix(s * (s - 2), x, alpha * alpha - beta * beta, t), now), -2 * (k + alpha - 1) * (k + beta - 1) * s / divisor, times(times(t, t), before));
+        const Dual next =
+            mix((s - 1) / divisor, times(mix(s * (s - 2), x, alpha * alpha - beta * beta, t), now),
+                -2 * (k + alpha - 1) * (k + beta - 1) * s / divisor, times(times(t, t), before));
         before = now;
         now = next;
     }
     return n ? now : ONE;
 }
 
-/* An integrated Legendre polynomial of this degree along the edge from a to b; it vanishes on the other edges. */
-static Dual edge_function(int degree, Dual a, Dual b) { return times(times(a, b), mix(2, jacobi(degree - 2, 1, 1, a, b), 0, ONE)); }
+/* An integrated Legendre polynomial of this degree along the edge from a to b; it vanishes on the
+ * other edges. */
+static Dual edge_function(int degree, Dual a, Dual b) {
+    return times(times(a, b), mix(2, jacobi(degree - 2, 1, 1, a, b), 0, ONE));
+}
 
 typedef struct {
     int count[FAMILIES];
@@ -35,7 +44,8 @@ typedef struct {
     double jet[FAMILIES][FUNCTION_LIMIT][JET];
 } Evaluation;
 
-static void add(Evaluation *all, Family family, Function function, double first, double x, double y) {
+static void add(Evaluation *all, Family family, Function function, double first, double x,
+                double y) {
     const int at = all->count[family]++;
     all->function[family][at] = function;
     all->jet[family][at][0] = first;
@@ -43,7 +53,8 @@ static void add(Evaluation *all, Family family, Function function, double first,
     all->jet[family][at][2] = y;
 }
 
-/* A gradient's curl is exactly zero, which keeps the tiny triangles at a corner free of cancellation. */
+/* A gradient's curl is exactly zero, which keeps the tiny triangles at a corner free of
+ * cancellation. */
 static void add_with_gradient(Evaluation *all, Function function, Dual scalar) {
     add(all, SCALAR, function, scalar.value, scalar.x, scalar.y);
     add(all, VECTOR, function, 0, scalar.x, scalar.y);
@@ -52,26 +63,38 @@ static void add_with_gradient(Evaluation *all, Function function, Dual scalar) {
 /* factor (a grad b - b grad a) */
 static void add_whitney(Evaluation *all, Function function, Dual factor, Dual a, Dual b) {
     const double x = a.value * b.x - b.value * a.x, y = a.value * b.y - b.value * a.y;
-    add(all, VECTOR, function, factor.x * y - factor.y * x + 2 * factor.value * (a.x * b.y - a.y * b.x), factor.value * x, factor.value * y);
+    add(all, VECTOR, function,
+        factor.x * y - factor.y * x + 2 * factor.value * (a.x * b.y - a.y * b.x), factor.value * x,
+        factor.value * y);
 }
 
 static void evaluate(int order, Point point, Evaluation *all) {
-    const Dual lambda[3] = {{1 - point.x - point.y, -1, -1}, {point.x, 1, 0}, {point.y, 0, 1}}, base = mix(1, lambda[0], 1, lambda[1]);
+    const Dual lambda[3] = {{1 - point.x - point.y, -1, -1}, {point.x, 1, 0}, {point.y, 0, 1}},
+               base = mix(1, lambda[0], 1, lambda[1]);
     all->count[SCALAR] = all->count[VECTOR] = 0;
     for (int k = 0; k < 3; k++) {
-        add(all, SCALAR, (Function){k, 1}, lambda[k].value, lambda[k].x, lambda[k].y);
-        add_whitney(all, (Function){ON_EDGE + k, 1}, ONE, lambda[EDGE_CORNERS[k][0]], lambda[EDGE_CORNERS[k][1]]);
+        add(all, SCALAR, (Function){k, 1, false}, lambda[k].value, lambda[k].x, lambda[k].y);
+        add_whitney(all, (Function){ON_EDGE + k, 1, true}, ONE, lambda[EDGE_CORNERS[k][0]],
+                    lambda[EDGE_CORNERS[k][1]]);
     }
     for (int level = 2; level <= order; level++) {
-        const Function inside = {INSIDE, level};
+        const Function inside = {INSIDE, level, false}, whirl = {INSIDE, level, true};
         for (int k = 0; k < 3; k++)
-            add_with_gradient(all, (Function){ON_EDGE + k, level}, edge_function(level, lambda[EDGE_CORNERS[k][0]], lambda[EDGE_CORNERS[k][1]]));
+            add_with_gradient(
+                all, (Function){ON_EDGE + k, level, false},
+                edge_function(level, lambda[EDGE_CORNERS[k][0]], lambda[EDGE_CORNERS[k][1]]));
         for (int i = 2; i < level; i++)
-            add_with_gradient(all, inside, times(times(edge_function(i, lambda[0], lambda[1]), lambda[2]), jacobi(level - 1 - i, 2 * i - 1, 1, base, lambda[2])));
+            add_with_gradient(all, inside,
+                              times(times(edge_function(i, lambda[0], lambda[1]), lambda[2]),
+                                    jacobi(level - 1 - i, 2 * i - 1, 1, base, lambda[2])));
         /* With these `level` bubbles the curls span all polynomials of degree level - 1. */
         for (int i = 0; i <= level - 2; i++)
-            add_whitney(all, inside, times(times(jacobi(i, 0, 0, lambda[0], lambda[1]), lambda[2]), jacobi(level - 2 - i, 2 * i + 3, 1, base, lambda[2])), lambda[0], lambda[1]);
-        add_whitney(all, inside, times(lambda[1], jacobi(level - 2, 0, 0, lambda[0], lambda[1])), lambda[0], lambda[2]);
+            add_whitney(all, whirl,
+                        times(times(jacobi(i, 0, 0, lambda[0], lambda[1]), lambda[2]),
+                              jacobi(level - 2 - i, 2 * i + 3, 1, base, lambda[2])),
+                        lambda[0], lambda[1]);
+        add_whitney(all, whirl, times(lambda[1], jacobi(level - 2, 0, 0, lambda[0], lambda[1])),
+                    lambda[0], lambda[2]);
     }
 }
 
@@ -86,7 +109,9 @@ const Basis *basis_of(Family family, int order) {
         evaluate(order, rule->point[q], &all);
         for (Family f = 0; f < FAMILIES; f++) {
             if (q == 0)
-                both[f] = (Basis){.count = all.count[f], .function = COPY(reference_pool(), all.function[f], all.count[f]), .rule = rule};
+                both[f] = (Basis){.count = all.count[f],
+                                  .function = COPY(reference_pool(), all.function[f], all.count[f]),
+                                  .rule = rule};
             for (int j = 0; j < JET; j++) {
                 if (q == 0)
                     both[f].jet[j] = matrix_new(reference_pool(), REAL, rule->count, all.count[f]);

@@ -1,5 +1,6 @@
-/* Hierarchical bases on the reference triangle: continuous scalars of degree p, and Nedelec's edge vectors of the first kind,
- * which hold those scalars' gradients. The basis of each order begins with that of the order below. */
+/* Hierarchical bases on the reference triangle: continuous scalars of degree p, and Nedelec's edge
+ * vectors of the first kind, which hold those scalars' gradients. The basis of each order begins
+ * with that of the order below. */
 #ifndef WG_FEM_BASIS_H
 #define WG_FEM_BASIS_H
 
@@ -11,7 +12,8 @@ enum { ORDER_LIMIT = 10, FUNCTION_LIMIT = (ORDER_LIMIT + 1) * (ORDER_LIMIT + 3) 
 
 typedef enum { SCALAR, VECTOR, FAMILIES } Family;
 
-/* A function's jet is its value and gradient if it is a scalar, and its curl and components if it is a vector. */
+/* A function's jet is its value and gradient if it is a scalar, and its curl and components if it
+ * is a vector. */
 enum { JET = 3 };
 
 /* Where a function lives: corner 0 to 2, ON_EDGE + 0 to 2, or inside. */
@@ -19,7 +21,8 @@ enum { ON_EDGE = 3, INSIDE = 6 };
 
 typedef struct {
     int home;
-    int level; /* the lowest order that has it */
+    int level;       /* the lowest order that has it */
+    bool rotational; /* it is a vector, and no gradient */
 } Function;
 
 typedef struct {

@@ -6,7 +6,8 @@ void lattice_points(int degree, Point *points) {
             *points++ = (Point){(double)i / degree, (double)j / degree};
 }
 
-/* The Lagrange polynomials of the lattice at a point: products of one falling factorial in each barycentric coordinate. */
+/* The Lagrange polynomials of the lattice at a point: products of one falling factorial in each
+ * barycentric coordinate. */
 static void lagrange(int degree, Point point, double *weights) {
     const double lambda[3] = {1 - point.x - point.y, point.x, point.y};
     double falling[3][DEGREE_LIMIT + 1];
@@ -42,7 +43,8 @@ static Matrix projection(int degree, int rule_size) {
         *table = matrix_copy(reference_pool(), REAL, interpolation(degree, rule_size));
         for (int q = 0; q < table->columns; q++)
             matrix_scale(matrix_columns(*table, q, 1), triangle_rule(rule_size)->weight[q]);
-        matrix_solve(matrix_product(scratch, "NT", *table, interpolation(degree, rule_size)), *table);
+        matrix_solve(matrix_product(scratch, "NT", *table, interpolation(degree, rule_size)),
+                     *table);
         pool_free(scratch);
     }
     return *table;
@@ -67,13 +69,17 @@ Point *field_points(Pool *pool, const Field *field) {
 }
 
 static Matrix triangle_values(const Field *field, int triangle) {
-    return matrix_as_real(matrix_columns(field->values, field->first[triangle], field->first[triangle + 1] - field->first[triangle]));
+    return matrix_as_real(matrix_columns(field->values, field->first[triangle],
+                                         field->first[triangle + 1] - field->first[triangle]));
 }
 
-Field field_from_solutions(Pool *pool, const Space *space, Matrix coefficients, const Conversion *conversion) {
+Field field_from_solutions(Pool *pool, const Space *space, Matrix coefficients,
+                           const Conversion *conversion) {
     Mesh *mesh = mesh_copy(pool, space->mesh);
-    for (Triangle *triangle = mesh->triangle; triangle < mesh->triangle + mesh->triangles; triangle++)
-        if (chart_of(mesh, triangle).curved || (conversion->varies && conversion->varies(conversion->context, triangle->region)))
+    for (Triangle *triangle = mesh->triangle; triangle < mesh->triangle + mesh->triangles;
+         triangle++)
+        if (chart_of(mesh, triangle).curved ||
+            (conversion->varies && conversion->varies(conversion->context, triangle->region)))
             triangle->order += 2;
     const Field field = field_new(pool, mesh, conversion->quantities * coefficients.columns);
     for (int t = 0; t < mesh->triangles && coefficients.columns; t++) {
@@ -89,10 +95,13 @@ Field field_from_solutions(Pool *pool, const Space *space, Matrix coefficients, 
             for (int m = 0; m < coefficients.columns; m++) {
                 Complex in_plane[JETS];
                 jets_in_plane(&space->layout, &site, jets, m, q, in_plane);
-                conversion->convert(conversion->context, &site, m, in_plane, (Complex *)matrix_entry(values, m * conversion->quantities, q));
+                conversion->convert(conversion->context, &site, m, in_plane,
+                                    (Complex *)matrix_entry(values, m * conversion->quantities, q));
             }
         }
-        matrix_multiply("NT", 1, matrix_as_real(values), projection(mesh->triangle[t].order, order + 3), 0, triangle_values(&field, t));
+        matrix_multiply("NT", 1, matrix_as_real(values),
+                        projection(mesh->triangle[t].order, order + 3), 0,
+                        triangle_values(&field, t));
         pool_free(scratch);
     }
     return field;
@@ -103,10 +112,12 @@ void field_evaluate(const Field *field, int triangle, const Point *reference, Ma
     const int degree = field->mesh->triangle[triangle].order;
     double buffer[LATTICE_LIMIT * BATCH];
     for (int first = 0; first < values.columns; first += BATCH) {
-        const Matrix weights = matrix_over(buffer, REAL, lattice_size(degree), smaller(BATCH, values.columns - first));
+        const Matrix weights =
+            matrix_over(buffer, REAL, lattice_size(degree), smaller(BATCH, values.columns - first));
         for (int q = 0; q < weights.columns; q++)
             lagrange(degree, reference[first + q], matrix_entry(weights, 0, q));
-        matrix_multiply("NN", 1, triangle_values(field, triangle), weights, 0, matrix_as_real(matrix_columns(values, first, weights.columns)));
+        matrix_multiply("NN", 1, triangle_values(field, triangle), weights, 0,
+                        matrix_as_real(matrix_columns(values, first, weights.columns)));
     }
 }
 
@@ -125,7 +136,10 @@ Tour tour_start(Pool *pool, const Field *field) {
     int degree = 1;
     for (int t = 0; t < field->mesh->triangles; t++)
         degree = larger(degree, field->mesh->triangle[t].order);
-    return (Tour){.field = field, .triangle = -1, .buffer = matrix_new(pool, COMPLEX, field->values.rows, (degree + 1) * (degree + 1))};
+    return (Tour){.field = field,
+                  .triangle = -1,
+                  .buffer =
+                      matrix_new(pool, COMPLEX, field->values.rows, (degree + 1) * (degree + 1))};
 }
 
 bool tour_next(Tour *tour) {
@@ -137,7 +151,9 @@ bool tour_next(Tour *tour) {
         tour->rule = triangle_rule(degree + 1);
         tour->point = 0;
         tour->chart = chart_of(mesh, &mesh->triangle[tour->triangle]);
-        matrix_multiply("NN", 1, triangle_values(tour->field, tour->triangle), interpolation(degree, degree + 1), 0, matrix_as_real(matrix_columns(tour->buffer, 0, tour->rule->count)));
+        matrix_multiply("NN", 1, triangle_values(tour->field, tour->triangle),
+                        interpolation(degree, degree + 1), 0,
+                        matrix_as_real(matrix_columns(tour->buffer, 0, tour->rule->count)));
     }
     tour->site = site_at(mesh, tour->triangle, &tour->chart, tour->rule->point[tour->point]);
     tour->weight = tour->rule->weight[tour->point];

@@ -1,12 +1,16 @@
-/* Solutions as polynomials on each triangle, held by their values on its lattice of equally spaced points. This is how records store
- * them: it owes nothing to the elements that found them, and it keeps the jumps at interfaces. */
+/* Solutions as polynomials on each triangle, held by their values on its lattice of equally spaced
+ * points. This is how records store them: it owes nothing to the elements that found them, and it
+ * keeps the jumps at interfaces. */
 #ifndef WG_FEM_FIELD_H
 #define WG_FEM_FIELD_H
 
 #include "fem/form.h"
 #include "mesh/locate.h"
 
-enum { DEGREE_LIMIT = ORDER_LIMIT + 2, LATTICE_LIMIT = (DEGREE_LIMIT + 1) * (DEGREE_LIMIT + 2) / 2 };
+enum {
+    DEGREE_LIMIT = ORDER_LIMIT + 2,
+    LATTICE_LIMIT = (DEGREE_LIMIT + 1) * (DEGREE_LIMIT + 2) / 2
+};
 
 typedef struct {
     const Mesh *mesh; /* its orders are the degrees */
@@ -14,7 +18,9 @@ typedef struct {
     Matrix values;    /* complex: quantities by points */
 } Field;
 
-static inline int lattice_size(int degree) { return (degree + 1) * (degree + 2) / 2; }
+static inline int lattice_size(int degree) {
+    return (degree + 1) * (degree + 2) / 2;
+}
 
 /* The points (i, j) / degree, with i running fastest. */
 void lattice_points(int degree, Point *points);
@@ -27,13 +33,16 @@ Point *field_points(Pool *pool, const Field *field);
 /* Turns the jets of each solution at a site into `quantities` values. */
 typedef struct {
     int quantities;
-    void (*convert)(const void *context, const Site *site, int solution, const Complex jets[JETS], Complex *values);
+    void (*convert)(const void *context, const Site *site, int solution, const Complex jets[JETS],
+                    Complex *values);
     bool (*varies)(const void *context, int region); /* as in a Form */
     const void *context;
 } Conversion;
 
-/* Exact on a straight triangle in a uniform medium; elsewhere the nearest polynomial of two degrees more. Each solution has its own run of rows. */
-Field field_from_solutions(Pool *pool, const Space *space, Matrix coefficients, const Conversion *conversion);
+/* Exact on a straight triangle in a uniform medium; elsewhere the nearest polynomial of two degrees
+ * more. Each solution has its own run of rows. */
+Field field_from_solutions(Pool *pool, const Space *space, Matrix coefficients,
+                           const Conversion *conversion);
 
 /* The values at reference points of one triangle, into a matrix of quantities by points. */
 void field_evaluate(const Field *field, int triangle, const Point *reference, Matrix values);
@@ -42,7 +51,8 @@ void field_evaluate(const Field *field, int triangle, const Point *reference, Ma
 int field_probe(const Field *field, const Locator *locator, Point point, Complex *values);
 
 /* A walk over the quadrature points of all triangles:
- *     for (Tour tour = tour_start(pool, field); tour_next(&tour);) ... tour.site, tour.weight, tour.values */
+ *     for (Tour tour = tour_start(pool, field); tour_next(&tour);) ... tour.site, tour.weight,
+ * tour.values */
 typedef struct {
     const Field *field;
     int triangle, point;

@@ -15,9 +15,15 @@ Assembler *assembler_new(Pool *pool, const Space *space, Width width) {
         order = larger(order, space->element[t].order);
         size = larger(size, space->element[t].count);
     }
-    const int functions = basis_of(VECTOR, order)->count, points = basis_of(VECTOR, order)->rule->count;
+    const int functions = basis_of(VECTOR, order)->count,
+              points = basis_of(VECTOR, order)->rule->count;
     Assembler *assembler = NEW(pool, Assembler, 1);
-    *assembler = (Assembler){space, width, NEW(pool, double, 2 * size * size), NEW(pool, double, 2 * functions * functions), NEW(pool, double, points * functions), NEW(pool, Coefficients, points)};
+    *assembler = (Assembler){space,
+                             width,
+                             NEW(pool, double, 2 * size * size),
+                             NEW(pool, double, 2 * functions * functions),
+                             NEW(pool, double, points *functions),
+                             NEW(pool, Coefficients, points)};
     return assembler;
 }
 
@@ -28,7 +34,9 @@ typedef struct {
 
 static Transform transform_at(const Site *site, Family family, double scale) {
     const double shrink = 1 / scale;
-    return (Transform){family == VECTOR ? site->curl * square(shrink) : 1, {{site->inverse[0][0] * shrink, site->inverse[0][1] * shrink}, {site->inverse[1][0] * shrink, site->inverse[1][1] * shrink}}};
+    return (Transform){family == VECTOR ? site->curl * square(shrink) : 1,
+                       {{site->inverse[0][0] * shrink, site->inverse[0][1] * shrink},
+                        {site->inverse[1][0] * shrink, site->inverse[1][1] * shrink}}};
 }
 
 /* Multiplies three coefficients, `step` apart, by the transform's transpose. */
@@ -40,7 +48,8 @@ static void pull_back(const Transform *transform, Complex factor, Complex *jet, 
 }
 
 /* The coefficients between jets in reference coordinates, with the measure. */
-static void reference_coefficients(const Layout *layout, const Form *form, const Site *site, double weight, Coefficients *coefficients) {
+static void reference_coefficients(const Layout *layout, const Form *form, const Site *site,
+                                   double weight, Coefficients *coefficients) {
     const int jets = JET * layout->fields;
     memset(coefficients, 0, (size_t)jets * sizeof coefficients->at[0]);
     form->kernel(form->context, site, coefficients);
@@ -50,28 +59,35 @@ static void reference_coefficients(const Layout *layout, const Form *form, const
         for (size_t k = 0; k < (size_t)jets; k++)
             pull_back(&transform, 1, entries + k * JETS + JET * f, 1);
         for (size_t k = 0; k < (size_t)jets; k++)
-            pull_back(&transform, weight * square(layout->scale) * site->measure, entries + JET * f * JETS + k, JETS);
+            pull_back(&transform, weight * square(layout->scale) * site->measure,
+                      entries + JET * f * JETS + k, JETS);
     }
 }
 
-static double part_of(Complex value, int imaginary) { return imaginary ? cimag(value) : creal(value); }
+static double part_of(Complex value, int imaginary) {
+    return imaginary ? cimag(value) : creal(value);
+}
 
 typedef struct {
     int test, trial, order;
     int imaginary; /* which part of the coefficients to take */
 } Pairing;
 
-/* Constant coefficients on a straight triangle: a sum of reference matrices. False if the block is zero. */
+/* Constant coefficients on a straight triangle: a sum of reference matrices. False if the block is
+ * zero. */
 static bool block_from_grams(const Assembler *assembler, Pairing pair, Matrix block) {
     const Family *family = assembler->space->layout.family;
     const size_t size = (size_t)block.rows * (size_t)block.columns;
     bool any = false;
     for (int a = 0; a < JET; a++)
         for (int b = 0; b < JET; b++) {
-            const double factor = part_of(assembler->at_points->at[JET * pair.test + a][JET * pair.trial + b], pair.imaginary);
+            const double factor =
+                part_of(assembler->at_points->at[JET * pair.test + a][JET * pair.trial + b],
+                        pair.imaginary);
             if (factor == 0)
                 continue;
-            const double *restrict gram = basis_gram(family[pair.test], a, family[pair.trial], b, pair.order).data;
+            const double *restrict gram =
+                basis_gram(family[pair.test], a, family[pair.trial], b, pair.order).data;
             double *restrict sum = block.data;
             for (size_t i = 0; i < size; i++)
                 sum[i] = (any ? sum[i] : 0) + factor * gram[i];
@@ -82,8 +98,10 @@ static bool block_from_grams(const Assembler *assembler, Pairing pair, Matrix bl
 
 static bool block_from_points(const Assembler *assembler, Pairing pair, Matrix block) {
     const Family *family = assembler->space->layout.family;
-    const Basis *test = basis_of(family[pair.test], pair.order), *trial = basis_of(family[pair.trial], pair.order);
-    const Matrix weighted = matrix_over(assembler->weighted, REAL, trial->rule->count, trial->count);
+    const Basis *test = basis_of(family[pair.test], pair.order),
+                *trial = basis_of(family[pair.trial], pair.order);
+    const Matrix weighted =
+        matrix_over(assembler->weighted, REAL, trial->rule->count, trial->count);
     bool any = false;
     for (int a = 0; a < JET; a++) {
         bool started = false;
@@ -91,7 +109,9 @@ static bool block_from_points(const Assembler *assembler, Pairing pair, Matrix b
             double factor[RULE_POINT_LIMIT];
             bool used = false;
             for (int q = 0; q < weighted.rows; q++) {
-                factor[q] = part_of(assembler->at_points[q].at[JET * pair.test + a][JET * pair.trial + b], pair.imaginary);
+                factor[q] =
+                    part_of(assembler->at_points[q].at[JET * pair.test + a][JET * pair.trial + b],
+                            pair.imaginary);
                 used |= factor[q] != 0;
             }
             for (int j = 0; used && j < weighted.columns; j++) {
@@ -115,7 +135,8 @@ typedef struct {
     int position[FUNCTION_LIMIT], function[FUNCTION_LIMIT];
 } Members;
 
-static void place_block(Matrix block, const Members *test, const Members *trial, int imaginary, Matrix element) {
+static void place_block(Matrix block, const Members *test, const Members *trial, int imaginary,
+                        Matrix element) {
     for (int j = 0; j < trial->count; j++) {
         const double *from = matrix_entry(block, 0, trial->function[j]);
         double *to = matrix_entry(element, 0, trial->position[j]) + imaginary;
@@ -129,11 +150,15 @@ Matrix assemble(Assembler *assembler, const Form *form, int triangle) {
     const Layout *layout = &space->layout;
     const Element *element = &space->element[triangle];
     const Chart chart = chart_of(space->mesh, &space->mesh->triangle[triangle]);
-    const bool varies = chart.curved || (form->varies && form->varies(form->context, space->mesh->triangle[triangle].region));
+    const bool varies =
+        chart.curved ||
+        (form->varies && form->varies(form->context, space->mesh->triangle[triangle].region));
     const Rule *rule = basis_of(SCALAR, element->order)->rule;
     for (int q = 0; q < (varies ? rule->count : 1); q++) {
-        const Site site = site_at(space->mesh, triangle, &chart, varies ? rule->point[q] : (Point){1.0 / 3, 1.0 / 3});
-        reference_coefficients(layout, form, &site, varies ? rule->weight[q] : 1, &assembler->at_points[q]);
+        const Site site = site_at(space->mesh, triangle, &chart,
+                                  varies ? rule->point[q] : (Point){1.0 / 3, 1.0 / 3});
+        reference_coefficients(layout, form, &site, varies ? rule->weight[q] : 1,
+                               &assembler->at_points[q]);
     }
     Members members[FIELD_LIMIT];
     for (int f = 0; f < FIELD_LIMIT; f++)
@@ -143,14 +168,19 @@ Matrix assemble(Assembler *assembler, const Form *form, int triangle) {
         own->position[own->count] = i;
         own->function[own->count++] = element->slot[i].function;
     }
-    const Matrix matrix = matrix_over(assembler->element, assembler->width, element->count, element->count);
-    memset(matrix.data, 0, sizeof(double) * (size_t)element->count * (size_t)element->count * matrix.width);
+    const Matrix matrix =
+        matrix_over(assembler->element, assembler->width, element->count, element->count);
+    memset(matrix.data, 0,
+           sizeof(double) * (size_t)element->count * (size_t)element->count * matrix.width);
     for (int test = 0; test < layout->fields; test++)
         for (int trial = 0; trial < layout->fields; trial++)
             for (int imaginary = 0; imaginary < (int)matrix.width; imaginary++) {
                 const Pairing pair = {test, trial, element->order, imaginary};
-                const Matrix block = matrix_over(assembler->block, REAL, basis_of(layout->family[test], pair.order)->count, basis_of(layout->family[trial], pair.order)->count);
-                if (varies ? block_from_points(assembler, pair, block) : block_from_grams(assembler, pair, block))
+                const Matrix block = matrix_over(
+                    assembler->block, REAL, basis_of(layout->family[test], pair.order)->count,
+                    basis_of(layout->family[trial], pair.order)->count);
+                if (varies ? block_from_points(assembler, pair, block)
+                           : block_from_grams(assembler, pair, block))
                     place_block(block, &members[test], &members[trial], imaginary, matrix);
             }
     return matrix;
@@ -162,11 +192,13 @@ struct Product {
     Slot **trial;
 };
 
-Product *product_new(Pool *pool, const Space *space, Width width, const Form *form, int trial_fields) {
+Product *product_new(Pool *pool, const Space *space, Width width, const Form *form,
+                     int trial_fields) {
     Pool *scratch = pool_new(NULL);
     Assembler *assembler = assembler_new(scratch, space, width);
     Product *product = NEW(pool, Product, 1);
-    *product = (Product){space, NEW(pool, Matrix, space->mesh->triangles), NEW(pool, Slot *, space->mesh->triangles)};
+    *product = (Product){space, NEW(pool, Matrix, space->mesh->triangles),
+                         NEW(pool, Slot *, space->mesh->triangles)};
     for (int t = 0; t < space->mesh->triangles; t++) {
         const Element *element = &space->element[t];
         const Matrix whole = assemble(assembler, form, t);
@@ -187,14 +219,17 @@ Product *product_new(Pool *pool, const Space *space, Width width, const Form *fo
 void product_add(const Product *product, Complex factor, Matrix in, Matrix out) {
     Complex gathered[ELEMENT_LIMIT + 1], result[ELEMENT_LIMIT];
     for (int t = 0; t < product->space->mesh->triangles; t++) {
-        const Matrix matrix = product->matrix[t], local = matrix_over(gathered, in.width, matrix.columns, 1), image = matrix_over(result, in.width, matrix.rows, 1);
+        const Matrix matrix = product->matrix[t],
+                     local = matrix_over(gathered, in.width, matrix.columns, 1),
+                     image = matrix_over(result, in.width, matrix.rows, 1);
         slots_gather(product->trial[t], matrix.columns, in, local);
         matrix_multiply("NN", factor, matrix, local, 0, image);
         slots_scatter(product->space->element[t].slot, matrix.rows, image, out);
     }
 }
 
-void element_jets(Pool *pool, const Space *space, int triangle, Matrix coefficients, Matrix jets[JETS]) {
+void element_jets(Pool *pool, const Space *space, int triangle, Matrix coefficients,
+                  Matrix jets[JETS]) {
     const Element *element = &space->element[triangle];
     for (int f = 0; f < space->layout.fields; f++) {
         const Basis *basis = basis_of(space->layout.family[f], element->order);
@@ -204,16 +239,19 @@ void element_jets(Pool *pool, const Space *space, int triangle, Matrix coefficie
                 matrix_set(local, m, slot->function, matrix_get(coefficients, slot->unknown, m));
         for (int j = 0; j < JET; j++) {
             jets[JET * f + j] = matrix_new(pool, COMPLEX, local.rows, basis->rule->count);
-            matrix_multiply("NT", 1, matrix_as_real(local), basis->jet[j], 0, matrix_as_real(jets[JET * f + j]));
+            matrix_multiply("NT", 1, matrix_as_real(local), basis->jet[j], 0,
+                            matrix_as_real(jets[JET * f + j]));
         }
     }
 }
 
-void jets_in_plane(const Layout *layout, const Site *site, const Matrix jets[JETS], int solution, int point, Complex result[JETS]) {
+void jets_in_plane(const Layout *layout, const Site *site, const Matrix jets[JETS], int solution,
+                   int point, Complex result[JETS]) {
     for (int f = 0; f < layout->fields; f++) {
         const Transform transform = transform_at(site, layout->family[f], layout->scale);
         const int at = JET * f;
-        const Complex x = matrix_get(jets[at + 1], solution, point), y = matrix_get(jets[at + 2], solution, point);
+        const Complex x = matrix_get(jets[at + 1], solution, point),
+                      y = matrix_get(jets[at + 2], solution, point);
         result[at] = transform.first * matrix_get(jets[at], solution, point);
         for (int d = 0; d < 2; d++)
             result[at + 1 + d] = transform.rest[d][0] * x + transform.rest[d][1] * y;

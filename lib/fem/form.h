@@ -1,5 +1,5 @@
-/* The one assembler. A bilinear form is a small kernel that gives, at a point, the coefficients between the jets of the test
- * functions and those of the trial functions. */
+/* The one assembler. A bilinear form is a small kernel that gives, at a point, the coefficients
+ * between the jets of the test functions and those of the trial functions. */
 #ifndef WG_FEM_FORM_H
 #define WG_FEM_FORM_H
 
@@ -32,16 +32,19 @@ Matrix assemble(Assembler *assembler, const Form *form, int triangle);
 typedef struct Product Product;
 
 /* Only the first `trial_fields` fields may enter as trial functions. */
-Product *product_new(Pool *pool, const Space *space, Width width, const Form *form, int trial_fields);
+Product *product_new(Pool *pool, const Space *space, Width width, const Form *form,
+                     int trial_fields);
 
 /* out += factor * matrix * in, for one column. */
 void product_add(const Product *product, Complex factor, Matrix in, Matrix out);
 
-/* The jets of a triangle's fields at the points of its basis's rule, in reference coordinates: for each of the JETS a complex
- * matrix of solutions by points. */
-void element_jets(Pool *pool, const Space *space, int triangle, Matrix coefficients, Matrix jets[JETS]);
+/* The jets of a triangle's fields at the points of its basis's rule, in reference coordinates: for
+ * each of the JETS a complex matrix of solutions by points. */
+void element_jets(Pool *pool, const Space *space, int triangle, Matrix coefficients,
+                  Matrix jets[JETS]);
 
 /* One solution's jets at one of those points, in the scaled plane. */
-void jets_in_plane(const Layout *layout, const Site *site, const Matrix jets[JETS], int solution, int point, Complex result[JETS]);
+void jets_in_plane(const Layout *layout, const Site *site, const Matrix jets[JETS], int solution,
+                   int point, Complex result[JETS]);
 
 #endif

@@ -4,7 +4,8 @@
 
 enum { ARC_STEPS = 512, CORNER_LIMIT = ARC_STEPS + 16, BATCH = 2 * RULE_POINT_LIMIT };
 
-/* Convex and anticlockwise. A triangle is its straight self, plus or minus the lens under each arc. */
+/* Convex and anticlockwise. A triangle is its straight self, plus or minus the lens under each arc.
+ */
 typedef struct {
     int corners;
     Point *corner;
@@ -18,7 +19,8 @@ typedef struct {
 } Pieces;
 
 static Polygon lens(Pool *pool, Ellipse ellipse, Point a, Point b, Point opposite) {
-    const double step = 2 * PI / ARC_STEPS, from = ellipse_angle(ellipse, a), span = remainder(ellipse_angle(ellipse, b) - from, 2 * PI);
+    const double step = 2 * PI / ARC_STEPS, from = ellipse_angle(ellipse, a),
+                 span = remainder(ellipse_angle(ellipse, b) - from, 2 * PI);
     if (span < 0)
         return lens(pool, ellipse, b, a, opposite);
     Polygon polygon = {.sign = point_turn(a, b, opposite) > 0 ? 1 : -1};
@@ -40,7 +42,9 @@ static Pieces *cut_up(Pool *pool, const Mesh *mesh) {
         own->piece[own->count++] = (Polygon){3, COPY(pool, straight, 3), 1};
         for (int k = 0; k < 3; k++)
             if (own->chart.curved_edge[k])
-                own->piece[own->count++] = lens(pool, mesh->ellipse[mesh->triangle[t].arc[k]], vertex[EDGE_CORNERS[k][0]], vertex[EDGE_CORNERS[k][1]], vertex[2 - k]);
+                own->piece[own->count++] =
+                    lens(pool, mesh->ellipse[mesh->triangle[t].arc[k]], vertex[EDGE_CORNERS[k][0]],
+                         vertex[EDGE_CORNERS[k][1]], vertex[2 - k]);
     }
     return all;
 }
@@ -85,7 +89,8 @@ static void flush(const Overlap *overlap, const int triangle[2], double sign, Ba
     for (int side = 0; side < 2; side++) {
         Point reference[BATCH];
         for (int q = 0; q < batch->count; q++)
-            reference[q] = chart_invert(&overlap->pieces[side][triangle[side]].chart, batch->point[q]);
+            reference[q] =
+                chart_invert(&overlap->pieces[side][triangle[side]].chart, batch->point[q]);
         values[side] = matrix_columns(overlap->values[side], 0, batch->count);
         field_evaluate(overlap->field[side], triangle[side], reference, values[side]);
         for (int q = 0; q < batch->count; q++)
@@ -95,11 +100,15 @@ static void flush(const Overlap *overlap, const int triangle[2], double sign, Ba
     batch->count = 0;
 }
 
-static void integrate(const Overlap *overlap, const int triangle[2], const Polygon *first, const Polygon *second) {
+static void integrate(const Overlap *overlap, const int triangle[2], const Polygon *first,
+                      const Polygon *second) {
     Point corner[CORNER_LIMIT];
     memcpy(corner, first->corner, (size_t)first->corners * sizeof *corner);
-    const int corners = second->corners < 3 ? 0 : clip(corner, clip(corner, first->corners, second), &overlap->within);
-    const int degree = overlap->field[0]->mesh->triangle[triangle[0]].order + overlap->field[1]->mesh->triangle[triangle[1]].order;
+    const int corners = second->corners < 3
+                            ? 0
+                            : clip(corner, clip(corner, first->corners, second), &overlap->within);
+    const int degree = overlap->field[0]->mesh->triangle[triangle[0]].order +
+                       overlap->field[1]->mesh->triangle[triangle[1]].order;
     const Rule *rule = triangle_rule(degree / 2 + 1);
     double negligible = INFINITY;
     for (int side = 0; side < 2; side++) {
@@ -110,12 +119,14 @@ static void integrate(const Overlap *overlap, const int triangle[2], const Polyg
     batch.count = 0;
     for (int k = 2; k < corners; k++) {
         const double area = point_turn(corner[0], corner[k - 1], corner[k]);
-        const Point u = point_minus(corner[k - 1], corner[0]), v = point_minus(corner[k], corner[0]);
+        const Point u = point_minus(corner[k - 1], corner[0]),
+                    v = point_minus(corner[k], corner[0]);
         if (batch.count + rule->count > BATCH)
             flush(overlap, triangle, first->sign * second->sign, &batch);
         for (int q = 0; area > negligible && q < rule->count; q++) {
             const Point at = rule->point[q];
-            batch.point[batch.count] = (Point){corner[0].x + at.x * u.x + at.y * v.x, corner[0].y + at.x * u.y + at.y * v.y};
+            batch.point[batch.count] = (Point){corner[0].x + at.x * u.x + at.y * v.x,
+                                               corner[0].y + at.x * u.y + at.y * v.y};
             batch.weight[batch.count++] = area * rule->weight[q];
         }
     }
@@ -123,12 +134,23 @@ static void integrate(const Overlap *overlap, const int triangle[2], const Polyg
         flush(overlap, triangle, first->sign * second->sign, &batch);
 }
 
-void fields_overlap(const Field *first, const Field *second, Box within, OverlapSum sum, void *context) {
+void fields_overlap(const Field *first, const Field *second, Box within, OverlapSum sum,
+                    void *context) {
     Pool *pool = pool_new(NULL);
-    within = box_intersection(box_intersection(within, box_grown(mesh_bounds(first->mesh), 1)), box_intersection(first->mesh->absorber, second->mesh->absorber));
+    within = box_intersection(box_intersection(within, box_grown(mesh_bounds(first->mesh), 1)),
+                              box_intersection(first->mesh->absorber, second->mesh->absorber));
     const double *edge = within.edge;
-    Point frame[4] = {{edge[LEFT], edge[BOTTOM]}, {edge[RIGHT], edge[BOTTOM]}, {edge[RIGHT], edge[TOP]}, {edge[LEFT], edge[TOP]}};
-    const Overlap overlap = {{first, second}, {cut_up(pool, first->mesh), cut_up(pool, second->mesh)}, {4, frame, 1}, {matrix_new(pool, COMPLEX, first->values.rows, BATCH), matrix_new(pool, COMPLEX, second->values.rows, BATCH)}, sum, context};
+    Point frame[4] = {{edge[LEFT], edge[BOTTOM]},
+                      {edge[RIGHT], edge[BOTTOM]},
+                      {edge[RIGHT], edge[TOP]},
+                      {edge[LEFT], edge[TOP]}};
+    const Overlap overlap = {{first, second},
+                             {cut_up(pool, first->mesh), cut_up(pool, second->mesh)},
+                             {4, frame, 1},
+                             {matrix_new(pool, COMPLEX, first->values.rows, BATCH),
+                              matrix_new(pool, COMPLEX, second->values.rows, BATCH)},
+                             sum,
+                             context};
     const Locator *locator = locator_new(pool, second->mesh);
     int *found = NEW(pool, int, second->mesh->triangles);
     for (int t = 0; t < first->mesh->triangles && first->values.rows && second->values.rows; t++) {
@@ -138,7 +160,8 @@ void fields_overlap(const Field *first, const Field *second, Box within, Overlap
             const Pieces *own = &overlap.pieces[0][t], *other = &overlap.pieces[1][found[i]];
             for (int a = 0; a < own->count; a++)
                 for (int b = 0; b < other->count; b++)
-                    integrate(&overlap, (const int[]){t, found[i]}, &own->piece[a], &other->piece[b]);
+                    integrate(&overlap, (const int[]){t, found[i]}, &own->piece[a],
+                              &other->piece[b]);
         }
     }
     pool_free(pool);

@@ -1,15 +1,18 @@
-/* Integrals of products of fields on different meshes, over the intersections of their triangles. */
+/* Integrals of products of fields on different meshes, over the intersections of their triangles.
+ */
 #ifndef WG_FEM_OVERLAP_H
 #define WG_FEM_OVERLAP_H
 
 #include "fem/field.h"
 
-/* Gets the two fields' values (quantities by points) at a batch of points, each column times the root of its weight. The batch counts
- * with the sign. */
+/* Gets the two fields' values (quantities by points) at a batch of points, each column times the
+ * root of its weight. The batch counts with the sign. */
 typedef void (*OverlapSum)(void *context, double sign, Matrix first, Matrix second);
 
-/* Covers the part of `within` that both meshes have outside their absorbers. The rule is exact on straight triangles. An arc stands as
- * a polygon whose corners lie at fixed angles of its ellipse, so two meshes of one circle agree on where it is. */
-void fields_overlap(const Field *first, const Field *second, Box within, OverlapSum sum, void *context);
+/* Covers the part of `within` that both meshes have outside their absorbers. The rule is exact on
+ * straight triangles. An arc stands as a polygon whose corners lie at fixed angles of its ellipse,
+ * so two meshes of one circle agree on where it is. */
+void fields_overlap(const Field *first, const Field *second, Box within, OverlapSum sum,
+                    void *context);
 
 #endif

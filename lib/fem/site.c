@@ -2,20 +2,27 @@
 
 Site site_at(const Mesh *mesh, int triangle, const Chart *chart, Point reference) {
     const Mapped mapped = chart_map(chart, reference);
-    const double *start = mesh->absorber.edge, determinant = point_cross(mapped.along[0], mapped.along[1]);
+    const double *start = mesh->absorber.edge,
+                 determinant = point_cross(mapped.along[0], mapped.along[1]);
     const Point centre = mesh_centroid(mesh, triangle);
-    const bool turned[2] = {centre.x < start[LEFT] || centre.x > start[RIGHT], centre.y < start[BOTTOM] || centre.y > start[TOP]};
-    const Complex shrink[2] = {turned[0] ? 0.5 + 0.5 * I : 1, turned[1] ? 0.5 + 0.5 * I : 1}, across[2] = {shrink[0] / determinant, shrink[1] / determinant};
+    const bool turned[2] = {centre.x < start[LEFT] || centre.x > start[RIGHT],
+                            centre.y < start[BOTTOM] || centre.y > start[TOP]};
+    const Complex shrink[2] = {turned[0] ? 0.5 + 0.5 * I : 1, turned[1] ? 0.5 + 0.5 * I : 1},
+                  across[2] = {shrink[0] / determinant, shrink[1] / determinant};
     return (Site){
         .triangle = triangle,
         .region = mesh->triangle[triangle].region,
         .reference = reference,
         .point = mapped.point,
-        .x = turned[0] ? mapped.point.x - I * (mapped.point.x - start[centre.x < start[LEFT] ? LEFT : RIGHT]) : mapped.point.x,
+        .x = turned[0] ? mapped.point.x -
+                             I * (mapped.point.x - start[centre.x < start[LEFT] ? LEFT : RIGHT])
+                       : mapped.point.x,
         .area = determinant * chart->orientation,
-        .measure = determinant * chart->orientation * (turned[0] ? 1 - I : 1) * (turned[1] ? 1 - I : 1),
+        .measure =
+            determinant * chart->orientation * (turned[0] ? 1 - I : 1) * (turned[1] ? 1 - I : 1),
         .curl = across[0] * shrink[1],
-        .inverse = {{mapped.along[1].y * across[0], -mapped.along[0].y * across[0]}, {-mapped.along[1].x * across[1], mapped.along[0].x * across[1]}},
+        .inverse = {{mapped.along[1].y * across[0], -mapped.along[0].y * across[0]},
+                    {-mapped.along[1].x * across[1], mapped.along[0].x * across[1]}},
         .absorbing = turned[0] || turned[1],
     };
 }

@@ -1,7 +1,8 @@
 /* A point of a triangle, with the geometry that integrals need there.
  *
- * Beyond mesh->absorber a coordinate turns 45 degrees into the complex plane: x becomes x - i (x - start). Outgoing waves then die
- * as fast as they oscillate, and evanescent ones as they did, so one absorber suits every mode. */
+ * Beyond mesh->absorber a coordinate turns 45 degrees into the complex plane: x becomes x - i (x -
+ * start). Outgoing waves then die as fast as they oscillate, and evanescent ones as they did, so
+ * one absorber suits every mode. */
 #ifndef WG_FEM_SITE_H
 #define WG_FEM_SITE_H
 

@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-/* The next free unknown of each field at each node and edge (in that order), or -1 where the field is fixed. */
+/* The next free unknown of each field at each node and edge (in that order), or -1 where the field
+ * is fixed. */
 typedef int Starts[FIELD_LIMIT];
 
 static void number_skeleton(Pool *pool, Space *space, Starts *start) {
@@ -23,7 +24,8 @@ static void number_skeleton(Pool *pool, Space *space, Starts *start) {
             if (start[place][f] < 0)
                 continue;
             start[place][f] = space->unknowns;
-            const int count = place < mesh->nodes ? scalar : space->edge_order[place - mesh->nodes] - scalar;
+            const int count =
+                place < mesh->nodes ? scalar : space->edge_order[place - mesh->nodes] - scalar;
             space->unknowns += count;
             space->field_unknowns[f] += count;
         }
@@ -34,10 +36,12 @@ static void number_skeleton(Pool *pool, Space *space, Starts *start) {
 }
 
 /* The unknown of a function on a corner or an edge, or -1. */
-static int outer_unknown(const Space *space, Starts *start, int triangle, int field, Function function) {
+static int outer_unknown(const Space *space, Starts *start, int triangle, int field,
+                         Function function) {
     if (function.home < ON_EDGE)
         return start[space->mesh->triangle[triangle].node[function.home]][field];
-    const int edge = space->topology.of_triangle[triangle][function.home - ON_EDGE], first = start[space->mesh->nodes + edge][field];
+    const int edge = space->topology.of_triangle[triangle][function.home - ON_EDGE],
+              first = start[space->mesh->nodes + edge][field];
     if (first < 0 || function.level > space->edge_order[edge])
         return -1;
     return first + function.level - (space->layout.family[field] == SCALAR ? 2 : 1);
@@ -45,14 +49,20 @@ static int outer_unknown(const Space *space, Starts *start, int triangle, int fi
 
 static void fill_element(Space *space, Starts *start, int triangle) {
     Element *element = &space->element[triangle];
+    const bool second_kind =
+        !box_contains(space->mesh->columns, mesh_centroid(space->mesh, triangle));
     for (int inner = 0; inner < 2; inner++) {
         element->outer = element->count;
         for (int f = 0; f < space->layout.fields; f++) {
             const Basis *basis = basis_of(space->layout.family[f], element->order);
             for (int i = 0; i < basis->count; i++) {
-                if ((basis->function[i].home == INSIDE) != inner)
+                const Function function = basis->function[i];
+                if ((function.home == INSIDE) != inner ||
+                    (second_kind && inner && function.rotational &&
+                     function.level == element->order))
                     continue;
-                const int unknown = inner ? space->unknowns++ : outer_unknown(space, start, triangle, f, basis->function[i]);
+                const int unknown =
+                    inner ? space->unknowns++ : outer_unknown(space, start, triangle, f, function);
                 space->field_unknowns[f] += inner;
                 if (unknown >= 0)
                     element->slot[element->count++] = (Slot){unknown, (int16_t)f, (int16_t)i};
@@ -64,11 +74,15 @@ static void fill_element(Space *space, Starts *start, int triangle) {
 Space *space_new(Pool *pool, const Mesh *mesh, Layout layout, int extra) {
     Pool *scratch = pool_new(NULL);
     Space *space = NEW(pool, Space, 1);
-    *space = (Space){.mesh = mesh, .layout = layout, .topology = mesh_topology(pool, mesh), .element = NEW(pool, Element, mesh->triangles)};
+    *space = (Space){.mesh = mesh,
+                     .layout = layout,
+                     .topology = mesh_topology(pool, mesh),
+                     .element = NEW(pool, Element, mesh->triangles)};
     space->edge_order = NEW(pool, int, space->topology.edges);
     for (int e = 0; e < space->topology.edges; e++) {
         const int *beside = space->topology.edge[e].triangle;
-        space->edge_order[e] = extra + smaller(mesh->triangle[beside[0]].order, mesh->triangle[beside[beside[1] >= 0]].order);
+        space->edge_order[e] = extra + smaller(mesh->triangle[beside[0]].order,
+                                               mesh->triangle[beside[beside[1] >= 0]].order);
     }
     Starts *start = NEW(scratch, Starts, mesh->nodes + space->topology.edges);
     number_skeleton(pool, space, start);
@@ -93,11 +107,14 @@ Matrix space_transfer(Pool *pool, const Space *from, Matrix coefficients, const 
     for (int t = 0; t < from->mesh->triangles; t++) {
         int source[FIELD_LIMIT][FUNCTION_LIMIT];
         memset(source, -1, sizeof source);
-        for (const Slot *slot = from->element[t].slot; slot < from->element[t].slot + from->element[t].count; slot++)
+        for (const Slot *slot = from->element[t].slot;
+             slot < from->element[t].slot + from->element[t].count; slot++)
             source[slot->field][slot->function] = slot->unknown;
-        for (const Slot *slot = to->element[t].slot; slot < to->element[t].slot + to->element[t].count; slot++)
+        for (const Slot *slot = to->element[t].slot;
+             slot < to->element[t].slot + to->element[t].count; slot++)
             for (int j = 0; source[slot->field][slot->function] >= 0 && j < result.columns; j++)
-                matrix_set(result, slot->unknown, j, matrix_get(coefficients, source[slot->field][slot->function], j));
+                matrix_set(result, slot->unknown, j,
+                           matrix_get(coefficients, source[slot->field][slot->function], j));
     }
     return result;
 }

@@ -1,4 +1,10 @@
-/* The unknowns of one or more fields on a mesh whose triangles each have their own order. An edge has the lower order of its two. */
+/* The unknowns of one or more fields on a mesh whose triangles each have their own order. An edge
+ * has the lower order of its two.
+ *
+ * On a thin triangle of length L, edge elements of the first kind hold a field that points across
+ * it with a curl of only 1 / L. In a long column through a dense layer that would be a false guided
+ * mode. In mesh->columns the vectors are therefore of the second kind, complete to one degree less,
+ * where the short way round gives every curl. */
 #ifndef WG_FEM_SPACE_H
 #define WG_FEM_SPACE_H
 

@@ -19,8 +19,13 @@ struct System {
 System *system_new(Pool *pool, const Space *space, Width width, bool symmetric) {
     System *system = NEW(pool, System, 1);
     SparseMatrix *matrix = &system->matrix;
-    *system = (System){.pool = pool, .space = space, .condensed = NEW(pool, Condensed, space->mesh->triangles)};
-    *matrix = (SparseMatrix){.size = space->skeleton, .width = width, .symmetric = symmetric, .blocks = space->blocks, .block_start = space->block_start};
+    *system = (System){
+        .pool = pool, .space = space, .condensed = NEW(pool, Condensed, space->mesh->triangles)};
+    *matrix = (SparseMatrix){.size = space->skeleton,
+                             .width = width,
+                             .symmetric = symmetric,
+                             .blocks = space->blocks,
+                             .block_start = space->block_start};
     for (int t = 0; t < space->mesh->triangles; t++) {
         const int outer = space->element[t].outer, inner = space->element[t].count - outer;
         matrix->entries += symmetric ? outer * (outer + 1) / 2 : outer * outer;
@@ -30,9 +35,10 @@ System *system_new(Pool *pool, const Space *space, Width width, bool symmetric) 
     }
     matrix->row = NEW(pool, int, matrix->entries);
     matrix->column = NEW(pool, int, matrix->entries);
-    matrix->value = NEW(pool, double, matrix->entries * width);
+    matrix->value = NEW(pool, double, matrix->entries *width);
     int64_t at = 0;
-    for (const Element *element = space->element; element < space->element + space->mesh->triangles; element++)
+    for (const Element *element = space->element; element < space->element + space->mesh->triangles;
+         element++)
         for (int j = 0; j < element->outer; j++)
             for (int i = symmetric ? j : 0; i < element->outer; i++, at++) {
                 matrix->row[at] = element->slot[i].unknown + 1;
@@ -45,7 +51,9 @@ static bool condense(Matrix whole, int outer, const Condensed *condensed, int *n
     const int inner = whole.rows - outer;
     if (!inner)
         return true;
-    const Matrix inverse = matrix_rows(condensed->reduce, outer, inner), lift = matrix_rows(condensed->reduce, 0, outer), coupling = matrix_block(whole, outer, 0, inner, outer);
+    const Matrix inverse = matrix_rows(condensed->reduce, outer, inner),
+                 lift = matrix_rows(condensed->reduce, 0, outer),
+                 coupling = matrix_block(whole, outer, 0, inner, outer);
     matrix_assign(inverse, matrix_block(whole, outer, outer, inner, inner));
     if (!matrix_invert(inverse, negatives))
         return false;
@@ -68,10 +76,12 @@ bool system_factorize(System *system, const Form *form, int *negatives, Status *
     for (int t = 0; ok && t < space->mesh->triangles; t++) {
         const int outer = space->element[t].outer;
         const Matrix whole = assemble(assembler, form, t);
-        ok = condense(whole, outer, &system->condensed[t], negatives) || FAIL(status, "a triangle's matrix is singular");
+        ok = condense(whole, outer, &system->condensed[t], negatives) ||
+             FAIL(status, "a triangle's matrix is singular");
         for (int j = 0; j < outer; j++) {
             const int first = matrix->symmetric ? j : 0;
-            matrix_assign(matrix_over(value, matrix->width, outer - first, 1), matrix_block(whole, first, j, outer - first, 1));
+            matrix_assign(matrix_over(value, matrix->width, outer - first, 1),
+                          matrix_block(whole, first, j, outer - first, 1));
             value += (size_t)(outer - first) * matrix->width;
         }
     }
@@ -89,7 +99,8 @@ bool system_solve(System *system, Matrix vector, Status *status) {
     const Space *space = system->space;
     Complex buffer[ELEMENT_LIMIT + 1];
     for (int pass = 0; pass < 2; pass++) {
-        if (pass == 1 && !sparse_solve(system->solver, matrix_rows(vector, 0, space->skeleton), status))
+        if (pass == 1 &&
+            !sparse_solve(system->solver, matrix_rows(vector, 0, space->skeleton), status))
             return false;
         for (int t = 0; t < space->mesh->triangles; t++) {
             const Element *element = &space->element[t];
@@ -97,14 +108,18 @@ bool system_solve(System *system, Matrix vector, Status *status) {
             const int outer = element->outer, inner = element->count - outer;
             if (!inner)
                 continue;
-            const Matrix own = matrix_rows(vector, element->slot[outer].unknown, inner), local = matrix_over(buffer, vector.width, element->count, 1);
+            const Matrix own = matrix_rows(vector, element->slot[outer].unknown, inner),
+                         local = matrix_over(buffer, vector.width, element->count, 1);
             if (pass == 0) {
                 matrix_multiply("NN", 1, condensed->reduce, own, 0, local);
                 slots_scatter(element->slot, outer, local, vector);
                 matrix_assign(own, matrix_rows(local, outer, inner));
             } else {
                 slots_gather(element->slot, outer, vector, local);
-                matrix_multiply(condensed->recover.data ? "NN" : "TN", 1, condensed->recover.data ? condensed->recover : matrix_rows(condensed->reduce, 0, outer), matrix_rows(local, 0, outer), 1, own);
+                matrix_multiply(condensed->recover.data ? "NN" : "TN", 1,
+                                condensed->recover.data ? condensed->recover
+                                                        : matrix_rows(condensed->reduce, 0, outer),
+                                matrix_rows(local, 0, outer), 1, own);
             }
         }
     }

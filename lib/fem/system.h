@@ -1,4 +1,5 @@
-/* The linear system of a form. Each triangle's inner unknowns are condensed out, and the sparse solver gets the rest. */
+/* The linear system of a form. Each triangle's inner unknowns are condensed out, and the sparse
+ * solver gets the rest. */
 #ifndef WG_FEM_SYSTEM_H
 #define WG_FEM_SYSTEM_H
 
@@ -8,8 +9,8 @@ typedef struct System System;
 
 System *system_new(Pool *pool, const Space *space, Width width, bool symmetric);
 
-/* May be called again with another form; the ordering is kept. If `negatives` is not NULL the form is real and symmetric, and it
- * gets the number of the matrix's negative eigenvalues. */
+/* May be called again with another form; the ordering is kept. If `negatives` is not NULL the form
+ * is real and symmetric, and it gets the number of the matrix's negative eigenvalues. */
 bool system_factorize(System *system, const Form *form, int *negatives, Status *status);
 
 /* Solves in place, for one column. */

@@ -4,11 +4,14 @@
 #include <lapacke.h>
 #include <string.h>
 
-void dense_use_one_thread(void) { openblas_set_num_threads(1); }
+void dense_use_one_thread(void) {
+    openblas_set_num_threads(1);
+}
 
 /* One spare entry: OpenBLAS's zgemv may read just past its vector. */
 Matrix matrix_new(Pool *pool, Width width, int rows, int columns) {
-    return matrix_over(NEW(pool, double, ((size_t)rows * (size_t)columns + 1) * width), width, rows, columns);
+    return matrix_over(NEW(pool, double, ((size_t)rows * (size_t)columns + 1) * width), width, rows,
+                       columns);
 }
 
 Matrix matrix_identity(Pool *pool, Width width, int size) {
@@ -21,7 +24,8 @@ Matrix matrix_identity(Pool *pool, Width width, int size) {
 void matrix_assign(Matrix target, Matrix source) {
     for (int j = 0; j < source.columns; j++)
         if (target.width == source.width)
-            memcpy(matrix_entry(target, 0, j), matrix_entry(source, 0, j), sizeof(double) * (size_t)source.rows * source.width);
+            memcpy(matrix_entry(target, 0, j), matrix_entry(source, 0, j),
+                   sizeof(double) * (size_t)source.rows * source.width);
         else
             for (int i = 0; i < source.rows; i++)
                 matrix_set(target, i, j, matrix_get(source, i, j));
@@ -55,7 +59,8 @@ void matrix_add(Matrix target, Complex factor, Matrix source) {
 void matrix_scale(Matrix matrix, Complex factor) {
     for (int j = 0; j < matrix.columns; j++)
         if (factor == 0)
-            memset(matrix_entry(matrix, 0, j), 0, sizeof(double) * (size_t)matrix.rows * matrix.width);
+            memset(matrix_entry(matrix, 0, j), 0,
+                   sizeof(double) * (size_t)matrix.rows * matrix.width);
         else
             for (int i = 0; i < matrix.rows; i++)
                 matrix_set(matrix, i, j, factor * matrix_get(matrix, i, j));
@@ -80,24 +85,30 @@ static CBLAS_TRANSPOSE operation(char letter) {
     return letter == 'N' ? CblasNoTrans : letter == 'T' ? CblasTrans : CblasConjTrans;
 }
 
-void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, Complex beta, Matrix c) {
+void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, Complex beta,
+                     Matrix c) {
     const CBLAS_TRANSPOSE first = operation(operations[0]), second = operation(operations[1]);
     const int inner = first == CblasNoTrans ? a.columns : a.rows;
     const bool vector = c.columns == 1 && second == CblasNoTrans;
     if (!c.rows || !c.columns || !inner)
         matrix_scale(c, beta);
     else if (vector && c.width == REAL)
-        cblas_dgemv(CblasColMajor, first, a.rows, a.columns, creal(alpha), a.data, a.stride, b.data, 1, creal(beta), c.data, 1);
+        cblas_dgemv(CblasColMajor, first, a.rows, a.columns, creal(alpha), a.data, a.stride, b.data,
+                    1, creal(beta), c.data, 1);
     else if (vector)
-        cblas_zgemv(CblasColMajor, first, a.rows, a.columns, &alpha, a.data, a.stride, b.data, 1, &beta, c.data, 1);
+        cblas_zgemv(CblasColMajor, first, a.rows, a.columns, &alpha, a.data, a.stride, b.data, 1,
+                    &beta, c.data, 1);
     else if (c.width == REAL)
-        cblas_dgemm(CblasColMajor, first, second, c.rows, c.columns, inner, creal(alpha), a.data, a.stride, b.data, b.stride, creal(beta), c.data, c.stride);
+        cblas_dgemm(CblasColMajor, first, second, c.rows, c.columns, inner, creal(alpha), a.data,
+                    a.stride, b.data, b.stride, creal(beta), c.data, c.stride);
     else
-        cblas_zgemm(CblasColMajor, first, second, c.rows, c.columns, inner, &alpha, a.data, a.stride, b.data, b.stride, &beta, c.data, c.stride);
+        cblas_zgemm(CblasColMajor, first, second, c.rows, c.columns, inner, &alpha, a.data,
+                    a.stride, b.data, b.stride, &beta, c.data, c.stride);
 }
 
 Matrix matrix_product(Pool *pool, const char *operations, Matrix a, Matrix b) {
-    const Matrix product = matrix_new(pool, a.width, operations[0] == 'N' ? a.rows : a.columns, operations[1] == 'N' ? b.columns : b.rows);
+    const Matrix product = matrix_new(pool, a.width, operations[0] == 'N' ? a.rows : a.columns,
+                                      operations[1] == 'N' ? b.columns : b.rows);
     matrix_multiply(operations, 1, a, b, 0, product);
     return product;
 }
@@ -107,9 +118,11 @@ bool matrix_solve(Matrix a, Matrix b) {
         return true;
     Pool *scratch = pool_new(NULL);
     int *pivots = NEW(scratch, int, a.rows);
-    const int info = a.width == REAL
-        ? LAPACKE_dgesv_work(LAPACK_COL_MAJOR, a.rows, b.columns, a.data, a.stride, pivots, b.data, b.stride)
-        : LAPACKE_zgesv_work(LAPACK_COL_MAJOR, a.rows, b.columns, (Complex *)a.data, a.stride, pivots, (Complex *)b.data, b.stride);
+    const int info =
+        a.width == REAL ? LAPACKE_dgesv_work(LAPACK_COL_MAJOR, a.rows, b.columns, a.data, a.stride,
+                                             pivots, b.data, b.stride)
+                        : LAPACKE_zgesv_work(LAPACK_COL_MAJOR, a.rows, b.columns, (Complex *)a.data,
+                                             a.stride, pivots, (Complex *)b.data, b.stride);
     pool_free(scratch);
     return info == 0;
 }
@@ -118,7 +131,8 @@ bool matrix_solve(Matrix a, Matrix b) {
 static int count_negatives(Pool *pool, Matrix symmetric) {
     const Matrix a = matrix_copy(pool, REAL, symmetric);
     int *pivots = NEW(pool, int, a.rows), count = 0;
-    LAPACKE_dsytrf_work(LAPACK_COL_MAJOR, 'L', a.rows, a.data, a.stride, pivots, NEW(pool, double, a.rows), a.rows);
+    LAPACKE_dsytrf_work(LAPACK_COL_MAJOR, 'L', a.rows, a.data, a.stride, pivots,
+                        NEW(pool, double, a.rows), a.rows);
     for (int i = 0; i < a.rows; i += pivots[i] < 0 ? 2 : 1)
         count += pivots[i] < 0 || *matrix_entry(a, i, i) < 0;
     return count;
@@ -137,9 +151,11 @@ bool matrix_invert(Matrix a, int *negatives) {
     return regular;
 }
 
-/* A copy with a spare column: OpenBLAS's zgemv may read one stride past a row that LAPACK hands it. */
+/* A copy with a spare column: OpenBLAS's zgemv may read one stride past a row that LAPACK hands it.
+ */
 static Matrix padded(Pool *pool, Matrix a) {
-    const Matrix copy = matrix_columns(matrix_new(pool, COMPLEX, a.rows, a.columns + 1), 0, a.columns);
+    const Matrix copy =
+        matrix_columns(matrix_new(pool, COMPLEX, a.rows, a.columns + 1), 0, a.columns);
     matrix_assign(copy, a);
     return copy;
 }
@@ -150,14 +166,17 @@ bool matrix_solve_by_svd(Matrix a, Matrix b, double cutoff) {
     Pool *scratch = pool_new(NULL);
     const Matrix factors = padded(scratch, a), solution = padded(scratch, b);
     int rank = 0;
-    const int info = LAPACKE_zgelsd(LAPACK_COL_MAJOR, a.rows, a.columns, b.columns, (Complex *)factors.data, factors.stride, (Complex *)solution.data, solution.stride, NEW(scratch, double, a.rows), cutoff, &rank);
+    const int info = LAPACKE_zgelsd(
+        LAPACK_COL_MAJOR, a.rows, a.columns, b.columns, (Complex *)factors.data, factors.stride,
+        (Complex *)solution.data, solution.stride, NEW(scratch, double, a.rows), cutoff, &rank);
     matrix_assign(b, solution);
     pool_free(scratch);
     return info == 0;
 }
 
 bool matrix_eigenvectors(Matrix a, Complex *values, Matrix vectors) {
-    return LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'V', a.rows, (Complex *)a.data, a.stride, values, NULL, 1, (Complex *)vectors.data, vectors.stride) == 0;
+    return LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'V', a.rows, (Complex *)a.data, a.stride, values,
+                         NULL, 1, (Complex *)vectors.data, vectors.stride) == 0;
 }
 
 double matrix_largest_gain(Matrix a) {
@@ -166,7 +185,8 @@ double matrix_largest_gain(Matrix a) {
     Pool *scratch = pool_new(NULL);
     const Matrix copy = padded(scratch, a);
     double *values = NEW(scratch, double, a.rows);
-    const int info = LAPACKE_zgesdd(LAPACK_COL_MAJOR, 'N', a.rows, a.columns, (Complex *)copy.data, copy.stride, values, NULL, 1, NULL, 1);
+    const int info = LAPACKE_zgesdd(LAPACK_COL_MAJOR, 'N', a.rows, a.columns, (Complex *)copy.data,
+                                    copy.stride, values, NULL, 1, NULL, 1);
     const double largest = info == 0 ? values[0] : NAN;
     pool_free(scratch);
     return largest;

@@ -15,7 +15,8 @@ typedef struct {
     Width width;
 } Matrix;
 
-/* Keeps BLAS on one thread: the blocks are small, and results must not depend on the machine's load. */
+/* Keeps BLAS on one thread: the blocks are small, and results must not depend on the machine's
+ * load. */
 void dense_use_one_thread(void);
 
 Matrix matrix_new(Pool *pool, Width width, int rows, int columns);
@@ -46,13 +47,19 @@ static inline Matrix matrix_block(Matrix matrix, int row, int column, int rows, 
     return (Matrix){matrix_entry(matrix, row, column), rows, columns, matrix.stride, matrix.width};
 }
 
-static inline Matrix matrix_columns(Matrix matrix, int first, int count) { return matrix_block(matrix, 0, first, matrix.rows, count); }
+static inline Matrix matrix_columns(Matrix matrix, int first, int count) {
+    return matrix_block(matrix, 0, first, matrix.rows, count);
+}
 
-static inline Matrix matrix_rows(Matrix matrix, int first, int count) { return matrix_block(matrix, first, 0, count, matrix.columns); }
+static inline Matrix matrix_rows(Matrix matrix, int first, int count) {
+    return matrix_block(matrix, first, 0, count, matrix.columns);
+}
 
-/* A complex matrix as a real one of twice the rows, for multiplying by a real matrix from the right. */
+/* A complex matrix as a real one of twice the rows, for multiplying by a real matrix from the
+ * right. */
 static inline Matrix matrix_as_real(Matrix matrix) {
-    return (Matrix){matrix.data, matrix.rows * (int)matrix.width, matrix.columns, matrix.stride * (int)matrix.width, REAL};
+    return (Matrix){matrix.data, matrix.rows * (int)matrix.width, matrix.columns,
+                    matrix.stride * (int)matrix.width, REAL};
 }
 
 static inline Complex matrix_get(Matrix matrix, int row, int column) {
@@ -73,14 +80,15 @@ static inline void matrix_increase(Matrix matrix, int row, int column, Complex v
 
 /* c = alpha op(a) op(b) + beta c, all of one width. `operations` has a letter for each factor:
  * N as it is, T transposed, C conjugate transposed. */
-void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, Complex beta, Matrix c);
+void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, Complex beta,
+                     Matrix c);
 Matrix matrix_product(Pool *pool, const char *operations, Matrix a, Matrix b);
 
 /* Replaces b by the solution of a x = b, and a by its factors. False if a is singular. */
 bool matrix_solve(Matrix a, Matrix b);
 
-/* Inverts in place. If `negatives` is not NULL the matrix is real and symmetric, and the number of its
- * negative eigenvalues is added to it. */
+/* Inverts in place. If `negatives` is not NULL the matrix is real and symmetric, and the number of
+ * its negative eigenvalues is added to it. */
 bool matrix_invert(Matrix a, int *negatives);
 
 /* As matrix_solve for square complex matrices, by the SVD, without the singular values that are

@@ -20,13 +20,19 @@ static bool iterate(Arnoldi *run, Status *status) {
     int request = 0, info = 1; /* 1: start from the given vector */
     for (;;) {
         if (linear->width == REAL)
-            dnaupd_c(&request, "I", size, run->which, run->wanted, run->tolerance, run->residual.data, run->basis, run->vectors.data, size, run->parameters, run->pointers, run->exchange.data, run->work.data, run->work_size, &info);
+            dnaupd_c(&request, "I", size, run->which, run->wanted, run->tolerance,
+                     run->residual.data, run->basis, run->vectors.data, size, run->parameters,
+                     run->pointers, run->exchange.data, run->work.data, run->work_size, &info);
         else
-            znaupd_c(&request, "I", size, run->which, run->wanted, run->tolerance, (Complex *)run->residual.data, run->basis, (Complex *)run->vectors.data, size, run->parameters, run->pointers, (Complex *)run->exchange.data, (Complex *)run->work.data, run->work_size, (void *)run->real_work, &info);
+            znaupd_c(&request, "I", size, run->which, run->wanted, run->tolerance,
+                     (Complex *)run->residual.data, run->basis, (Complex *)run->vectors.data, size,
+                     run->parameters, run->pointers, (Complex *)run->exchange.data,
+                     (Complex *)run->work.data, run->work_size, (void *)run->real_work, &info);
         if (request != 1 && request != -1)
             break;
         const Matrix out = matrix_rows(run->exchange, run->pointers[1] - 1, size);
-        if (!linear->apply(linear->context, matrix_rows(run->exchange, run->pointers[0] - 1, size), out, status))
+        if (!linear->apply(linear->context, matrix_rows(run->exchange, run->pointers[0] - 1, size),
+                           out, status))
             return false;
         if (!isfinite(matrix_norm(out)))
             return FAIL(status, "the eigenvalue iteration overflowed");
@@ -38,17 +44,23 @@ static bool iterate(Arnoldi *run, Status *status) {
 /* A conjugate pair's vector comes as two real columns. */
 static int extract_real(Pool *scratch, Arnoldi *run, RitzPairs *pairs) {
     const int size = run->linear->size;
-    double *real = NEW(scratch, double, run->basis + 1), *imaginary = NEW(scratch, double, run->basis + 1);
+    double *real = NEW(scratch, double, run->basis + 1),
+           *imaginary = NEW(scratch, double, run->basis + 1);
     const Matrix columns = matrix_new(scratch, REAL, size, run->wanted + 2);
     int info = 0;
-    dneupd_c(1, "A", NEW(scratch, int, run->basis), real, imaginary, columns.data, size, 0, 0, NEW(scratch, double, 3 * run->basis), "I", size, run->which, run->wanted, run->tolerance, run->residual.data, run->basis, run->vectors.data, size, run->parameters, run->pointers, run->exchange.data, run->work.data, run->work_size, &info);
+    dneupd_c(1, "A", NEW(scratch, int, run->basis), real, imaginary, columns.data, size, 0, 0,
+             NEW(scratch, double, 3 * run->basis), "I", size, run->which, run->wanted,
+             run->tolerance, run->residual.data, run->basis, run->vectors.data, size,
+             run->parameters, run->pointers, run->exchange.data, run->work.data, run->work_size,
+             &info);
     pairs->count = smaller(run->parameters[4], run->wanted + 1);
     for (int k = 0, pair_end = 0; k < pairs->count; k++) {
         const bool second = k < pair_end, first = !second && imaginary[k] != 0;
         if (first)
             pair_end = k + 2;
         pairs->value[k] = real[k] + I * imaginary[k];
-        const double *re = matrix_entry(columns, 0, k - second), *im = matrix_entry(columns, 0, k + first);
+        const double *re = matrix_entry(columns, 0, k - second),
+                     *im = matrix_entry(columns, 0, k + first);
         for (int i = 0; i < size; i++)
             matrix_set(pairs->vectors, i, k, re[i] + I * im[i] * (first - second));
     }
@@ -58,12 +70,18 @@ static int extract_real(Pool *scratch, Arnoldi *run, RitzPairs *pairs) {
 static int extract_complex(Pool *scratch, Arnoldi *run, RitzPairs *pairs) {
     const int size = run->linear->size;
     int info = 0;
-    zneupd_c(1, "A", NEW(scratch, int, run->basis), pairs->value, (Complex *)pairs->vectors.data, size, 0, NEW(scratch, Complex, 2 * run->basis), "I", size, run->which, run->wanted, run->tolerance, (Complex *)run->residual.data, run->basis, (Complex *)run->vectors.data, size, run->parameters, run->pointers, (Complex *)run->exchange.data, (Complex *)run->work.data, run->work_size, (void *)run->real_work, &info);
+    zneupd_c(1, "A", NEW(scratch, int, run->basis), pairs->value, (Complex *)pairs->vectors.data,
+             size, 0, NEW(scratch, Complex, 2 * run->basis), "I", size, run->which, run->wanted,
+             run->tolerance, (Complex *)run->residual.data, run->basis,
+             (Complex *)run->vectors.data, size, run->parameters, run->pointers,
+             (Complex *)run->exchange.data, (Complex *)run->work.data, run->work_size,
+             (void *)run->real_work, &info);
     pairs->count = smaller(run->parameters[4], run->wanted);
     return info;
 }
 
-static bool solve(Pool *pool, Arnoldi run, int restarts, uint64_t seed, RitzPairs *pairs, Status *status) {
+static bool solve(Pool *pool, Arnoldi run, int restarts, uint64_t seed, RitzPairs *pairs,
+                  Status *status) {
     const Width width = run.linear->width;
     const int size = run.linear->size;
     run.basis = smaller(run.basis, size);
@@ -77,31 +95,43 @@ static bool solve(Pool *pool, Arnoldi run, int restarts, uint64_t seed, RitzPair
     run.exchange = matrix_new(scratch, width, 3 * size + 1, 1);
     run.work = matrix_new(scratch, width, run.work_size, 1);
     run.real_work = NEW(scratch, double, 2 * run.basis);
-    run.parameters[0] = run.parameters[3] = run.parameters[6] = 1; /* exact shifts, standard problem */
+    run.parameters[0] = run.parameters[3] = run.parameters[6] =
+        1; /* exact shifts, standard problem */
     run.parameters[2] = restarts;
     for (int i = 0; i < size; i++)
         matrix_set(run.residual, i, 0, random_uniform(&seed) - 0.5);
-    *pairs = (RitzPairs){0, NEW(pool, Complex, run.basis + 1), NEW(pool, double, run.basis), matrix_new(pool, COMPLEX, size, run.wanted + 1)};
+    *pairs = (RitzPairs){0, NEW(pool, Complex, run.basis + 1), NEW(pool, double, run.basis),
+                         matrix_new(pool, COMPLEX, size, run.wanted + 1)};
     bool ok = iterate(&run, status);
     if (ok && run.parameters[4] > 0) {
-        const int info = width == REAL ? extract_real(scratch, &run, pairs) : extract_complex(scratch, &run, pairs);
-        ok = info == 0 || FAIL(status, "the eigenvectors could not be formed (ARPACK error %d)", info);
+        const int info = width == REAL ? extract_real(scratch, &run, pairs)
+                                       : extract_complex(scratch, &run, pairs);
+        ok = info == 0 ||
+             FAIL(status, "the eigenvectors could not be formed (ARPACK error %d)", info);
     }
     pairs->vectors.columns = pairs->count;
-    /* By the Arnoldi relation A V = V H + f e', a Ritz vector's residual is its last coordinate in V times |f|;
-     * ARPACK leaves these in its workspace. */
+    /* By the Arnoldi relation A V = V H + f e', a Ritz vector's residual is its last coordinate in
+     * V times |f|; ARPACK leaves these in its workspace. */
     for (int k = 0; ok && k < pairs->count; k++)
-        pairs->residual[k] = cabs(matrix_get(run.work, run.pointers[10] - 1 + k, 0)) / cabs(pairs->value[k]);
+        pairs->residual[k] =
+            cabs(matrix_get(run.work, run.pointers[10] - 1 + k, 0)) / cabs(pairs->value[k]);
     pool_free(scratch);
     return ok;
 }
 
-bool eigen_converge(Pool *pool, const Operator *linear, EigenEnd end, int count, uint64_t seed, RitzPairs *pairs, Status *status) {
-    const Arnoldi run = {.linear = linear, .which = end == EIGEN_LARGEST ? "LM" : "SR", .wanted = count, .basis = 2 * count + (end == EIGEN_LARGEST ? 6 : 16), .tolerance = CONVERGED};
+bool eigen_converge(Pool *pool, const Operator *linear, EigenEnd end, int count, uint64_t seed,
+                    RitzPairs *pairs, Status *status) {
+    const Arnoldi run = {.linear = linear,
+                         .which = end == EIGEN_LARGEST ? "LM" : "SR",
+                         .wanted = count,
+                         .basis = 2 * count + (end == EIGEN_LARGEST ? 6 : 16),
+                         .tolerance = CONVERGED};
     return solve(pool, run, 60, seed, pairs, status);
 }
 
-bool eigen_explore(Pool *pool, const Operator *linear, int steps, uint64_t seed, RitzPairs *pairs, Status *status) {
-    const Arnoldi run = {.linear = linear, .which = "LM", .wanted = steps - 2, .basis = steps, .tolerance = 1e100};
+bool eigen_explore(Pool *pool, const Operator *linear, int steps, uint64_t seed, RitzPairs *pairs,
+                   Status *status) {
+    const Arnoldi run = {
+        .linear = linear, .which = "LM", .wanted = steps - 2, .basis = steps, .tolerance = 1e100};
     return solve(pool, run, 1, seed, pairs, status);
 }

@@ -21,12 +21,14 @@ typedef struct {
 
 typedef enum { EIGEN_LARGEST, EIGEN_MOST_NEGATIVE } EigenEnd;
 
-/* Converges `count` eigenpairs at one end of the spectrum. Gives fewer if the iteration stalls, and one
- * more to keep a conjugate pair whole. The same seed gives the same result. */
-bool eigen_converge(Pool *pool, const Operator *linear, EigenEnd end, int count, uint64_t seed, RitzPairs *pairs, Status *status);
+/* Converges `count` eigenpairs at one end of the spectrum. Gives fewer if the iteration stalls, and
+ * one more to keep a conjugate pair whole. The same seed gives the same result. */
+bool eigen_converge(Pool *pool, const Operator *linear, EigenEnd end, int count, uint64_t seed,
+                    RitzPairs *pairs, Status *status);
 
-/* The Ritz pairs of a fixed number of steps, converged or not. Isolated eigenvalues emerge, while a dense
- * cluster costs no more than the few unconverged pairs that stand for it. */
-bool eigen_explore(Pool *pool, const Operator *linear, int steps, uint64_t seed, RitzPairs *pairs, Status *status);
+/* The Ritz pairs of a fixed number of steps, converged or not. Isolated eigenvalues emerge, while a
+ * dense cluster costs no more than the few unconverged pairs that stand for it. */
+bool eigen_explore(Pool *pool, const Operator *linear, int steps, uint64_t seed, RitzPairs *pairs,
+                   Status *status);
 
 #endif

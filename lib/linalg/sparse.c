@@ -13,7 +13,8 @@ struct SparseSolver {
 };
 
 /* A member that has one type in both of MUMPS's structures. Its manual counts from 1. */
-#define MEMBER(solver, name) (*((solver)->width == REAL ? &(solver)->real_valued.name : &(solver)->complex_valued.name))
+#define MEMBER(solver, name)                                                                       \
+    (*((solver)->width == REAL ? &(solver)->real_valued.name : &(solver)->complex_valued.name))
 #define CONTROL(solver, number) MEMBER(solver, icntl[(number)-1])
 #define INFO(solver, number) MEMBER(solver, infog[(number)-1])
 
@@ -31,10 +32,13 @@ static bool succeeded(int code, const SparseSolver *solver, Status *status) {
         return FAIL(status, "the finite-element matrix is singular");
     if (code == ERROR_MEMORY)
         return FAIL(status, "out of memory in the sparse solver");
-    return code >= 0 || FAIL(status, "the sparse solver failed (MUMPS error %d, %d)", code, INFO(solver, 2));
+    return code >= 0 ||
+           FAIL(status, "the sparse solver failed (MUMPS error %d, %d)", code, INFO(solver, 2));
 }
 
-static void release(void *solver) { run(solver, JOB_END); }
+static void release(void *solver) {
+    run(solver, JOB_END);
+}
 
 SparseSolver *sparse_analyse(Pool *pool, const SparseMatrix *matrix, Status *status) {
     SparseSolver *solver = NEW(pool, SparseSolver, 1);
@@ -51,8 +55,8 @@ SparseSolver *sparse_analyse(Pool *pool, const SparseMatrix *matrix, Status *sta
     CONTROL(solver, 7) = 2;          /* approximate minimum fill, which is reproducible */
     CONTROL(solver, 8) = 7;          /* equilibrate at each factorization */
     CONTROL(solver, 12) = 1;
-    CONTROL(solver, 15) = 1;         /* order the graph of the blocks */
-    MEMBER(solver, cntl[0]) = 1e-4;  /* pivot threshold */
+    CONTROL(solver, 15) = 1;        /* order the graph of the blocks */
+    MEMBER(solver, cntl[0]) = 1e-4; /* pivot threshold */
     MEMBER(solver, n) = matrix->size;
     MEMBER(solver, nnz) = matrix->entries;
     MEMBER(solver, irn) = matrix->row;
@@ -64,12 +68,15 @@ SparseSolver *sparse_analyse(Pool *pool, const SparseMatrix *matrix, Status *sta
     return succeeded(run(solver, JOB_ANALYSE), solver, status) ? solver : NULL;
 }
 
-static bool lacks_workspace(int code) { return code == -8 || code == -9 || code == -14 || code == -15 || code == -17 || code == -20; }
+static bool lacks_workspace(int code) {
+    return code == -8 || code == -9 || code == -14 || code == -15 || code == -17 || code == -20;
+}
 
 bool sparse_factorize(SparseSolver *solver, Status *status) {
     int code = run(solver, JOB_FACTORIZE);
     for (int attempt = 0; attempt < 8 && lacks_workspace(code); attempt++) {
-        CONTROL(solver, 14) = 2 * CONTROL(solver, 14) + 20; /* per cent of room for delayed pivots */
+        CONTROL(solver, 14) =
+            2 * CONTROL(solver, 14) + 20; /* per cent of room for delayed pivots */
         code = run(solver, JOB_FACTORIZE);
     }
     return succeeded(code, solver, status);
@@ -83,4 +90,6 @@ bool sparse_solve(SparseSolver *solver, Matrix right_sides, Status *status) {
     return succeeded(run(solver, JOB_SOLVE), solver, status);
 }
 
-int sparse_negatives(const SparseSolver *solver) { return INFO(solver, 12); }
+int sparse_negatives(const SparseSolver *solver) {
+    return INFO(solver, 12);
+}

@@ -6,8 +6,8 @@
 
 enum { CHART_TERMS = 12 };
 
-/* x = sum of lambda_k vertex_k, plus lambda_a lambda_b bulge(lambda_b - lambda_a) for each curved edge ab.
- * The bulge is a power series that puts the edge on its ellipse to rounding error. */
+/* x = sum of lambda_k vertex_k, plus lambda_a lambda_b bulge(lambda_b - lambda_a) for each curved
+ * edge ab. The bulge is a power series that puts the edge on its ellipse to rounding error. */
 typedef struct {
     Point vertex[3];
     bool curved, curved_edge[3];
@@ -26,7 +26,8 @@ Mapped chart_map(const Chart *chart, Point reference);
 /* The reference point that maps to this one; it may lie a little outside the triangle. */
 Point chart_invert(const Chart *chart, Point point);
 
-/* Whether the triangle has area, and its curved edges neither fold nor crush it. A cusp is allowed. */
+/* Whether the triangle has area, and its curved edges neither fold nor crush it. A cusp is allowed.
+ */
 bool chart_is_sound(const Chart *chart);
 
 double mesh_triangle_area(const Mesh *mesh, int triangle);

@@ -20,17 +20,22 @@ Box mesh_triangle_bounds(const Mesh *mesh, int triangle) {
     const Triangle *own = &mesh->triangle[triangle];
     Box box = box_empty();
     for (int k = 0; k < 3; k++) {
-        const Edge edge = {{own->node[EDGE_CORNERS[k][0]], own->node[EDGE_CORNERS[k][1]]}, {triangle, -1}, own->arc[k]};
+        const Edge edge = {{own->node[EDGE_CORNERS[k][0]], own->node[EDGE_CORNERS[k][1]]},
+                           {triangle, -1},
+                           own->arc[k]};
         box = box_including(box, mesh->node[own->node[k]]);
         if (edge.arc != STRAIGHT) /* a little beyond where the end tangents meet */
-            box = box_including(box, point_between(point_between(mesh->node[edge.node[0]], mesh->node[edge.node[1]], 0.5), mesh_edge_point(mesh, &edge, 0.5, NULL), 2.5));
+            box = box_including(box, point_between(point_between(mesh->node[edge.node[0]],
+                                                                 mesh->node[edge.node[1]], 0.5),
+                                                   mesh_edge_point(mesh, &edge, 0.5, NULL), 2.5));
     }
     return box;
 }
 
 static int by_key(const void *a, const void *b) {
     const Leaf *first = a, *second = b;
-    return first->key != second->key ? (first->key < second->key ? -1 : 1) : first->triangle - second->triangle;
+    return first->key != second->key ? (first->key < second->key ? -1 : 1)
+                                     : first->triangle - second->triangle;
 }
 
 static Box build(Locator *locator, int first, int end, int axis) {
@@ -40,13 +45,15 @@ static Box build(Locator *locator, int first, int end, int axis) {
         locator->leaf[i].key = point_coordinate(box_centre(locator->leaf[i].box), axis);
     qsort(locator->leaf + first, (size_t)(end - first), sizeof(Leaf), by_key);
     const int middle = (first + end) / 2;
-    locator->branch[middle] = box_union(build(locator, first, middle, !axis), build(locator, middle, end, !axis));
+    locator->branch[middle] =
+        box_union(build(locator, first, middle, !axis), build(locator, middle, end, !axis));
     return locator->branch[middle];
 }
 
 Locator *locator_new(Pool *pool, const Mesh *mesh) {
     Locator *locator = NEW(pool, Locator, 1);
-    *locator = (Locator){mesh, NEW(pool, Leaf, mesh->triangles), NEW(pool, Box, mesh->triangles), NEW(pool, int, mesh->triangles)};
+    *locator = (Locator){mesh, NEW(pool, Leaf, mesh->triangles), NEW(pool, Box, mesh->triangles),
+                         NEW(pool, int, mesh->triangles)};
     for (int t = 0; t < mesh->triangles; t++)
         locator->leaf[t] = (Leaf){mesh_triangle_bounds(mesh, t), 0, t};
     if (mesh->triangles)
@@ -56,8 +63,10 @@ Locator *locator_new(Pool *pool, const Mesh *mesh) {
 
 static int search(const Locator *locator, int first, int end, const Box *box, int *found) {
     const int middle = (first + end) / 2;
-    const double *own = end - first == 1 ? locator->leaf[first].box.edge : locator->branch[middle].edge;
-    if (own[LEFT] > box->edge[RIGHT] || own[RIGHT] < box->edge[LEFT] || own[BOTTOM] > box->edge[TOP] || own[TOP] < box->edge[BOTTOM])
+    const double *own =
+        end - first == 1 ? locator->leaf[first].box.edge : locator->branch[middle].edge;
+    if (own[LEFT] > box->edge[RIGHT] || own[RIGHT] < box->edge[LEFT] ||
+        own[BOTTOM] > box->edge[TOP] || own[TOP] < box->edge[BOTTOM])
         return 0;
     if (end - first == 1) {
         *found = locator->leaf[first].triangle;
@@ -67,10 +76,13 @@ static int search(const Locator *locator, int first, int end, const Box *box, in
     return count + search(locator, middle, end, box, found + count);
 }
 
-int locator_search(const Locator *locator, Box box, int *found) { return locator->mesh->triangles ? search(locator, 0, locator->mesh->triangles, &box, found) : 0; }
+int locator_search(const Locator *locator, Box box, int *found) {
+    return locator->mesh->triangles ? search(locator, 0, locator->mesh->triangles, &box, found) : 0;
+}
 
 int locator_find(const Locator *locator, Point point, Point *reference) {
-    const int count = locator_search(locator, box_grown(box_including(box_empty(), point), 1e-12), locator->found);
+    const int count = locator_search(locator, box_grown(box_including(box_empty(), point), 1e-12),
+                                     locator->found);
     int best = -1;
     double deepest = -1e-7;
     for (int i = 0; i < count; i++) {

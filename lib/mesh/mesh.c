@@ -2,7 +2,7 @@
 
 Mesh *mesh_new(Pool *pool, const Mesh *like) {
     Mesh *mesh = NEW(pool, Mesh, 1);
-    *mesh = like ? *like : (Mesh){.absorber = box_everything()};
+    *mesh = like ? *like : (Mesh){.absorber = box_everything(), .columns = box_everything()};
     mesh->pool = pool;
     mesh->node = COPY(pool, mesh->node, mesh->nodes);
     mesh->ellipse = COPY(pool, mesh->ellipse, mesh->ellipses);
@@ -35,7 +35,9 @@ Triangle triangle_sorted(Triangle triangle) {
     return sorted;
 }
 
-void mesh_add_triangle(Mesh *mesh, Triangle triangle) { APPEND(mesh->pool, mesh->triangle, mesh->triangles, triangle_sorted(triangle)); }
+void mesh_add_triangle(Mesh *mesh, Triangle triangle) {
+    APPEND(mesh->pool, mesh->triangle, mesh->triangles, triangle_sorted(triangle));
+}
 
 Box mesh_bounds(const Mesh *mesh) {
     Box box = box_empty();
@@ -46,7 +48,8 @@ Box mesh_bounds(const Mesh *mesh) {
 
 Point mesh_centroid(const Mesh *mesh, int triangle) {
     const int *node = mesh->triangle[triangle].node;
-    return point_between(point_between(mesh->node[node[0]], mesh->node[node[1]], 0.5), mesh->node[node[2]], 1.0 / 3);
+    return point_between(point_between(mesh->node[node[0]], mesh->node[node[1]], 0.5),
+                         mesh->node[node[2]], 1.0 / 3);
 }
 
 double mesh_longest_edge(const Mesh *mesh, int triangle) {
@@ -89,7 +92,8 @@ void mesh_extend(Mesh *mesh, int side, const double *coordinates, int count) {
         return;
     Pool *scratch = pool_new(NULL);
     const int axis = side / 2, nodes = mesh->nodes, triangles = mesh->triangles;
-    const double rim = mesh_bounds(mesh).edge[side], middle = point_coordinate(box_centre(mesh->box), 1 - axis);
+    const double rim = mesh_bounds(mesh).edge[side],
+                 middle = point_coordinate(box_centre(mesh->box), 1 - axis);
     int *column = NEW(scratch, int, nodes); /* the first new node beyond each node of the rim */
     for (int i = 0; i < nodes; i++) {
         const Point point = mesh->node[i];
@@ -97,19 +101,28 @@ void mesh_extend(Mesh *mesh, int side, const double *coordinates, int count) {
             continue;
         column[i] = mesh->nodes;
         for (int k = 0; k < count; k++)
-            mesh_add_node(mesh, axis ? (Point){point.x, coordinates[k]} : (Point){coordinates[k], point.y});
+            mesh_add_node(mesh, axis ? (Point){point.x, coordinates[k]}
+                                     : (Point){coordinates[k], point.y});
     }
     for (int t = 0; t < triangles; t++)
         for (int e = 0; e < 3; e++) {
             const Triangle inner = mesh->triangle[t];
             const int *ends = EDGE_CORNERS[e];
             /* Diagonals point away from the middle, which keeps a symmetric mesh symmetric. */
-            const bool swap = fabs(point_coordinate(mesh->node[inner.node[ends[0]]], 1 - axis) - middle) > fabs(point_coordinate(mesh->node[inner.node[ends[1]]], 1 - axis) - middle);
+            const bool swap =
+                fabs(point_coordinate(mesh->node[inner.node[ends[0]]], 1 - axis) - middle) >
+                fabs(point_coordinate(mesh->node[inner.node[ends[1]]], 1 - axis) - middle);
             const int a = inner.node[ends[swap]], b = inner.node[ends[!swap]];
             for (int k = 0; column[a] && column[b] && k < count; k++) {
                 const int near_a = k ? column[a] + k - 1 : a, near_b = k ? column[b] + k - 1 : b;
-                mesh_add_triangle(mesh, (Triangle){{near_a, near_b, column[b] + k}, {STRAIGHT, STRAIGHT, STRAIGHT}, inner.region, inner.order});
-                mesh_add_triangle(mesh, (Triangle){{near_a, column[a] + k, column[b] + k}, {STRAIGHT, STRAIGHT, STRAIGHT}, inner.region, inner.order});
+                mesh_add_triangle(mesh, (Triangle){{near_a, near_b, column[b] + k},
+                                                   {STRAIGHT, STRAIGHT, STRAIGHT},
+                                                   inner.region,
+                                                   inner.order});
+                mesh_add_triangle(mesh, (Triangle){{near_a, column[a] + k, column[b] + k},
+                                                   {STRAIGHT, STRAIGHT, STRAIGHT},
+                                                   inner.region,
+                                                   inner.order});
             }
         }
     pool_free(scratch);
@@ -117,13 +130,15 @@ void mesh_extend(Mesh *mesh, int side, const double *coordinates, int count) {
 
 Topology mesh_topology(Pool *pool, const Mesh *mesh) {
     Pool *scratch = pool_new(NULL);
-    Topology topology = {0, NEW(pool, Edge, 3 * mesh->triangles), pool_take(pool, (size_t)mesh->triangles, sizeof(int[3])), true};
+    Topology topology = {0, NEW(pool, Edge, 3 * mesh->triangles),
+                         pool_take(pool, (size_t)mesh->triangles, sizeof(int[3])), true};
     /* Each node's edges to higher nodes, as a linked list counted from 1. */
     int *first = NEW(scratch, int, mesh->nodes), *next = NEW(scratch, int, 3 * mesh->triangles + 1);
     for (int t = 0; t < mesh->triangles; t++)
         for (int k = 0; k < 3; k++) {
             const Triangle *triangle = &mesh->triangle[t];
-            const int a = triangle->node[EDGE_CORNERS[k][0]], b = triangle->node[EDGE_CORNERS[k][1]];
+            const int a = triangle->node[EDGE_CORNERS[k][0]],
+                      b = triangle->node[EDGE_CORNERS[k][1]];
             int link = first[a];
             while (link && topology.edge[link - 1].node[1] != b)
                 link = next[link];
@@ -156,9 +171,11 @@ Point mesh_edge_point(const Mesh *mesh, const Edge *edge, double fraction, Point
     Point point = point_between(a, b, fraction), along = point_minus(b, a);
     if (edge->arc != STRAIGHT) {
         const Ellipse ellipse = mesh->ellipse[edge->arc];
-        const double from = ellipse_angle(ellipse, a), span = remainder(ellipse_angle(ellipse, b) - from, 2 * PI);
+        const double from = ellipse_angle(ellipse, a),
+                     span = remainder(ellipse_angle(ellipse, b) - from, 2 * PI);
         point = ellipse_point(ellipse, from + fraction * span);
-        along = point_between((Point){0, 0}, ellipse_tangent(ellipse, from + fraction * span), span);
+        along =
+            point_between((Point){0, 0}, ellipse_tangent(ellipse, from + fraction * span), span);
     }
     if (tangent)
         *tangent = point_between((Point){0, 0}, along, 1 / hypot(along.x, along.y));

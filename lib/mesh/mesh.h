@@ -15,7 +15,7 @@ typedef struct {
     int node[3]; /* rising, so that neighbours agree on the direction of their edge */
     int arc[3];  /* each edge's ellipse, or STRAIGHT */
     int region;
-    int order;   /* of the polynomials on it */
+    int order; /* of the polynomials on it */
 } Triangle;
 
 typedef struct {
@@ -27,6 +27,9 @@ typedef struct {
     Border border[SIDES];
     Box box;      /* beyond it the structure only runs on, straight outwards */
     Box absorber; /* beyond it coordinates are complex; infinite on a side that has no absorber */
+    /* Beyond this the triangles stand in columns parallel to that side, each of one order, and
+     * every triangle spans its column's width; infinite on a side that needs none. See space.h. */
+    Box columns;
 } Mesh;
 
 /* A mesh with the nodes, ellipses and borders of another (or none, for NULL), and no triangles. */
@@ -48,7 +51,8 @@ uint64_t mesh_fingerprint(const Mesh *mesh);
 /* The triangles whose centroids lie in a box, and only the nodes that they use. */
 Mesh *mesh_cropped(Pool *pool, const Mesh *mesh, Box box);
 
-/* Adds columns of rectangular cells to a side, out to each of these coordinates in turn. The regions run on. */
+/* Adds columns of rectangular cells to a side, out to each of these coordinates in turn. The
+ * regions run on. */
 void mesh_extend(Mesh *mesh, int side, const double *coordinates, int count);
 
 typedef struct {

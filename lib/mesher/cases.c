@@ -9,7 +9,8 @@ static bool is_free(const Operand *operand, const Section *section, const char *
 }
 
 /* Sets `slices` in the result once it is known whether the operand tapers. */
-static bool evaluate_slice(Pool *pool, const Study *study, const Operand *operand, Values values, int step, Slice *slice, Status *status) {
+static bool evaluate_slice(Pool *pool, const Study *study, const Operand *operand, Values values,
+                           int step, Slice *slice, Status *status) {
     values = values_merged(pool, values, (Values){0});
     for (int k = 0; k < study->tapers; k++)
         values_set(pool, &values, study->taper[k].name, series_value(&study->taper[k], step));
@@ -37,12 +38,14 @@ static Section **sections_of(Pool *pool, const Slice *slices, int count) {
     return sections;
 }
 
-bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, int *count, Status *status) {
+bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, int *count,
+                    Status *status) {
     const Values values = sweep_case(pool, &study->sweep, number);
     Words names = values_merged(pool, values, (Values){0}).names;
     *slices = NULL;
     *count = 0;
-    for (const Operand *operand = study->operand; operand < study->operand + study->operands; operand++)
+    for (const Operand *operand = study->operand; operand < study->operand + study->operands;
+         operand++)
         for (int step = 0, steps = 1; step < steps; step++) {
             Slice slice;
             if (!evaluate_slice(pool, study, operand, values, step, &slice, status))

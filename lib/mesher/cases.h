@@ -8,7 +8,8 @@
 typedef struct {
     int operands, tapers;
     Operand *operand;
-    Series *taper; /* they step together, through each operand that declares one of them and does not fix it */
+    Series *taper; /* they step together, through each operand that declares one of them and does
+                      not fix it */
     Sweep sweep;
     bool common;
 } Study;
@@ -16,12 +17,14 @@ typedef struct {
 typedef struct {
     Section *section;
     Mesh *mesh;
-    Words swept, fixed; /* the names that the cases vary in it, and those that its operand or the taper sets */
+    Words swept, fixed; /* the names that the cases vary in it, and those that its operand or the
+                           taper sets */
     int slice, slices;  /* its place in a taper; no slices if it is in none */
 } Slice;
 
 /* Evaluates a case, and returns its sections without their meshes. */
-bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, int *count, Status *status);
+bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, int *count,
+                    Status *status);
 bool study_mesh(Pool *pool, const Study *study, Slice *slices, int count, Status *status);
 
 #endif

@@ -21,18 +21,24 @@ double curve_place(const Curve *curve, Point point, double *distance) {
 
 static int cross_segments(const Curve *a, const Curve *b, double snap, Point *found) {
     const double length = point_distance(b->from, b->to);
-    const double start = point_turn(b->from, b->to, a->from) / length, end = point_turn(b->from, b->to, a->to) / length;
+    const double start = point_turn(b->from, b->to, a->from) / length,
+                 end = point_turn(b->from, b->to, a->to) / length;
     if (!segments_cross(a->from, a->to, b->from, b->to) || fmin(fabs(start), fabs(end)) < snap)
         return 0;
     *found = point_between(a->from, a->to, start / (start - end));
     return 1;
 }
 
-static int cross_segment_and_ellipse(const Curve *line, Ellipse ellipse, double snap, Point *found) {
-    const Point start = ellipse_unit(ellipse, line->from), along = point_minus(ellipse_unit(ellipse, line->to), start);
+static int cross_segment_and_ellipse(const Curve *line, Ellipse ellipse, double snap,
+                                     Point *found) {
+    const Point start = ellipse_unit(ellipse, line->from),
+                along = point_minus(ellipse_unit(ellipse, line->to), start);
     const double nearest = -point_dot(start, along) / point_dot(along, along);
     const double height = height_above(ellipse, point_between(line->from, line->to, nearest));
-    const double half = height > -snap ? 0 : sqrt((1 - square(point_cross(start, along)) / point_dot(along, along)) / point_dot(along, along));
+    const double half =
+        height > -snap ? 0
+                       : sqrt((1 - square(point_cross(start, along)) / point_dot(along, along)) /
+                              point_dot(along, along));
     int count = 0;
     for (int k = 0; height < snap && k < (half > 0 ? 2 : 1); k++) {
         const double place = nearest + side_sign(k) * half;
@@ -42,10 +48,13 @@ static int cross_segment_and_ellipse(const Curve *line, Ellipse ellipse, double 
     return count;
 }
 
-/* Along one ellipse, the other's equation |u|^2 - 1 is a trigonometric polynomial of degree 2: this is it, or its slope. */
+/* Along one ellipse, the other's equation |u|^2 - 1 is a trigonometric polynomial of degree 2: this
+ * is it, or its slope. */
 static double equation(Ellipse path, Ellipse other, double angle, bool slope) {
-    const Point unit = ellipse_unit(other, ellipse_point(path, angle)), tangent = ellipse_tangent(path, angle);
-    return slope ? unit.x * tangent.x / other.radius.x + unit.y * tangent.y / other.radius.y : point_dot(unit, unit) - 1;
+    const Point unit = ellipse_unit(other, ellipse_point(path, angle)),
+                tangent = ellipse_tangent(path, angle);
+    return slope ? unit.x * tangent.x / other.radius.x + unit.y * tangent.y / other.radius.y
+                 : point_dot(unit, unit) - 1;
 }
 
 static double bisect(Ellipse path, Ellipse other, double low, double high, bool slope) {
@@ -57,7 +66,8 @@ static double bisect(Ellipse path, Ellipse other, double low, double high, bool 
     return low;
 }
 
-/* Between two extremes of the equation lies at most one crossing; an extreme near zero is a touch. */
+/* Between two extremes of the equation lies at most one crossing; an extreme near zero is a touch.
+ */
 static int cross_ellipses(Ellipse path, Ellipse other, double snap, Point *found) {
     enum { SAMPLES = 256, MOST = CROSSING_LIMIT / 2 };
     double extreme[MOST + 1], height[MOST + 1];
@@ -75,14 +85,20 @@ static int cross_ellipses(Ellipse path, Ellipse other, double snap, Point *found
         if (fabs(height[k]) < snap)
             found[count++] = ellipse_point(path, extreme[k]);
         else if (fabs(height[next]) >= snap && height[k] * height[next] < 0)
-            found[count++] = ellipse_point(path, bisect(path, other, extreme[k], extreme[next] + (next ? 0 : 2 * PI), false));
+            found[count++] = ellipse_point(
+                path, bisect(path, other, extreme[k], extreme[next] + (next ? 0 : 2 * PI), false));
     }
     return count;
 }
 
 int curves_cross(const Curve *a, const Curve *b, double snap, Point found[CROSSING_LIMIT]) {
     if (!a->round || !b->round)
-        return b->round ? cross_segment_and_ellipse(a, b->ellipse, snap, found) : a->round ? cross_segment_and_ellipse(b, a->ellipse, snap, found) : cross_segments(a, b, snap, found);
-    const double reach = fmax(a->ellipse.radius.x, a->ellipse.radius.y) + fmax(b->ellipse.radius.x, b->ellipse.radius.y) + snap;
-    return point_distance(a->ellipse.centre, b->ellipse.centre) > reach ? 0 : cross_ellipses(a->ellipse, b->ellipse, snap, found);
+        return b->round   ? cross_segment_and_ellipse(a, b->ellipse, snap, found)
+               : a->round ? cross_segment_and_ellipse(b, a->ellipse, snap, found)
+                          : cross_segments(a, b, snap, found);
+    const double reach = fmax(a->ellipse.radius.x, a->ellipse.radius.y) +
+                         fmax(b->ellipse.radius.x, b->ellipse.radius.y) + snap;
+    return point_distance(a->ellipse.centre, b->ellipse.centre) > reach
+               ? 0
+               : cross_ellipses(a->ellipse, b->ellipse, snap, found);
 }

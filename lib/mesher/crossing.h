@@ -12,8 +12,8 @@ typedef struct {
 
 enum { CROSSING_LIMIT = 8 };
 
-/* Curves that come within `snap` of each other without crossing clearly touch at one point. The ends of segments are not
- * looked at. Returns the number of points. */
+/* Curves that come within `snap` of each other without crossing clearly touch at one point. The
+ * ends of segments are not looked at. Returns the number of points. */
 int curves_cross(const Curve *a, const Curve *b, double snap, Point found[CROSSING_LIMIT]);
 
 /* A point's place along the curve (a fraction, or an angle), and its distance from it. */

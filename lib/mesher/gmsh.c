@@ -8,23 +8,28 @@
 
 enum { TRIANGLE_TYPE = 2, MESH_FILE_LIMIT = 256 << 20 };
 
-/* Gmsh's calls each overwrite their error flag; this keeps the first failure, and skips what follows it. */
+/* Gmsh's calls each overwrite their error flag; this keeps the first failure, and skips what
+ * follows it. */
 typedef struct {
     Pool *scratch;
     int error;
 } Session;
 
-#define CALL(session, function, ...) \
-    do { \
-        if (!(session)->error) \
-            function(__VA_ARGS__, &(session)->error); \
+#define CALL(session, function, ...)                                                               \
+    do {                                                                                           \
+        if (!(session)->error)                                                                     \
+            function(__VA_ARGS__, &(session)->error);                                              \
     } while (0)
 
 static Session session_start(void) {
     static const struct {
         const char *name;
         double value;
-    } options[] = {{"General.Terminal", 0}, {"General.AbortOnError", 0}, {"General.NumThreads", 1}, {"Geometry.AutoCoherence", 0}, {"Geometry.Tolerance", 1e-14}, {"Mesh.MeshSizeExtendFromBoundary", 0}, {"Mesh.MeshSizeFromPoints", 0}, {"Mesh.RandomFactor", 1e-11}, {"Mesh.Smoothing", 3}};
+    } options[] = {{"General.Terminal", 0},        {"General.AbortOnError", 0},
+                   {"General.NumThreads", 1},      {"Geometry.AutoCoherence", 0},
+                   {"Geometry.Tolerance", 1e-14},  {"Mesh.MeshSizeExtendFromBoundary", 0},
+                   {"Mesh.MeshSizeFromPoints", 0}, {"Mesh.RandomFactor", 1e-11},
+                   {"Mesh.Smoothing", 3}};
     static bool started = false;
     Session session = {pool_new(NULL), 0};
     if (started) {
@@ -51,7 +56,9 @@ static Mesh *session_end(Session *session, Mesh *mesh, Status *status) {
     return failed ? NULL : mesh;
 }
 
-static void own(Session *session, void *memory) { pool_defer(session->scratch, gmshFree, memory); }
+static void own(Session *session, void *memory) {
+    pool_defer(session->scratch, gmshFree, memory);
+}
 
 typedef struct {
     size_t *tag, count, highest;
@@ -62,7 +69,8 @@ static Nodes get_nodes(Session *session, int dimension, int entity) {
     Nodes nodes = {0};
     double *parameters = NULL;
     size_t unused = 0;
-    CALL(session, gmshModelMeshGetNodes, &nodes.tag, &nodes.count, &nodes.xyz, &unused, &parameters, &unused, dimension, entity, 0, 0);
+    CALL(session, gmshModelMeshGetNodes, &nodes.tag, &nodes.count, &nodes.xyz, &unused, &parameters,
+         &unused, dimension, entity, 0, 0);
     own(session, nodes.tag);
     own(session, nodes.xyz);
     own(session, parameters);
@@ -74,7 +82,8 @@ static Nodes get_nodes(Session *session, int dimension, int entity) {
 static size_t *get_element_nodes(Session *session, int type, int entity, size_t *count) {
     size_t *elements = NULL, *nodes = NULL, unused = 0;
     *count = 0;
-    CALL(session, gmshModelMeshGetElementsByType, type, &elements, count, &nodes, &unused, entity, 0, 1);
+    CALL(session, gmshModelMeshGetElementsByType, type, &elements, count, &nodes, &unused, entity,
+         0, 1);
     own(session, elements);
     own(session, nodes);
     return nodes;
@@ -87,7 +96,8 @@ static double size_at(int dimension, int tag, double x, double y, double z, void
 
 static void describe(Session *session, const Outline *outline) {
     const Mesh *mesh = outline->mesh;
-    int *rim = NEW(session->scratch, int, outline->links), *inner = NEW(session->scratch, int, outline->links);
+    int *rim = NEW(session->scratch, int, outline->links),
+        *inner = NEW(session->scratch, int, outline->links);
     size_t rims = 0, inners = 0;
     for (int i = 0; i < mesh->nodes; i++)
         CALL(session, gmshModelGeoAddPoint, mesh->node[i].x, mesh->node[i].y, 0, 0, i + 1);
@@ -107,11 +117,13 @@ static void describe(Session *session, const Outline *outline) {
     CALL(session, gmshModelMeshEmbed, 1, inner, inners, 2, 1);
 }
 
-Mesh *gmsh_triangulate(Pool *pool, const Outline *outline, const Spacing *spacing, int attempt, Status *status) {
+Mesh *gmsh_triangulate(Pool *pool, const Outline *outline, const Spacing *spacing, int attempt,
+                       Status *status) {
     static const int algorithms[] = {6, 5, 1}; /* frontal, Delaunay, MeshAdapt */
     Session session = session_start();
     describe(&session, outline);
-    CALL(&session, gmshOptionSetNumber, "Mesh.Algorithm", algorithms[attempt % COUNT_OF(algorithms)]);
+    CALL(&session, gmshOptionSetNumber, "Mesh.Algorithm",
+         algorithms[attempt % COUNT_OF(algorithms)]);
     CALL(&session, gmshOptionSetNumber, "Mesh.LcIntegrationPrecision", 1);
     CALL(&session, gmshModelMeshSetSizeCallback, size_at, (void *)spacing);
     CALL(&session, gmshModelMeshGenerate, 2);
@@ -128,20 +140,25 @@ Mesh *gmsh_triangulate(Pool *pool, const Outline *outline, const Spacing *spacin
     size_t count = 0;
     const size_t *tag = get_element_nodes(&session, TRIANGLE_TYPE, 1, &count);
     for (size_t t = 0; t < count; t++, tag += 3)
-        mesh_add_triangle(mesh, (Triangle){{number[tag[0]], number[tag[1]], number[tag[2]]}, {STRAIGHT, STRAIGHT, STRAIGHT}, 0, 1});
+        mesh_add_triangle(mesh, (Triangle){{number[tag[0]], number[tag[1]], number[tag[2]]},
+                                           {STRAIGHT, STRAIGHT, STRAIGHT},
+                                           0,
+                                           1});
     return session_end(&session, mesh, status);
 }
 
-/* Gmsh runs a file that is not a mesh as a script, and so it does a companion FILE.opt. It therefore gets only a checked copy,
- * in a folder of its own. */
+/* Gmsh runs a file that is not a mesh as a script, and so it does a companion FILE.opt. It
+ * therefore gets only a checked copy, in a folder of its own. */
 static bool merge_copy(Session *session, const char *path, Status *status) {
     Bytes bytes;
     if (!bytes_load(session->scratch, path, MESH_FILE_LIMIT, &bytes, status))
         return false;
-    const size_t mark = bytes.size > 3 && memcmp(bytes.data, "\xef\xbb\xbf", 3) == 0 ? 3 : 0, size = bytes.size - mark;
+    const size_t mark = bytes.size > 3 && memcmp(bytes.data, "\xef\xbb\xbf", 3) == 0 ? 3 : 0,
+                 size = bytes.size - mark;
     if (size < 11 || memcmp(bytes.data + mark, "$MeshFormat", 11) != 0)
         return FAIL(status, "%s: not a Gmsh mesh of format 2.2 or 4.1", path);
-    char *folder = text_format(session->scratch, "%s/wg-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
+    char *folder =
+        text_format(session->scratch, "%s/wg-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
     if (!mkdtemp(folder))
         return FAIL(status, "%s: %s", folder, strerror(errno));
     const char *copy = text_format(session->scratch, "%s/copy.msh", folder);
@@ -161,47 +178,62 @@ static bool merge_copy(Session *session, const char *path, Status *status) {
     return written;
 }
 
-/* The circle through an edge's ends and a point between them. Both of the edge's triangles get the same one. */
+/* The circle through an edge's ends and a point between them. Both of the edge's triangles get the
+ * same one. */
 static int arc_through(Mesh *mesh, int first, int second, Point middle) {
-    const Point a = mesh->node[smaller(first, second)], b = mesh->node[larger(first, second)], u = point_minus(a, middle), v = point_minus(b, middle);
+    const Point a = mesh->node[smaller(first, second)], b = mesh->node[larger(first, second)],
+                u = point_minus(a, middle), v = point_minus(b, middle);
     const double twice = 2 * point_cross(u, v);
     if (fabs(twice) < 1e-6 * square(point_distance(a, b)))
         return STRAIGHT;
-    const Point offset = {(v.y * point_dot(u, u) - u.y * point_dot(v, v)) / twice, (u.x * point_dot(v, v) - v.x * point_dot(u, u)) / twice};
+    const Point offset = {(v.y * point_dot(u, u) - u.y * point_dot(v, v)) / twice,
+                          (u.x * point_dot(v, v) - v.x * point_dot(u, u)) / twice};
     const double radius = hypot(offset.x, offset.y);
     const Ellipse circle = {{middle.x + offset.x, middle.y + offset.y}, {radius, radius}};
     for (int i = 0; i < mesh->ellipses; i++)
-        if (point_distance(mesh->ellipse[i].centre, circle.centre) + fabs(mesh->ellipse[i].radius.x - radius) < 1e-9 * radius)
+        if (point_distance(mesh->ellipse[i].centre, circle.centre) +
+                fabs(mesh->ellipse[i].radius.x - radius) <
+            1e-9 * radius)
             return i;
     APPEND(mesh->pool, mesh->ellipse, mesh->ellipses, circle);
     return mesh->ellipses - 1;
 }
 
-static bool read_elements(Session *session, Mesh *mesh, const int *number, int type, int entity, int region, Status *status) {
+static bool read_elements(Session *session, Mesh *mesh, const int *number, int type, int entity,
+                          int region, Status *status) {
     char *name = NULL;
     double *places = NULL;
     int dimension = 0, order = 0, nodes = 0, corners = 0;
     size_t count = 0;
-    CALL(session, gmshModelMeshGetElementProperties, type, &name, &dimension, &order, &nodes, &places, &count, &corners);
+    CALL(session, gmshModelMeshGetElementProperties, type, &name, &dimension, &order, &nodes,
+         &places, &count, &corners);
     own(session, name);
     own(session, places);
     if (!session->error && corners != 3)
         return FAIL(status, "it has elements of the kind '%s'; only triangles are read", name);
     const size_t *tag = get_element_nodes(session, type, entity, &count);
     for (size_t t = 0; t < count; t++, tag += nodes) {
-        Triangle triangle = {{number[tag[0]], number[tag[1]], number[tag[2]]}, {STRAIGHT, STRAIGHT, STRAIGHT}, region, 1};
-        if (triangle.node[0] == triangle.node[1] || triangle.node[1] == triangle.node[2] || triangle.node[0] == triangle.node[2])
+        Triangle triangle = {{number[tag[0]], number[tag[1]], number[tag[2]]},
+                             {STRAIGHT, STRAIGHT, STRAIGHT},
+                             region,
+                             1};
+        if (triangle.node[0] == triangle.node[1] || triangle.node[1] == triangle.node[2] ||
+            triangle.node[0] == triangle.node[2])
             return FAIL(status, "a triangle has the same node twice");
-        for (int k = 0; order > 1 && k < 3; k++) { /* Gmsh's edge k runs from corner k to the next */
-            const int a = triangle.node[k], b = triangle.node[(k + 1) % 3], step = a < b ? (order - 2) / 2 : (order - 1) / 2;
-            triangle.arc[(3 - k) % 3] = arc_through(mesh, a, b, mesh->node[number[tag[3 + k * (order - 1) + step]]]);
+        for (int k = 0; order > 1 && k < 3;
+             k++) { /* Gmsh's edge k runs from corner k to the next */
+            const int a = triangle.node[k], b = triangle.node[(k + 1) % 3],
+                      step = a < b ? (order - 2) / 2 : (order - 1) / 2;
+            triangle.arc[(3 - k) % 3] =
+                arc_through(mesh, a, b, mesh->node[number[tag[3 + k * (order - 1) + step]]]);
         }
         mesh_add_triangle(mesh, triangle);
     }
     return true;
 }
 
-static bool read_surface(Session *session, Mesh *mesh, const int *number, int entity, Words *surfaces, Status *status) {
+static bool read_surface(Session *session, Mesh *mesh, const int *number, int entity,
+                         Words *surfaces, Status *status) {
     int *groups = NULL, *types = NULL;
     size_t group_count = 0, type_count = 0;
     char *name = NULL;
@@ -213,9 +245,12 @@ static bool read_surface(Session *session, Mesh *mesh, const int *number, int en
     own(session, types);
     own(session, name);
     if (type_count && (!name || !*name))
-        return FAIL(status, "surface %d must belong to one physical surface, named after its material", entity);
+        return FAIL(status,
+                    "surface %d must belong to one physical surface, named after its material",
+                    entity);
     for (size_t i = 0; i < type_count; i++)
-        if (!read_elements(session, mesh, number, types[i], entity, words_add(mesh->pool, surfaces, name), status))
+        if (!read_elements(session, mesh, number, types[i], entity,
+                           words_add(mesh->pool, surfaces, name), status))
             return false;
     return true;
 }
@@ -228,8 +263,10 @@ static bool read_model(Session *session, Mesh *mesh, Words *surfaces, Status *st
     const Nodes nodes = get_nodes(session, -1, -1);
     int *number = NEW(session->scratch, int, nodes.highest + 1);
     for (size_t i = 0; i < nodes.count; i++) {
-        if (!(fabs(nodes.xyz[3 * i + 2] - nodes.xyz[2]) < 1e-9) || !(hypot(nodes.xyz[3 * i], nodes.xyz[3 * i + 1]) < 1e6))
-            return FAIL(status, "the mesh must lie in a plane of constant z, within 1e6 um of the origin");
+        if (!(fabs(nodes.xyz[3 * i + 2] - nodes.xyz[2]) < 1e-9) ||
+            !(hypot(nodes.xyz[3 * i], nodes.xyz[3 * i + 1]) < 1e6))
+            return FAIL(status,
+                        "the mesh must lie in a plane of constant z, within 1e6 um of the origin");
         number[nodes.tag[i]] = mesh_add_node(mesh, (Point){nodes.xyz[3 * i], nodes.xyz[3 * i + 1]});
     }
     CALL(session, gmshModelGetEntities, &entities, &count, 2);
@@ -244,7 +281,8 @@ Mesh *gmsh_read(Pool *pool, const char *path, Words *surfaces, Status *status) {
     Session session = session_start();
     Mesh *mesh = mesh_new(pool, NULL);
     const bool merged = merge_copy(&session, path, status);
-    mesh = session_end(&session, merged && read_model(&session, mesh, surfaces, status) ? mesh : NULL, status);
+    mesh = session_end(
+        &session, merged && read_model(&session, mesh, surfaces, status) ? mesh : NULL, status);
     if (!mesh && merged)
         status_prefix(status, "%s", path);
     return mesh ? mesh_cropped(pool, mesh, box_everything()) : NULL;

@@ -8,7 +8,8 @@
 static Mesh *padded(Pool *pool, const Mesh *mesh, Status *status) {
     const Topology topology = mesh_topology(pool, mesh);
     Outline outline = outline_of_box(pool, box_grown(mesh->box, 0.3 * box_size(mesh->box)));
-    Spacing spacing = {0, NEW(pool, Point, topology.edges), NEW(pool, double, topology.edges), box_size(mesh->box) / 2};
+    Spacing spacing = {0, NEW(pool, Point, topology.edges), NEW(pool, double, topology.edges),
+                       box_size(mesh->box) / 2};
     outline_divide(&outline, &spacing);
     outline.mesh->ellipses = mesh->ellipses;
     outline.mesh->ellipse = mesh->ellipse;
@@ -18,7 +19,8 @@ static Mesh *padded(Pool *pool, const Mesh *mesh, Status *status) {
         if (edge->triangle[1] >= 0)
             continue;
         if (region >= 0 && region != mesh->triangle[edge->triangle[0]].region) {
-            status_set(status, "an open mesh must be a rectangle, or have one material all round its rim");
+            status_set(status,
+                       "an open mesh must be a rectangle, or have one material all round its rim");
             return NULL;
         }
         region = mesh->triangle[edge->triangle[0]].region;
@@ -27,11 +29,14 @@ static Mesh *padded(Pool *pool, const Mesh *mesh, Status *status) {
                 number[edge->node[k]] = mesh_add_node(outline.mesh, mesh->node[edge->node[k]]);
                 original[number[edge->node[k]] - own] = edge->node[k];
             }
-        APPEND(pool, outline.link, outline.links, (Link){{number[edge->node[0]], number[edge->node[1]]}, edge->arc, {0, 0}});
+        APPEND(pool, outline.link, outline.links,
+               (Link){{number[edge->node[0]], number[edge->node[1]]}, edge->arc, {0, 0}});
         spacing.seed[spacing.seeds] = mesh->node[edge->node[0]];
-        spacing.size[spacing.seeds++] = point_distance(mesh->node[edge->node[0]], mesh->node[edge->node[1]]);
+        spacing.size[spacing.seeds++] =
+            point_distance(mesh->node[edge->node[0]], mesh->node[edge->node[1]]);
     }
-    const Mesh *around = outline_triangulate(pool, &outline, &spacing, NEW(pool, Edge, outline.links), status);
+    const Mesh *around =
+        outline_triangulate(pool, &outline, &spacing, NEW(pool, Edge, outline.links), status);
     if (!around)
         return NULL;
     Mesh *whole = mesh_copy(pool, mesh);
@@ -42,10 +47,12 @@ static Mesh *padded(Pool *pool, const Mesh *mesh, Status *status) {
         Triangle triangle = around->triangle[t];
         const Chart chart = chart_of(around, &triangle);
         Point reference;
-        if (locator_find(locator, chart_map(&chart, (Point){1.0 / 3, 1.0 / 3}).point, &reference) >= 0)
+        if (locator_find(locator, chart_map(&chart, (Point){1.0 / 3, 1.0 / 3}).point, &reference) >=
+            0)
             continue;
         for (int *node = triangle.node; node < triangle.node + 3; node++)
-            *node = *node >= own && *node < outline.mesh->nodes ? original[*node - own] : mesh->nodes + *node;
+            *node = *node >= own && *node < outline.mesh->nodes ? original[*node - own]
+                                                                : mesh->nodes + *node;
         triangle.region = region;
         mesh_add_triangle(whole, triangle);
     }
@@ -53,7 +60,8 @@ static Mesh *padded(Pool *pool, const Mesh *mesh, Status *status) {
     return mesh_cropped(pool, whole, box_everything());
 }
 
-/* Puts nodes that lie on the bounds to rounding exactly on them, and tells whether the whole rim does. */
+/* Puts nodes that lie on the bounds to rounding exactly on them, and tells whether the whole rim
+ * does. */
 static bool square_up(Pool *pool, Mesh *mesh) {
     const double slack = 1e-10 * box_size(mesh->box);
     for (Point *node = mesh->node; node < mesh->node + mesh->nodes; node++)
@@ -63,7 +71,9 @@ static bool square_up(Pool *pool, Mesh *mesh) {
     const Topology topology = mesh_topology(pool, mesh);
     const Outline outline = {mesh, 0, NULL};
     for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++)
-        if (edge->triangle[1] < 0 && !link_on_side(&outline, &(Link){{edge->node[0], edge->node[1]}, edge->arc, {0, 0}}, mesh_edge_side(mesh, edge)))
+        if (edge->triangle[1] < 0 &&
+            !link_on_side(&outline, &(Link){{edge->node[0], edge->node[1]}, edge->arc, {0, 0}},
+                          mesh_edge_side(mesh, edge)))
             return false;
     return true;
 }
@@ -72,7 +82,9 @@ bool mesh_import(Pool *pool, Section *section, Mesh **result, Status *status) {
     Words surfaces = {0};
     if (section->shapes)
         return FAIL(status, "a section has either a mesh or shapes, not both");
-    Mesh *mesh = gmsh_read(pool, source_resolve(pool, section->mesh->file, section->mesh->operands.item[0]), &surfaces, status);
+    Mesh *mesh =
+        gmsh_read(pool, source_resolve(pool, section->mesh->file, section->mesh->operands.item[0]),
+                  &surfaces, status);
     if (!mesh)
         return false;
     int *region = NEW(pool, int, surfaces.count), open = 0;
@@ -91,15 +103,16 @@ bool mesh_import(Pool *pool, Section *section, Mesh **result, Status *status) {
     for (int side = 0; side < SIDES; side++) {
         open += section->border[side] == BORDER_OPEN;
         const double beyond = side_sign(side) * (section->window.edge[side] - mesh->box.edge[side]);
-        if (beyond < -SNAP || (isfinite(beyond) && beyond > SNAP && section->border[side] != BORDER_OPEN))
+        if (beyond < -SNAP ||
+            (isfinite(beyond) && beyond > SNAP && section->border[side] != BORDER_OPEN))
             return FAIL(status, "a mesh has its walls at its own rim, and a window cannot cut it");
     }
     if (!mesh_check(mesh, status))
         return false;
     const bool closed_or_square = square_up(pool, mesh) || !open;
     if (!closed_or_square && open < SIDES)
-        return FAIL(status, "a mesh that is not a rectangle must be open all round, or walled all round");
+        return FAIL(status,
+                    "a mesh that is not a rectangle must be open all round, or walled all round");
     *result = closed_or_square ? mesh : padded(pool, mesh, status);
     return *result && mesh_check(*result, status);
 }
-

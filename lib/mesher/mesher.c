@@ -22,7 +22,9 @@ static Mesh *mesh_shapes(Pool *pool, Section *const *sections, int count, Status
         outline_divide(&outline, &spacing);
         Mesh *mesh = outline_mesh(pool, &outline, &spacing, snap, status);
         if (mesh && attempt > 0)
-            status_warn(status, "%s: gaps and layers thinner than %g um were closed, to make a mesh", section_name(sections[0]), snap);
+            status_warn(status,
+                        "%s: gaps and layers thinner than %g um were closed, to make a mesh",
+                        section_name(sections[0]), snap);
         if (mesh)
             return mesh;
     }
@@ -37,9 +39,11 @@ static void fill_window(Mesh *mesh, Box window) {
         double coordinates[16];
         if (!(room > 0 && isfinite(room)))
             continue;
-        const int count = (int)clamp(ceil(log2(1 + 3 * room / box_size(mesh->box))), 1, COUNT_OF(coordinates));
+        const int count =
+            (int)clamp(ceil(log2(1 + 3 * room / box_size(mesh->box))), 1, COUNT_OF(coordinates));
         for (int k = 1; k < count; k++)
-            coordinates[k - 1] = mesh->box.edge[side] + side_sign(side) * room * (exp2(k) - 1) / (exp2(count) - 1);
+            coordinates[k - 1] =
+                mesh->box.edge[side] + side_sign(side) * room * (exp2(k) - 1) / (exp2(count) - 1);
         coordinates[count - 1] = window.edge[side];
         mesh_extend(mesh, side, coordinates, count);
     }
@@ -49,7 +53,8 @@ static Mesh *painted(Pool *pool, const Mesh *blank, const Section *section) {
     Mesh *mesh = mesh_copy(pool, blank);
     for (int t = 0; t < mesh->triangles; t++) {
         const Chart chart = chart_of(mesh, &mesh->triangle[t]);
-        mesh->triangle[t].region = section_region_at(section, chart_map(&chart, (Point){1.0 / 3, 1.0 / 3}).point);
+        mesh->triangle[t].region =
+            section_region_at(section, chart_map(&chart, (Point){1.0 / 3, 1.0 / 3}).point);
     }
     fill_window(mesh, section->window);
     return mesh;
@@ -57,10 +62,14 @@ static Mesh *painted(Pool *pool, const Mesh *blank, const Section *section) {
 
 static bool can_share(const Section *a, const Section *b, Status *status) {
     if (a->mesh || b->mesh)
-        return FAIL(status, "%s: a common mesh cannot be made from a mesh file", section_name(a->mesh ? a : b));
+        return FAIL(status, "%s: a common mesh cannot be made from a mesh file",
+                    section_name(a->mesh ? a : b));
     for (int side = 0; side < SIDES; side++)
-        if (a->border[side] != b->border[side] || (a->border[side] != BORDER_OPEN && fabs(a->window.edge[side] - b->window.edge[side]) > SNAP))
-            return FAIL(status, "%s and %s: sections on a common mesh need the same walls", section_name(a), section_name(b));
+        if (a->border[side] != b->border[side] ||
+            (a->border[side] != BORDER_OPEN &&
+             fabs(a->window.edge[side] - b->window.edge[side]) > SNAP))
+            return FAIL(status, "%s and %s: sections on a common mesh need the same walls",
+                        section_name(a), section_name(b));
     return true;
 }
 

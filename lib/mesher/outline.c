@@ -27,7 +27,8 @@ Point link_point(const Outline *outline, const Link *link, double fraction) {
     const Mesh *mesh = outline->mesh;
     if (link->arc == STRAIGHT)
         return point_between(mesh->node[link->node[0]], mesh->node[link->node[1]], fraction);
-    return ellipse_point(mesh->ellipse[link->arc], link->angle[0] + fraction * (link->angle[1] - link->angle[0]));
+    return ellipse_point(mesh->ellipse[link->arc],
+                         link->angle[0] + fraction * (link->angle[1] - link->angle[0]));
 }
 
 double link_nearest(const Outline *outline, const Link *link, Point point) {
@@ -39,21 +40,27 @@ double link_nearest(const Outline *outline, const Link *link, Point point) {
     double angle = ellipse_angle(ellipse, point);
     for (int step = 0; step < 3; step++) {
         const Point tangent = ellipse_tangent(ellipse, angle);
-        angle += clamp(point_dot(point_minus(point, ellipse_point(ellipse, angle)), tangent) / point_dot(tangent, tangent), -0.1, 0.1);
+        angle += clamp(point_dot(point_minus(point, ellipse_point(ellipse, angle)), tangent) /
+                           point_dot(tangent, tangent),
+                       -0.1, 0.1);
     }
     return clamp(0.5 + remainder(angle - middle, 2 * PI) / (link->angle[1] - link->angle[0]), 0, 1);
 }
 
 void outline_cut(Outline *outline, int link, double fraction) {
     Link *first = &outline->link[link], second = *first;
-    first->node[1] = second.node[0] = mesh_add_node(outline->mesh, link_point(outline, &second, fraction));
-    first->angle[1] = second.angle[0] = second.angle[0] + fraction * (second.angle[1] - second.angle[0]);
+    first->node[1] = second.node[0] =
+        mesh_add_node(outline->mesh, link_point(outline, &second, fraction));
+    first->angle[1] = second.angle[0] =
+        second.angle[0] + fraction * (second.angle[1] - second.angle[0]);
     APPEND(outline->mesh->pool, outline->link, outline->links, second);
 }
 
 bool link_on_side(const Outline *outline, const Link *link, int side) {
     const Mesh *mesh = outline->mesh;
-    return link->arc == STRAIGHT && point_coordinate(mesh->node[link->node[0]], side / 2) == mesh->box.edge[side] && point_coordinate(mesh->node[link->node[1]], side / 2) == mesh->box.edge[side];
+    return link->arc == STRAIGHT &&
+           point_coordinate(mesh->node[link->node[0]], side / 2) == mesh->box.edge[side] &&
+           point_coordinate(mesh->node[link->node[1]], side / 2) == mesh->box.edge[side];
 }
 
 static double snap_coordinate(Drawing *drawing, int axis, double value) {
@@ -64,7 +71,9 @@ static double snap_coordinate(Drawing *drawing, int axis, double value) {
     return value;
 }
 
-static Point snap_point(Drawing *drawing, Point point) { return (Point){snap_coordinate(drawing, 0, point.x), snap_coordinate(drawing, 1, point.y)}; }
+static Point snap_point(Drawing *drawing, Point point) {
+    return (Point){snap_coordinate(drawing, 0, point.x), snap_coordinate(drawing, 1, point.y)};
+}
 
 static void add_node(Drawing *drawing, Point point) {
     Mesh *mesh = drawing->outline.mesh;
@@ -88,7 +97,8 @@ static void add_segment(Drawing *drawing, Point from, Point to, bool kept) {
     }
     if (point_distance(end[0], end[1]) == 0)
         return;
-    APPEND(drawing->pool, drawing->stroke, drawing->strokes, (Stroke){{.from = end[0], .to = end[1]}, STRAIGHT, kept});
+    APPEND(drawing->pool, drawing->stroke, drawing->strokes,
+           (Stroke){{.from = end[0], .to = end[1]}, STRAIGHT, kept});
     add_node(drawing, end[0]);
     add_node(drawing, end[1]);
 }
@@ -100,31 +110,44 @@ static void add_shape(Drawing *drawing, Shape shape, bool kept) {
     if (shape.corners || fmin(shape.ellipse.radius.x, shape.ellipse.radius.y) < 10 * drawing->snap)
         return;
     for (int i = 0; i < mesh->ellipses; i++)
-        if (point_distance(mesh->ellipse[i].centre, shape.ellipse.centre) + point_distance(mesh->ellipse[i].radius, shape.ellipse.radius) < 3 * drawing->snap)
+        if (point_distance(mesh->ellipse[i].centre, shape.ellipse.centre) +
+                point_distance(mesh->ellipse[i].radius, shape.ellipse.radius) <
+            3 * drawing->snap)
             return;
-    APPEND(drawing->pool, drawing->stroke, drawing->strokes, (Stroke){{.round = true, .ellipse = shape.ellipse}, mesh->ellipses, false});
+    APPEND(drawing->pool, drawing->stroke, drawing->strokes,
+           (Stroke){{.round = true, .ellipse = shape.ellipse}, mesh->ellipses, false});
     APPEND(mesh->pool, mesh->ellipse, mesh->ellipses, shape.ellipse);
 }
 
 static bool is_interface(const Drawing *drawing, const Link *link) {
-    const Point middle = link_point(&drawing->outline, link, 0.47), along = point_minus(link_point(&drawing->outline, link, 0.48), link_point(&drawing->outline, link, 0.46));
+    const Point middle = link_point(&drawing->outline, link, 0.47),
+                along = point_minus(link_point(&drawing->outline, link, 0.48),
+                                    link_point(&drawing->outline, link, 0.46));
     const double step = 1.5 * drawing->snap / hypot(along.x, along.y);
-    const Point one = {middle.x - step * along.y, middle.y + step * along.x}, other = point_between(one, middle, 2);
+    const Point one = {middle.x - step * along.y, middle.y + step * along.x},
+                other = point_between(one, middle, 2);
     for (int s = 0; s < drawing->count; s++)
-        if (section_region_at(drawing->sections[s], one) != section_region_at(drawing->sections[s], other))
+        if (section_region_at(drawing->sections[s], one) !=
+            section_region_at(drawing->sections[s], other))
             return true;
     return false;
 }
 
 static void add_link(Drawing *drawing, Link link, bool kept) {
     Outline *outline = &drawing->outline;
-    if (!box_contains(outline->mesh->box, link_point(outline, &link, 0.47)) || (!kept && !is_interface(drawing, &link)))
+    if (!box_contains(outline->mesh->box, link_point(outline, &link, 0.47)) ||
+        (!kept && !is_interface(drawing, &link)))
         return;
-    if (link.arc != STRAIGHT && link.node[0] != link.node[1] && point_distance(link_point(outline, &link, 0.5), point_between(outline->mesh->node[link.node[0]], outline->mesh->node[link.node[1]], 0.5)) < 2 * drawing->snap)
+    if (link.arc != STRAIGHT && link.node[0] != link.node[1] &&
+        point_distance(link_point(outline, &link, 0.5),
+                       point_between(outline->mesh->node[link.node[0]],
+                                     outline->mesh->node[link.node[1]], 0.5)) < 2 * drawing->snap)
         link.arc = STRAIGHT;
     for (int i = 0; link.arc == STRAIGHT && i < outline->links; i++) {
         const Link *known = &outline->link[i];
-        if (known->arc == STRAIGHT && smaller(known->node[0], known->node[1]) == smaller(link.node[0], link.node[1]) && larger(known->node[0], known->node[1]) == larger(link.node[0], link.node[1]))
+        if (known->arc == STRAIGHT &&
+            smaller(known->node[0], known->node[1]) == smaller(link.node[0], link.node[1]) &&
+            larger(known->node[0], known->node[1]) == larger(link.node[0], link.node[1]))
             return;
     }
     APPEND(outline->mesh->pool, outline->link, outline->links, link);
@@ -137,7 +160,8 @@ typedef struct {
 
 static int by_place(const void *a, const void *b) {
     const Stop *first = a, *second = b;
-    return first->place != second->place ? (first->place < second->place ? -1 : 1) : first->node - second->node;
+    return first->place != second->place ? (first->place < second->place ? -1 : 1)
+                                         : first->node - second->node;
 }
 
 /* Cuts a stroke at every node that lies on it. */
@@ -145,7 +169,8 @@ static void trace_stroke(Drawing *drawing, const Stroke *stroke) {
     Mesh *mesh = drawing->outline.mesh;
     const Curve *curve = &stroke->curve;
     /* Snapping leaves nodes exactly on level and upright lines, and near the others. */
-    const bool square_on = !curve->round && (curve->from.x == curve->to.x || curve->from.y == curve->to.y);
+    const bool square_on =
+        !curve->round && (curve->from.x == curve->to.x || curve->from.y == curve->to.y);
     const double reach = (square_on ? 0.5 : 2.5) * drawing->snap;
     Stop *stop = NULL;
     int stops = 0;
@@ -155,18 +180,25 @@ static void trace_stroke(Drawing *drawing, const Stroke *stroke) {
         if (distance < reach)
             APPEND(drawing->pool, stop, stops, (Stop){place, i});
     }
-    if (stroke->curve.round && !stops && box_contains(mesh->box, ellipse_point(stroke->curve.ellipse, 0)))
-        APPEND(drawing->pool, stop, stops, (Stop){0, mesh_add_node(mesh, ellipse_point(stroke->curve.ellipse, 0))});
+    if (stroke->curve.round && !stops &&
+        box_contains(mesh->box, ellipse_point(stroke->curve.ellipse, 0)))
+        APPEND(drawing->pool, stop, stops,
+               (Stop){0, mesh_add_node(mesh, ellipse_point(stroke->curve.ellipse, 0))});
     if (!stops)
         return;
     qsort(stop, (size_t)stops, sizeof *stop, by_place);
     if (stroke->curve.round)
         APPEND(drawing->pool, stop, stops, (Stop){stop[0].place + 2 * PI, stop[0].node});
     for (int i = 1; i < stops; i++)
-        add_link(drawing, (Link){{stop[i - 1].node, stop[i].node}, stroke->arc, {stop[i - 1].place, stop[i].place}}, stroke->kept);
+        add_link(drawing,
+                 (Link){{stop[i - 1].node, stop[i].node},
+                        stroke->arc,
+                        {stop[i - 1].place, stop[i].place}},
+                 stroke->kept);
 }
 
-/* Hidden sides leave nodes in the middle of straight lines; this joins the two links at such a node. */
+/* Hidden sides leave nodes in the middle of straight lines; this joins the two links at such a
+ * node. */
 static void join_at(Drawing *drawing, int node) {
     Outline *outline = &drawing->outline;
     int at[2] = {0, 0}, far[2] = {0, 0}, degree = 0;
@@ -179,7 +211,11 @@ static void join_at(Drawing *drawing, int node) {
                 far[degree++] = outline->link[i].node[!k];
             }
     const Point *point = outline->mesh->node;
-    if (degree < 2 || point_distance(point[node], point_between(point[far[0]], point[far[1]], segment_nearest(point[far[0]], point[far[1]], point[node]))) > drawing->snap / 100)
+    if (degree < 2 ||
+        point_distance(point[node],
+                       point_between(point[far[0]], point[far[1]],
+                                     segment_nearest(point[far[0]], point[far[1]], point[node]))) >
+            drawing->snap / 100)
         return;
     outline->link[at[0]] = (Link){{far[0], far[1]}, STRAIGHT, {0, 0}};
     outline->link[at[1]] = outline->link[--outline->links];
@@ -201,7 +237,11 @@ static void drop_unused_nodes(Drawing *drawing) {
 }
 
 Outline outline_of_sections(Pool *pool, Section *const *sections, int count, Box box, double snap) {
-    Drawing drawing = {.pool = pool_new(NULL), .sections = sections, .count = count, .snap = snap, .outline = {.mesh = mesh_new(pool, NULL)}};
+    Drawing drawing = {.pool = pool_new(NULL),
+                       .sections = sections,
+                       .count = count,
+                       .snap = snap,
+                       .outline = {.mesh = mesh_new(pool, NULL)}};
     drawing.outline.mesh->box = box;
     add_shape(&drawing, shape_from_box(drawing.pool, box), true);
     for (int s = 0; s < count; s++)
@@ -215,7 +255,10 @@ Outline outline_of_sections(Pool *pool, Section *const *sections, int count, Box
     for (int i = 0; i < drawing.strokes; i++)
         for (int j = i + 1; j < drawing.strokes; j++) {
             Point found[CROSSING_LIMIT];
-            for (int k = curves_cross(&drawing.stroke[i].curve, &drawing.stroke[j].curve, snap, found) - 1; k >= 0; k--)
+            for (int k =
+                     curves_cross(&drawing.stroke[i].curve, &drawing.stroke[j].curve, snap, found) -
+                     1;
+                 k >= 0; k--)
                 add_node(&drawing, found[k]);
         }
     for (int i = 0; i < drawing.strokes; i++)
@@ -227,4 +270,6 @@ Outline outline_of_sections(Pool *pool, Section *const *sections, int count, Box
     return drawing.outline;
 }
 
-Outline outline_of_box(Pool *pool, Box box) { return outline_of_sections(pool, NULL, 0, box, 1e-9); }
+Outline outline_of_box(Pool *pool, Box box) {
+    return outline_of_sections(pool, NULL, 0, box, 1e-9);
+}

@@ -1,11 +1,13 @@
-/* The lines that a mesh must follow: the visible sides of all shapes, cut where they meet, in a box. */
+/* The lines that a mesh must follow: the visible sides of all shapes, cut where they meet, in a
+ * box. */
 #ifndef WG_MESHER_OUTLINE_H
 #define WG_MESHER_OUTLINE_H
 
 #include "mesh/mesh.h"
 #include "section/section.h"
 
-/* In micrometres. Closing a gap this wide moves neff by about the default tolerance, at the highest contrasts. */
+/* In micrometres. Closing a gap this wide moves neff by about the default tolerance, at the highest
+ * contrasts. */
 #define SNAP 1e-7
 
 typedef struct {

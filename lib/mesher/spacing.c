@@ -17,18 +17,22 @@ static void add_seed(Pool *pool, Spacing *spacing, Point point, double size) {
     APPEND(pool, spacing->seed, spacing->seeds, point);
 }
 
-/* The distance from a node to the nearest other feature; infinite for a node that is no corner, such as the end of a layer. */
+/* The distance from a node to the nearest other feature; infinite for a node that is no corner,
+ * such as the end of a layer. */
 static double clearance(const Outline *outline, int node) {
     const Mesh *mesh = outline->mesh;
     const Point point = mesh->node[node];
-    bool corner = box_contains(box_grown(mesh->box, -1e-12 * box_size(mesh->box)), point), smooth = true;
+    bool corner = box_contains(box_grown(mesh->box, -1e-12 * box_size(mesh->box)), point),
+         smooth = true;
     double least = INFINITY;
     int degree = 0;
     for (int i = 0; i < outline->links; i++) {
         const Link *link = &outline->link[i];
         const Point a = mesh->node[link->node[0]], b = mesh->node[link->node[1]];
         if (link->node[0] != node && link->node[1] != node) {
-            least = fmin(least, point_distance(point, link_point(outline, link, link_nearest(outline, link, point))));
+            least =
+                fmin(least, point_distance(point, link_point(outline, link,
+                                                             link_nearest(outline, link, point))));
             continue;
         }
         degree++;
@@ -48,13 +52,16 @@ Spacing spacing_of_outline(Pool *pool, const Outline *outline, double largest) {
         add_seed(pool, &spacing, mesh->node[i], fmax(1.3 * clearance(outline, i), least));
     for (int i = 0; i < outline->links; i++) {
         const Link *link = &outline->link[i];
-        const int steps = link->arc == STRAIGHT ? -1 : (int)ceil((link->angle[1] - link->angle[0]) * 16 / PI);
+        const int steps =
+            link->arc == STRAIGHT ? -1 : (int)ceil((link->angle[1] - link->angle[0]) * 16 / PI);
         for (int k = 0; k <= steps; k++) {
             const Ellipse ellipse = mesh->ellipse[link->arc];
             const double angle = link->angle[0] + (link->angle[1] - link->angle[0]) * k / steps;
             const Point tangent = ellipse_tangent(ellipse, angle);
-            const double speed = hypot(tangent.x, tangent.y), radius = pow(speed, 3) / (ellipse.radius.x * ellipse.radius.y);
-            add_seed(pool, &spacing, ellipse_point(ellipse, angle), fmax(WIDEST_ARC * fmin(radius, speed), least));
+            const double speed = hypot(tangent.x, tangent.y),
+                         radius = pow(speed, 3) / (ellipse.radius.x * ellipse.radius.y);
+            add_seed(pool, &spacing, ellipse_point(ellipse, angle),
+                     fmax(WIDEST_ARC * fmin(radius, speed), least));
         }
     }
     return spacing;
@@ -63,23 +70,29 @@ Spacing spacing_of_outline(Pool *pool, const Outline *outline, double largest) {
 static double link_length(const Outline *outline, const Link *link) {
     double length = 0;
     for (int k = 0; k < 4; k++)
-        length += point_distance(link_point(outline, link, k / 4.0), link_point(outline, link, (k + 1) / 4.0));
+        length += point_distance(link_point(outline, link, k / 4.0),
+                                 link_point(outline, link, (k + 1) / 4.0));
     return length;
 }
 
-/* Cuts a link opposite one node that nearly touches it. Without a spacing, the link's own length is the measure. */
+/* Cuts a link opposite one node that nearly touches it. Without a spacing, the link's own length is
+ * the measure. */
 static bool cut_opposite_node(Outline *outline, int index, const Spacing *spacing) {
     const Mesh *mesh = outline->mesh;
     const Link link = outline->link[index];
     const double length = link_length(outline, &link);
     const Point middle = link_point(outline, &link, 0.5);
     for (int i = 0; i < mesh->nodes; i++) {
-        if (i == link.node[0] || i == link.node[1] || point_distance(mesh->node[i], middle) > 0.7 * length)
+        if (i == link.node[0] || i == link.node[1] ||
+            point_distance(mesh->node[i], middle) > 0.7 * length)
             continue;
         const double fraction = link_nearest(outline, &link, mesh->node[i]);
         const Point foot = link_point(outline, &link, fraction);
-        const double gap = point_distance(foot, mesh->node[i]), room = fmin(point_distance(foot, mesh->node[link.node[0]]), point_distance(foot, mesh->node[link.node[1]]));
-        if (gap < THIN * length && room > 1.5 * gap && room > 1e-6 * length && (!spacing || gap < THIN * spacing_at(spacing, foot))) {
+        const double gap = point_distance(foot, mesh->node[i]),
+                     room = fmin(point_distance(foot, mesh->node[link.node[0]]),
+                                 point_distance(foot, mesh->node[link.node[1]]));
+        if (gap < THIN * length && room > 1.5 * gap && room > 1e-6 * length &&
+            (!spacing || gap < THIN * spacing_at(spacing, foot))) {
             outline_cut(outline, index, fraction);
             return true;
         }
@@ -95,13 +108,19 @@ void outline_align(Outline *outline) {
     }
 }
 
-/* Walks along a link until it has covered `goal` triangles or ends. Returns the fraction reached, and sets what it covered. */
-static double walk(const Outline *outline, const Link *link, const Spacing *spacing, double goal, double *covered) {
+/* Walks along a link until it has covered `goal` triangles or ends. Returns the fraction reached,
+ * and sets what it covered. */
+static double walk(const Outline *outline, const Link *link, const Spacing *spacing, double goal,
+                   double *covered) {
     const double length = link_length(outline, link);
     double fraction = 0;
     for (*covered = 0; fraction < 1 && *covered < goal;) {
-        const double rough = fmin(0.1 * spacing_at(spacing, link_point(outline, link, fraction)) / length, fmin(0.1, 1 - fraction));
-        const double step = point_distance(link_point(outline, link, fraction), link_point(outline, link, fraction + rough)) / spacing_at(spacing, link_point(outline, link, fraction + rough / 2));
+        const double rough =
+            fmin(0.1 * spacing_at(spacing, link_point(outline, link, fraction)) / length,
+                 fmin(0.1, 1 - fraction));
+        const double step = point_distance(link_point(outline, link, fraction),
+                                           link_point(outline, link, fraction + rough)) /
+                            spacing_at(spacing, link_point(outline, link, fraction + rough / 2));
         const bool last = *covered + step >= goal;
         fraction += last ? rough * (goal - *covered) / step : fmax(rough, 1e-12);
         *covered = last ? goal : *covered + step;
@@ -120,7 +139,8 @@ static void divide_link(Outline *outline, int index, const Spacing *spacing) {
     walk(outline, &outline->link[index], spacing, INFINITY, &total);
     const int pieces = (int)ceil(total - 0.2);
     for (int k = 1; k < pieces; k++) {
-        outline_cut(outline, index, walk(outline, &outline->link[index], spacing, total / pieces, &covered));
+        outline_cut(outline, index,
+                    walk(outline, &outline->link[index], spacing, total / pieces, &covered));
         index = outline->links - 1;
     }
 }
@@ -136,7 +156,8 @@ void outline_divide(Outline *outline, const Spacing *spacing) {
         divide_link(outline, i, spacing);
     }
     for (int i = 0; i < outline->links; i++)
-        while (outline->link[i].arc != STRAIGHT && outline->link[i].angle[1] - outline->link[i].angle[0] > 1.5 * WIDEST_ARC)
+        while (outline->link[i].arc != STRAIGHT &&
+               outline->link[i].angle[1] - outline->link[i].angle[0] > 1.5 * WIDEST_ARC)
             outline_cut(outline, i, 0.5);
     outline_align(outline);
 }

@@ -12,9 +12,11 @@ static void include_coordinate(Box *box, int axis, double value) {
     box->edge[axis ? TOP : RIGHT] = fmax(box->edge[axis ? TOP : RIGHT], value);
 }
 
-/* A level or upright side that leaves the window runs on for ever, so only its ends within the window count. */
+/* A level or upright side that leaves the window runs on for ever, so only its ends within the
+ * window count. */
 static void include_shape(Box *features, const Shape *shape, Box window) {
-    const Box seen = box_intersection(shape_bounds(shape), window), inside = box_grown(window, -1e-6);
+    const Box seen = box_intersection(shape_bounds(shape), window),
+              inside = box_grown(window, -1e-6);
     if (box_extent(seen, 0) < 0 || box_extent(seen, 1) < 0)
         return;
     if (!shape->corners)
@@ -22,7 +24,8 @@ static void include_shape(Box *features, const Shape *shape, Box window) {
     for (int i = 0; i < shape->corners; i++) {
         const Point a = shape->corner[i], b = shape->corner[(i + 1) % shape->corners];
         if (fabs(a.x - b.x) > 1e-8 && fabs(a.y - b.y) > 1e-8) {
-            const Box slant = box_intersection(box_including(box_including(box_empty(), a), b), window);
+            const Box slant =
+                box_intersection(box_including(box_including(box_empty(), a), b), window);
             if (box_has_area(slant))
                 *features = box_union(*features, slant);
         }
@@ -35,16 +38,21 @@ static void include_shape(Box *features, const Shape *shape, Box window) {
 
 static Tensor permittivity_at(const Section *section, int axis, double along, double across) {
     const Point point = axis ? (Point){across, along} : (Point){along, across};
-    return material_permittivity(section_material(section, section_region_at(section, point)), point);
+    return material_permittivity(section_material(section, section_region_at(section, point)),
+                                 point);
 }
 
 /* Whether the permittivity changes anywhere between two lines across an axis. */
-static bool changes_between(const Section *section, int axis, double near, double far, Box features) {
+static bool changes_between(const Section *section, int axis, double near, double far,
+                            Box features) {
     enum { SAMPLES = 60 };
     const double middle = point_coordinate(box_centre(features), !axis);
     for (int k = -SAMPLES; k <= SAMPLES; k++) {
         const double across = middle + 0.02 * box_size(features) * sinh(0.15 * k + 0.01);
-        if (across > section->window.edge[axis ? LEFT : BOTTOM] && across < section->window.edge[axis ? RIGHT : TOP] && !(tensor_distance(permittivity_at(section, axis, near, across), permittivity_at(section, axis, far, across)) < 1e-9))
+        if (across > section->window.edge[axis ? LEFT : BOTTOM] &&
+            across < section->window.edge[axis ? RIGHT : TOP] &&
+            !(tensor_distance(permittivity_at(section, axis, near, across),
+                              permittivity_at(section, axis, far, across)) < 1e-9))
             return true;
     }
     return false;
@@ -56,12 +64,18 @@ static bool include_profiles(Box *features, const Section *section, Status *stat
     const Box start = *features;
     for (int side = 0; side < SIDES; side++) {
         double near = start.edge[side] + side_sign(side) * 1e-6;
-        for (int step = 0; step < STEPS && side_sign(side) * (section->window.edge[side] - near) > 0; step++) {
-            const double far = side_sign(side) * fmin(side_sign(side) * start.edge[side] + 0.02 * pow(1.1, step), side_sign(side) * section->window.edge[side]);
+        for (int step = 0;
+             step < STEPS && side_sign(side) * (section->window.edge[side] - near) > 0; step++) {
+            const double far =
+                side_sign(side) * fmin(side_sign(side) * start.edge[side] + 0.02 * pow(1.1, step),
+                                       side_sign(side) * section->window.edge[side]);
             if (changes_between(section, side / 2, near, far, start)) {
                 include_coordinate(features, side / 2, far);
                 if (step == STEPS - 1)
-                    return FAIL(status, "%s: the graded index does not settle within 600 um; give a window, beyond which it is held", section_name(section));
+                    return FAIL(status,
+                                "%s: the graded index does not settle within 600 um; give a "
+                                "window, beyond which it is held",
+                                section_name(section));
             }
             near = far;
         }
@@ -87,7 +101,8 @@ static Box shape_features(Section *const *sections, int count) {
             include_coordinate(&features, side / 2, window.edge[side]);
     for (int side = LEFT; side < SIDES; side += 2)
         if (box_extent(features, side / 2) < 0)
-            include_coordinate(&features, side / 2, clamp(0, window.edge[side], window.edge[side + 1]));
+            include_coordinate(&features, side / 2,
+                               clamp(0, window.edge[side], window.edge[side + 1]));
     pool_free(scratch);
     return features;
 }
@@ -100,8 +115,10 @@ bool window_choose(Section *const *sections, int count, Box *box, Status *status
         if (section_is_graded(sections[s]) && !include_profiles(&features, sections[s], status))
             return false;
     const double size = box_size(features);
-    const double margin = clamp(fmin(box_extent(features, 0), box_extent(features, 1)), 0.15 * size, 0.3 * size);
-    /* A window only a little wider than the margin is taken whole, which spares a sliver of cells. */
+    const double margin =
+        clamp(fmin(box_extent(features, 0), box_extent(features, 1)), 0.15 * size, 0.3 * size);
+    /* A window only a little wider than the margin is taken whole, which spares a sliver of cells.
+     */
     const Box window = sections[0]->window, wide = box_grown(features, 1.2 * margin);
     *box = box_grown(features, margin);
     for (int side = 0; side < SIDES; side++)
@@ -112,9 +129,11 @@ bool window_choose(Section *const *sections, int count, Box *box, Status *status
         const int inner = bend.curvature > 0 ? LEFT : RIGHT;
         if (bend.curvature == 0)
             continue;
-        const double centre = bend.origin - 1 / bend.curvature, room = side_sign(inner) * (centre - features.edge[inner]);
+        const double centre = bend.origin - 1 / bend.curvature,
+                     room = side_sign(inner) * (centre - features.edge[inner]);
         if (room <= 0)
-            return FAIL(status, "%s: the structure reaches the centre of the bend, at x = %g", section_name(sections[s]), centre);
+            return FAIL(status, "%s: the structure reaches the centre of the bend, at x = %g",
+                        section_name(sections[s]), centre);
         if (side_sign(inner) * (box->edge[inner] - features.edge[inner]) > room / 2)
             box->edge[inner] = features.edge[inner] + side_sign(inner) * room / 2;
     }

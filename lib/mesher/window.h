@@ -4,7 +4,8 @@
 
 #include "section/section.h"
 
-/* It ends at the walls. On an open side it ends a margin beyond the last feature, or at the window if that is nearer. */
+/* It ends at the walls. On an open side it ends a margin beyond the last feature, or at the window
+ * if that is nearer. */
 bool window_choose(Section *const *sections, int count, Box *box, Status *status);
 
 bool section_is_graded(const Section *section);

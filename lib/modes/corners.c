@@ -11,10 +11,12 @@ typedef struct {
 } Star;
 
 static double edge_contrast(const Guide *guide, const Mesh *mesh, const Edge *edge, int end) {
-    const int first = mesh->triangle[edge->triangle[0]].region, second = mesh->triangle[edge->triangle[1]].region;
+    const int first = mesh->triangle[edge->triangle[0]].region,
+              second = mesh->triangle[edge->triangle[1]].region;
     if (first == second)
         return 0;
-    const Tensor a = guide_permittivity(guide, first, mesh->node[edge->node[end]]), b = guide_permittivity(guide, second, mesh->node[edge->node[end]]);
+    const Tensor a = guide_permittivity(guide, first, mesh->node[edge->node[end]]),
+                 b = guide_permittivity(guide, second, mesh->node[edge->node[end]]);
     return tensor_distance(a, b) / (cabs(tensor_mean(a)) + cabs(tensor_mean(b)));
 }
 
@@ -40,11 +42,15 @@ static double strength(const Star *star) {
     const double kink = hypot(star->along.x, star->along.y);
     if (!star->walls)
         return star->contrast * (star->interfaces == 2 ? fmin(kink, 1) : 1);
-    /* Walls are harmless if they are straight or meet squarely, and so is an interface that meets one squarely. */
-    const bool bent = hypot(star->wall.x, star->wall.y) > 1e-6, mixed = star->wall_kinds & (star->wall_kinds - 1);
+    /* Walls are harmless if they are straight or meet squarely, and so is an interface that meets
+     * one squarely. */
+    const bool bent = hypot(star->wall.x, star->wall.y) > 1e-6,
+               mixed = star->wall_kinds & (star->wall_kinds - 1);
     if ((bent || mixed) && star->angle > 0.51 * PI)
         return star->angle > PI || mixed ? 1 : 0.01;
-    return star->contrast * (star->interfaces == 1 && !bent ? fabs(point_dot(star->along, star->wall_direction)) : 1);
+    return star->contrast * (star->interfaces == 1 && !bent
+                                 ? fabs(point_dot(star->along, star->wall_direction))
+                                 : 1);
 }
 
 double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh) {
@@ -54,9 +60,12 @@ double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh) {
     for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++)
         for (int end = 0; end < 2; end++)
             add_edge(guide, mesh, edge, end, &star[edge->node[end]]);
-    for (const Triangle *triangle = mesh->triangle; triangle < mesh->triangle + mesh->triangles; triangle++)
+    for (const Triangle *triangle = mesh->triangle; triangle < mesh->triangle + mesh->triangles;
+         triangle++)
         for (int k = 0; k < 3; k++) {
-            const Point here = mesh->node[triangle->node[k]], a = point_minus(mesh->node[triangle->node[(k + 1) % 3]], here), b = point_minus(mesh->node[triangle->node[(k + 2) % 3]], here);
+            const Point here = mesh->node[triangle->node[k]],
+                        a = point_minus(mesh->node[triangle->node[(k + 1) % 3]], here),
+                        b = point_minus(mesh->node[triangle->node[(k + 2) % 3]], here);
             if (star[triangle->node[k]].walls)
                 star[triangle->node[k]].angle += atan2(fabs(point_cross(a, b)), point_dot(a, b));
         }
@@ -67,7 +76,8 @@ double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh) {
     return strengths;
 }
 
-Mesh *corners_ringed(Pool *pool, const Mesh *mesh, const int *count, int tip_order, double wavenumber) {
+Mesh *corners_ringed(Pool *pool, const Mesh *mesh, const int *count, int tip_order,
+                     double wavenumber) {
     /* In a smaller triangle, rounding in the curl would swamp the rest of the form. */
     const double least = 3e-7 / wavenumber;
     Pool *scratch = pool_new(NULL);
@@ -81,10 +91,12 @@ Mesh *corners_ringed(Pool *pool, const Mesh *mesh, const int *count, int tip_ord
             padded[i] = before[i] = left[i];
         Mesh *finer = mesh_ringed(scratch, mesh, padded, least);
         left = padded;
-        for (Triangle *triangle = finer->triangle; triangle < finer->triangle + finer->triangles; triangle++) {
+        for (Triangle *triangle = finer->triangle; triangle < finer->triangle + finer->triangles;
+             triangle++) {
             bool ringed = false;
             for (int k = 0; k < 3; k++)
-                ringed |= triangle->node[k] < nodes && left[triangle->node[k]] < before[triangle->node[k]];
+                ringed |= triangle->node[k] < nodes &&
+                          left[triangle->node[k]] < before[triangle->node[k]];
             triangle->order -= ringed && triangle->order > tip_order;
         }
         mesh = finer;

@@ -4,10 +4,13 @@
 
 #include "modes/guide.h"
 
-/* For each node, 0 if interfaces and walls are smooth there; else up to 1, with the contrast and the sharpness. */
+/* For each node, 0 if interfaces and walls are smooth there; else up to 1, with the contrast and
+ * the sharpness. */
 double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh);
 
-/* Puts `count[node]` rings around each node, and lowers the order towards the tip down to `tip_order`. */
-Mesh *corners_ringed(Pool *pool, const Mesh *mesh, const int *count, int tip_order, double wavenumber);
+/* Puts `count[node]` rings around each node, and lowers the order towards the tip down to
+ * `tip_order`. */
+Mesh *corners_ringed(Pool *pool, const Mesh *mesh, const int *count, int tip_order,
+                     double wavenumber);
 
 #endif

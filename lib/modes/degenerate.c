@@ -6,15 +6,19 @@
 static const double INDISTINCT = 1e-7;
 
 static Field some_modes(const Field *field, int first, int count) {
-    return (Field){field->mesh, field->first, matrix_rows(field->values, COMPONENTS * first, COMPONENTS * count)};
+    return (Field){field->mesh, field->first,
+                   matrix_rows(field->values, COMPONENTS * first, COMPONENTS * count)};
 }
 
-/* E_j x H_i of mode j with adjoint i, and its part Ex Hy. A slight weight on that part breaks the tie between modes such as the two HE21. */
-static void form_grams(Pool *pool, const Field *field, const Field *partner, Matrix whole, Matrix part) {
+/* E_j x H_i of mode j with adjoint i, and its part Ex Hy. A slight weight on that part breaks the
+ * tie between modes such as the two HE21. */
+static void form_grams(Pool *pool, const Field *field, const Field *partner, Matrix whole,
+                       Matrix part) {
     const Box box = field->mesh->box;
     Tour other = tour_start(pool, partner);
     for (Tour tour = tour_start(pool, field); tour_next(&tour) && tour_next(&other);) {
-        const double offset = square(tour.site.point.x - box_centre(box).x), tie = 1 + 0.02 * offset / (offset + square(box_size(box) / 4));
+        const double offset = square(tour.site.point.x - box_centre(box).x),
+                     tie = 1 + 0.02 * offset / (offset + square(box_size(box) / 4));
         const Complex weight = tour.weight * tour.site.measure, *p = other.values;
         for (int i = 0; i < whole.rows; i++, p += COMPONENTS) {
             const Complex *v = tour.values;
@@ -26,9 +30,13 @@ static void form_grams(Pool *pool, const Field *field, const Field *partner, Mat
     }
 }
 
-static Complex form_between(Pool *pool, Matrix a, Matrix gram, Matrix b) { return matrix_dot(a, matrix_product(pool, "NN", gram, b)); }
+static Complex form_between(Pool *pool, Matrix a, Matrix gram, Matrix b) {
+    return matrix_dot(a, matrix_product(pool, "NN", gram, b));
+}
 
-static void mix_in_place(Pool *pool, const Field *field, Matrix mixture) { matrix_assign(field->values, field_mixed(pool, field, mixture).values); }
+static void mix_in_place(Pool *pool, const Field *field, Matrix mixture) {
+    matrix_assign(field->values, field_mixed(pool, field, mixture).values);
+}
 
 static void sort_columns(Pool *pool, Complex *key, Matrix columns) {
     for (int j = 0; j < columns.columns; j++)
@@ -45,10 +53,13 @@ static void sort_columns(Pool *pool, Complex *key, Matrix columns) {
 
 static void align_run(Pool *pool, const Field *field, const Field *partner, Eigenpairs run) {
     const int count = run.count;
-    const Matrix whole = matrix_new(pool, COMPLEX, count, count), part = matrix_new(pool, COMPLEX, count, count), mixture = matrix_new(pool, COMPLEX, count, count);
+    const Matrix whole = matrix_new(pool, COMPLEX, count, count),
+                 part = matrix_new(pool, COMPLEX, count, count),
+                 mixture = matrix_new(pool, COMPLEX, count, count);
     Complex *share = NEW(pool, Complex, count), *value = NEW(pool, Complex, count), mean = 0;
     form_grams(pool, field, partner, whole, part);
-    if (!matrix_solve(matrix_copy(pool, COMPLEX, whole), part) || !matrix_eigenvectors(part, share, mixture))
+    if (!matrix_solve(matrix_copy(pool, COMPLEX, whole), part) ||
+        !matrix_eigenvectors(part, share, mixture))
         return;
     sort_columns(pool, share, mixture);
     const bool symmetric = partner->values.data == field->values.data;
@@ -56,11 +67,15 @@ static void align_run(Pool *pool, const Field *field, const Field *partner, Eige
         const Matrix column = matrix_columns(mixture, j, 1);
         for (int k = 0; symmetric && k < j; k++) {
             const Matrix before = matrix_columns(mixture, k, 1);
-            matrix_add(column, -form_between(pool, before, whole, column) / form_between(pool, before, whole, before), before);
+            matrix_add(column,
+                       -form_between(pool, before, whole, column) /
+                           form_between(pool, before, whole, before),
+                       before);
         }
         double total = 0;
         for (int i = 0; i < count; i++) {
-            const double weight = magnitude_squared(matrix_get(column, i, 0)) * cabs(matrix_get(whole, i, i));
+            const double weight =
+                magnitude_squared(matrix_get(column, i, 0)) * cabs(matrix_get(whole, i, i));
             value[j] += weight * run.item[i].value;
             total += weight;
         }
@@ -76,9 +91,12 @@ static void align_run(Pool *pool, const Field *field, const Field *partner, Eige
     if (spread > INDISTINCT)
         sort_columns(pool, value, mixture);
     for (int j = 0; j < count; j++)
-        run.item[j] = (Eigenpair){.value = spread > INDISTINCT ? value[j] : mean, .error = error + spread / 2, .loss_error = loss_error};
+        run.item[j] = (Eigenpair){.value = spread > INDISTINCT ? value[j] : mean,
+                                  .error = error + spread / 2,
+                                  .loss_error = loss_error};
     mix_in_place(pool, field, mixture);
-    const Matrix dual = matrix_product(pool, "TT", mixture, whole); /* its inverse makes the adjoints biorthogonal again */
+    const Matrix dual = matrix_product(
+        pool, "TT", mixture, whole); /* its inverse makes the adjoints biorthogonal again */
     if (!symmetric && matrix_invert(dual, NULL))
         mix_in_place(pool, partner, dual);
 }
@@ -90,7 +108,8 @@ void align_degenerate(const Field *field, const Field *partner, Eigenpairs pairs
         if (end - first == 1)
             continue;
         Pool *pool = pool_new(NULL);
-        const Field own = some_modes(field, first, end - first), adjoint = some_modes(partner, first, end - first);
+        const Field own = some_modes(field, first, end - first),
+                    adjoint = some_modes(partner, first, end - first);
         align_run(pool, &own, &adjoint, (Eigenpairs){pairs.item + first, end - first});
         pool_free(pool);
     }

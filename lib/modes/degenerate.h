@@ -4,8 +4,9 @@
 
 #include "modes/pencil.h"
 
-/* Mixes each run of unresolved modes, in place, into orthogonal ones that are polarized as nearly as they can be along x and then y.
- * `partner` holds the adjoint modes, and may be the field itself. */
+/* Mixes each run of unresolved modes, in place, into orthogonal ones that are polarized as nearly
+ * as they can be along x and then y. `partner` holds the adjoint modes, and may be the field
+ * itself. */
 void align_degenerate(const Field *field, const Field *partner, Eigenpairs pairs);
 
 #endif

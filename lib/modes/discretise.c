@@ -9,28 +9,25 @@ static const double WIDEST_PHASE = 6; /* radians of a transverse wave across a t
 static const double SKIN_DEPTHS = 2.5;
 
 static double phase_across(const Guide *guide, const Mesh *mesh, int triangle, double floor) {
-    return guide->wavenumber * sqrt(fmax(guide_highest_in(guide, mesh, triangle) - floor, 0)) * mesh_longest_edge(mesh, triangle);
+    return guide->wavenumber * sqrt(fmax(guide_highest_in(guide, mesh, triangle) - floor, 0)) *
+           mesh_longest_edge(mesh, triangle);
 }
 
-/* The triangles of a thin layer may stay long: such a layer holds no short waves of its own. */
-static bool is_too_large(const Guide *guide, const Mesh *mesh, int triangle, double floor) {
-    const double longest = mesh_longest_edge(mesh, triangle), phase = phase_across(guide, mesh, triangle, floor);
-    const double phase_through = phase * 2 * mesh_triangle_area(mesh, triangle) / square(longest);
-    return phase * fmin(1, phase_through) > WIDEST_PHASE;
-}
-
-static Mesh *resolve_waves(Pool *pool, const Guide *guide, Mesh *mesh, double floor, Status *status) {
+static Mesh *resolve_waves(Pool *pool, const Guide *guide, Mesh *mesh, double floor,
+                           Status *status) {
     for (int pass = 0; pass < 12; pass++) {
         bool *marked = NEW(pool, bool, mesh->triangles);
         int count = 0;
         for (int t = 0; t < mesh->triangles; t++) {
-            marked[t] = is_too_large(guide, mesh, t, floor);
+            marked[t] = phase_across(guide, mesh, t, floor) > WIDEST_PHASE;
             count += marked[t];
         }
         if (!count)
             break;
         if (mesh->triangles + 3 * count > TRIANGLE_LIMIT) {
-            status_set(status, "the structure spans too many wavelengths: it needs over %d triangles", TRIANGLE_LIMIT);
+            status_set(status,
+                       "the structure spans too many wavelengths: it needs over %d triangles",
+                       TRIANGLE_LIMIT);
             return NULL;
         }
         mesh = mesh_quartered(pool, mesh, marked);
@@ -58,18 +55,26 @@ static Mesh *line_interfaces(Pool *pool, const Guide *guide, const Spectrum *spe
 Box plan_box(const Plan *plan, const Mesh *mesh) {
     Box box = mesh->box;
     for (int side = 0; side < SIDES; side++)
-        box.edge[side] += mesh->border[side] == BORDER_OPEN ? side_sign(side) * plan->room[side] : 0;
+        box.edge[side] +=
+            mesh->border[side] == BORDER_OPEN ? side_sign(side) * plan->room[side] : 0;
     return box;
 }
 
-/* The layers' outer coordinates: through the room no thicker than the waves there allow, and then ever thicker. */
-static int plan_layers(const Guide *guide, const Spectrum *spectrum, const Plan *plan, int side, double *coordinates) {
+/* The layers' outer coordinates: through the room no thicker than the waves there allow, and then
+ * ever thicker. */
+static int plan_layers(const Guide *guide, const Spectrum *spectrum, const Plan *plan, int side,
+                       double *coordinates) {
     const Box box = guide->mesh->box;
     const Bend bend = guide->section->bend;
-    const double threshold = isfinite(spectrum->side[side]) ? spectrum->side[side] : spectrum->cladding;
-    const double wave = guide->wavenumber * sqrt(fmax(threshold - plan->floor, 1e-12)), decay = guide->wavenumber * sqrt(fmax(spectrum->highest - threshold, 1e-12));
-    const double first = fmin(fmax(2 / decay, 0.05 * box_size(box)), fmin(2 / wave, 0.3 * box_size(box))), growth = plan->absorbing[side] ? 2.5 : 3.5;
-    double room = plan->room[side], reach = room + fmax(plan->reach, 10 * box_size(box)), distance = 0, step = first;
+    const double threshold =
+        isfinite(spectrum->side[side]) ? spectrum->side[side] : spectrum->cladding;
+    const double wave = guide->wavenumber * sqrt(fmax(threshold - plan->floor, 1e-12)),
+                 decay = guide->wavenumber * sqrt(fmax(spectrum->highest - threshold, 1e-12));
+    const double first = fmin(fmax(2 / decay, 0.05 * box_size(box)),
+                              fmin(2 / wave, 0.3 * box_size(box))),
+                 growth = plan->absorbing[side] ? 2.5 : 3.5;
+    double room = plan->room[side], reach = room + fmax(plan->reach, 10 * box_size(box)),
+           distance = 0, step = first;
     if (side / 2 == 0 && side_sign(side) * bend.curvature < 0) {
         reach = fmin(reach, 0.95 * fabs(bend.origin - 1 / bend.curvature - box.edge[side]));
         room = fmin(room, reach / 2);
@@ -80,46 +85,64 @@ static int plan_layers(const Guide *guide, const Spectrum *spectrum, const Plan 
         coordinates[count++] = box.edge[side] + side_sign(side) * distance;
         step = fmax(fmin(2 * step, 0.7 * WIDEST_PHASE / wave), 2 * room / LAYER_LIMIT);
     }
-    for (step = room > 0 ? fmin(step, 2 / wave) : first; distance < reach && count < LAYER_LIMIT; step *= growth) {
+    for (step = room > 0 ? fmin(step, 2 / wave) : first; distance < reach && count < LAYER_LIMIT;
+         step *= growth) {
         distance = distance + 1.3 * step >= reach ? reach : distance + step;
         coordinates[count++] = box.edge[side] + side_sign(side) * distance;
     }
     return count;
 }
 
-static void add_exterior(const Guide *guide, const Spectrum *spectrum, const Plan *plan, Mesh *mesh) {
+static void add_exterior(const Guide *guide, const Spectrum *spectrum, const Plan *plan,
+                         Mesh *mesh) {
     Box near = mesh->box;
     for (int side = 0; side < SIDES; side++) {
         double coordinates[LAYER_LIMIT];
-        const int count = mesh->border[side] == BORDER_OPEN ? plan_layers(guide, spectrum, plan, side, coordinates) : 0;
+        const int count = mesh->border[side] == BORDER_OPEN
+                              ? plan_layers(guide, spectrum, plan, side, coordinates)
+                              : 0;
         int inside = 0;
-        while (inside < count - 1 && fabs(coordinates[inside] - mesh->box.edge[side]) < plan->room[side] * (1 + 1e-9))
+        while (inside < count - 1 &&
+               fabs(coordinates[inside] - mesh->box.edge[side]) < plan->room[side] * (1 + 1e-9))
             inside++;
         mesh_extend(mesh, side, coordinates, count);
         if (count && plan->absorbing[side])
             mesh->absorber.edge[side] = inside ? coordinates[inside - 1] : mesh->box.edge[side];
+        for (int k = count - 1; k >= 0; k--) {
+            const double start = k ? coordinates[k - 1] : mesh->box.edge[side];
+            if (guide->wavenumber * sqrt(spectrum->excess[side]) * fabs(coordinates[k] - start) >
+                0.6 * WIDEST_PHASE)
+                mesh->columns.edge[side] = start;
+        }
         if (count)
-            near.edge[side] = coordinates[smaller(inside + (plan->absorbing[side] ? 2 : 1), count - 1)];
+            near.edge[side] =
+                coordinates[smaller(inside + (plan->absorbing[side] ? 2 : 1), count - 1)];
     }
     const Box room = plan_box(plan, mesh);
-    for (int t = 0; t < mesh->triangles && !plan->order; t++) {
+    for (int t = 0; t < mesh->triangles; t++) {
         const Point centre = mesh_centroid(mesh, t);
         int *order = &mesh->triangle[t].order;
-        if (box_contains(room, centre))
-            *order = LOW_ORDER + plan->extra_order + (int)(fmin(phase_across(guide, mesh, t, plan->floor), WIDEST_PHASE) / 2.5);
-        else
+        if (!plan->order && box_contains(room, centre))
+            *order = LOW_ORDER + plan->extra_order +
+                     (int)(fmin(phase_across(guide, mesh, t, plan->floor), WIDEST_PHASE) / 2.5);
+        else if (!plan->order)
             *order = box_contains(near, centre) ? LOW_ORDER : LOW_ORDER - 1;
+        if (!box_contains(mesh->columns, centre))
+            *order = smaller(*order + 1, ORDER_LIMIT);
     }
+    mesh_level_columns(mesh);
 }
 
-Mesh *discretise(Pool *pool, const Guide *guide, const Spectrum *spectrum, const Plan *plan, Status *status) {
+Mesh *discretise(Pool *pool, const Guide *guide, const Spectrum *spectrum, const Plan *plan,
+                 Status *status) {
     Pool *scratch = pool_new(NULL);
     Mesh *mesh = mesh_cropped(scratch, guide->mesh, guide->mesh->box);
     for (int t = 0; t < mesh->triangles; t++)
         mesh->triangle[t].order = plan->order ? plan->order : LOW_ORDER;
     mesh = resolve_waves(scratch, guide, mesh, plan->floor, status);
     if (mesh) {
-        mesh = line_interfaces(scratch, guide, spectrum, grade_corners(scratch, guide, mesh, plan->order));
+        mesh = line_interfaces(scratch, guide, spectrum,
+                               grade_corners(scratch, guide, mesh, plan->order));
         add_exterior(guide, spectrum, plan, mesh);
         mesh = mesh_copy(pool, mesh);
     }

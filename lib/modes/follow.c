@@ -5,7 +5,9 @@ typedef struct {
     double radius, height, doubt;
 } Disc;
 
-static double doubt_of(const Eigenpair *pair) { return 2 * sqrt(cabs(pair->value)) * pair->error; }
+static double doubt_of(const Eigenpair *pair) {
+    return 2 * sqrt(cabs(pair->value)) * pair->error;
+}
 
 static Disc disc_around(Eigenpairs run) {
     Box box = box_empty();
@@ -14,16 +16,19 @@ static Disc disc_around(Eigenpairs run) {
         box = box_including(box, (Point){creal(run.item[m].value), cimag(run.item[m].value)});
         doubt = fmax(doubt, doubt_of(&run.item[m]));
     }
-    return (Disc){box_centre(box).x + I * box_centre(box).y, hypot(box_extent(box, 0), box_extent(box, 1)) / 2, box_extent(box, 1) / 2, doubt};
+    return (Disc){box_centre(box).x + I * box_centre(box).y,
+                  hypot(box_extent(box, 0), box_extent(box, 1)) / 2, box_extent(box, 1) / 2, doubt};
 }
 
-/* Modes share a shift if they might trade places, or if they are clearly the nearest to it. Among the absorber's modes that is never clear. */
+/* Modes share a shift if they might trade places, or if they are clearly the nearest to it. Among
+ * the absorber's modes that is never clear. */
 static bool can_share(const Pencil *pencil, const Spectrum *spectrum, Eigenpairs run) {
     const Eigenpair *last = &run.item[run.count - 1];
     if (creal(last[-1].value - last->value) <= 4 * (doubt_of(last) + doubt_of(last - 1)) + 1e-8)
         return true;
     const Disc disc = disc_around(run);
-    return run.count <= 48 && (pencil->width == REAL || disc.height < 0.1 * disc.radius) && disc.radius + disc.doubt < 0.85 * (creal(disc.centre) - spectrum->cutoff);
+    return run.count <= 48 && (pencil->width == REAL || disc.height < 0.1 * disc.radius) &&
+           disc.radius + disc.doubt < 0.85 * (creal(disc.centre) - spectrum->cutoff);
 }
 
 /* Keeps the pairs that are nearest to the run's own. */
@@ -31,7 +36,8 @@ static void claim(Pool *pool, Eigenpairs run, Eigenpairs found, Eigenpairs *pair
     for (int m = 0; m < run.count && found.count; m++) {
         int best = 0;
         for (int k = 1; k < found.count; k++)
-            if (cabs(found.item[k].value - run.item[m].value) < cabs(found.item[best].value - run.item[m].value))
+            if (cabs(found.item[k].value - run.item[m].value) <
+                cabs(found.item[best].value - run.item[m].value))
                 best = k;
         if (eigenpair_is_new(pairs, &found.item[best]))
             APPEND(pool, pairs->item, pairs->count, found.item[best]);
@@ -39,19 +45,23 @@ static void claim(Pool *pool, Eigenpairs run, Eigenpairs found, Eigenpairs *pair
     }
 }
 
-static bool follow_right(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Eigenpairs known, Eigenpairs *pairs, Status *status) {
+static bool follow_right(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Eigenpairs known,
+                         Eigenpairs *pairs, Status *status) {
     *pairs = (Eigenpairs){0};
     for (int first = 0, end = 1; first < known.count; first = end++) {
-        while (end < known.count && can_share(pencil, spectrum, (Eigenpairs){known.item + first, end + 1 - first}))
+        while (end < known.count &&
+               can_share(pencil, spectrum, (Eigenpairs){known.item + first, end + 1 - first}))
             end++;
         const Eigenpairs run = {known.item + first, end - first};
         const Disc disc = disc_around(run);
         /* Off the eigenvalues themselves, and upwards: the modes that are not wanted lie below. */
         const double offset = 0.013 * disc.radius + fmin(0.3 * disc.doubt, 1e-4) + 1e-9;
-        /* Nearness to the shift may rank complex eigenvalues wrongly, so those get some spare ones to choose from. */
+        /* Nearness to the shift may rank complex eigenvalues wrongly, so those get some spare ones
+         * to choose from. */
         const int spare = disc.height > 0.1 * disc.radius && disc.height > disc.doubt ? 4 : 0;
         Eigenpairs found = {0};
-        if (!pencil_shift(pencil, disc.centre + offset, NULL, status) || !pencil_converge(pool, pencil, EIGEN_LARGEST, run.count + spare, &found, status))
+        if (!pencil_shift(pencil, disc.centre + offset, NULL, status) ||
+            !pencil_converge(pool, pencil, EIGEN_LARGEST, run.count + spare, &found, status))
             return false;
         claim(pool, run, found, pairs);
     }
@@ -59,18 +69,24 @@ static bool follow_right(Pool *pool, Pencil *pencil, const Spectrum *spectrum, E
     return true;
 }
 
-bool follow_adjoints(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, Eigenpairs pairs, Status *status) {
+bool follow_adjoints(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, Eigenpairs pairs,
+                     Status *status) {
     if (pencil->symmetric || !pairs.count)
         return true;
     Pool *scratch = pool_new(NULL);
     Eigenpairs adjoints = {0};
-    const bool ok = follow_right(scratch, pencil_adjoint(scratch, pencil), spectrum, pairs, &adjoints, status) && (adjoints.count == pairs.count || FAIL(status, "an adjoint mode did not converge"));
+    const bool ok =
+        follow_right(scratch, pencil_adjoint(scratch, pencil), spectrum, pairs, &adjoints,
+                     status) &&
+        (adjoints.count == pairs.count || FAIL(status, "an adjoint mode did not converge"));
     for (int m = 0; ok && m < pairs.count; m++)
         pairs.item[m].left = matrix_copy(pool, COMPLEX, adjoints.item[m].right);
     pool_free(scratch);
     return ok;
 }
 
-bool follow_modes(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Eigenpairs known, Eigenpairs *pairs, Status *status) {
-    return follow_right(pool, pencil, spectrum, known, pairs, status) && follow_adjoints(pool, pencil, spectrum, *pairs, status);
+bool follow_modes(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Eigenpairs known,
+                  Eigenpairs *pairs, Status *status) {
+    return follow_right(pool, pencil, spectrum, known, pairs, status) &&
+           follow_adjoints(pool, pencil, spectrum, *pairs, status);
 }

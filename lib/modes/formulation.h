@@ -1,4 +1,5 @@
-/* The wave equations that the solver can take, each as (T0 + n T1 + n^2 T2) x = 0 with lengths in units of 1 / k0. */
+/* The wave equations that the solver can take, each as (T0 + n T1 + n^2 T2) x = 0 with lengths in
+ * units of 1 / k0. */
 #ifndef WG_MODES_FORMULATION_H
 #define WG_MODES_FORMULATION_H
 
@@ -20,11 +21,14 @@ typedef struct {
     bool (*fixed)(Border border, Side side, int field);
     /* The sum of weight[k] Tk. */
     void (*terms)(const Optics *optics, const Complex weight[3], Coefficients *coefficients);
-    /* What T2 amounts to on true modes, with only the first field as trial function. NULL to use T2 itself. */
+    /* What T2 amounts to on true modes, with only the first field as trial function. NULL to use T2
+     * itself. */
     void (*mass)(const Optics *optics, Coefficients *coefficients);
     /* E, and H times the impedance of the vacuum. */
-    void (*components)(const Optics *optics, Complex index, const Complex jets[JETS], Complex values[COMPONENTS]);
-    int negative_field; /* whose unknowns each give a negative eigenvalue, for n above every mode; or -1 */
+    void (*components)(const Optics *optics, Complex index, const Complex jets[JETS],
+                       Complex values[COMPONENTS]);
+    int negative_field; /* whose unknowns each give a negative eigenvalue, for n above every mode;
+                           or -1 */
 } Formulation;
 
 extern const Formulation EDGE_FORMULATION;

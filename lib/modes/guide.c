@@ -3,20 +3,23 @@
 static const double WAVELENGTH_STEP = 1e-4;
 
 static Tensor slope_at(const Medium *medium, Point point) {
-    const Tensor change = tensor_sum(material_permittivity(medium->material[2], point), -1, material_permittivity(medium->material[0], point));
+    const Tensor change = tensor_sum(material_permittivity(medium->material[2], point), -1,
+                                     material_permittivity(medium->material[0], point));
     return tensor_sum((Tensor){0}, 0.5 / WAVELENGTH_STEP, change);
 }
 
 static bool check_graded(const Guide *guide, Status *status) {
     const Mesh *mesh = guide->mesh;
-    for (const Triangle *triangle = mesh->triangle; triangle < mesh->triangle + mesh->triangles; triangle++) {
+    for (const Triangle *triangle = mesh->triangle; triangle < mesh->triangle + mesh->triangles;
+         triangle++) {
         const Material *material = guide->medium[triangle->region].material[1];
         const Chart chart = chart_of(mesh, triangle);
         const Rule *rule = triangle_rule(4);
         for (int q = 0; material->graded && q < rule->count; q++) {
             const Point point = chart_map(&chart, rule->point[q]).point;
             if (!isfinite(cabs(tensor_mean(guide_permittivity(guide, triangle->region, point)))))
-                return FAIL(status, "%s:%d: the material '%s' has no finite index at %g,%g", material->file, material->line, material->name, point.x, point.y);
+                return FAIL(status, "%s:%d: the material '%s' has no finite index at %g,%g",
+                            material->file, material->line, material->name, point.x, point.y);
         }
     }
     return true;
@@ -25,12 +28,16 @@ static bool check_graded(const Guide *guide, Status *status) {
 Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *status) {
     const Section *nearby[3] = {NULL, section, NULL};
     for (int k = 0; k < 3; k += 2) {
-        nearby[k] = section_varied(pool, section, "wavelength", section->wavelength * (1 + (k - 1) * WAVELENGTH_STEP), status);
+        nearby[k] = section_varied(pool, section, "wavelength",
+                                   section->wavelength * (1 + (k - 1) * WAVELENGTH_STEP), status);
         if (!nearby[k])
             return NULL;
     }
     Guide *guide = NEW(pool, Guide, 1);
-    *guide = (Guide){.section = section, .mesh = mesh, .wavenumber = 2 * PI / section->wavelength, .medium = NEW(pool, Medium, section->regions)};
+    *guide = (Guide){.section = section,
+                     .mesh = mesh,
+                     .wavenumber = 2 * PI / section->wavelength,
+                     .medium = NEW(pool, Medium, section->regions)};
     for (int r = 0; r < section->regions; r++) {
         Medium *medium = &guide->medium[r];
         for (int k = 0; k < 3; k++)
@@ -42,7 +49,8 @@ Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *s
     return check_graded(guide, status) ? guide : NULL;
 }
 
-Guide *guide_varied(Pool *pool, const Guide *guide, const char *name, double value, Status *status) {
+Guide *guide_varied(Pool *pool, const Guide *guide, const char *name, double value,
+                    Status *status) {
     Section *section = section_varied(pool, guide->section, name, value, status);
     if (!section)
         return NULL;
@@ -52,14 +60,16 @@ Guide *guide_varied(Pool *pool, const Guide *guide, const char *name, double val
     for (int r = 0; varied && r < section->regions; r++) {
         varied->reversed = guide->reversed;
         varied->medium[r].edit = guide->medium[r].edit;
-        varied->medium[r].permittivity = tensor_sum(varied->medium[r].permittivity, 1, guide->medium[r].edit);
+        varied->medium[r].permittivity =
+            tensor_sum(varied->medium[r].permittivity, 1, guide->medium[r].edit);
     }
     return varied;
 }
 
 static Point held(const Guide *guide, Point point) {
     const double *edge = guide->mesh->box.edge;
-    return (Point){clamp(point.x, edge[LEFT], edge[RIGHT]), clamp(point.y, edge[BOTTOM], edge[TOP])};
+    return (Point){clamp(point.x, edge[LEFT], edge[RIGHT]),
+                   clamp(point.y, edge[BOTTOM], edge[TOP])};
 }
 
 static Tensor as_seen(const Guide *guide, Tensor tensor) {
@@ -70,12 +80,16 @@ static Tensor as_seen(const Guide *guide, Tensor tensor) {
 
 Tensor guide_permittivity(const Guide *guide, int region, Point point) {
     const Medium *medium = &guide->medium[region];
-    return as_seen(guide, medium->varies ? material_permittivity(medium->material[1], held(guide, point)) : medium->permittivity);
+    return as_seen(guide, medium->varies
+                              ? material_permittivity(medium->material[1], held(guide, point))
+                              : medium->permittivity);
 }
 
 Tensor guide_energy_permittivity(const Guide *guide, int region, Point point) {
     const Medium *medium = &guide->medium[region];
-    return tensor_sum(guide_permittivity(guide, region, point), -1, as_seen(guide, medium->varies ? slope_at(medium, held(guide, point)) : medium->slope));
+    return tensor_sum(
+        guide_permittivity(guide, region, point), -1,
+        as_seen(guide, medium->varies ? slope_at(medium, held(guide, point)) : medium->slope));
 }
 
 bool guide_varies(const void *guide, int region) {
@@ -84,7 +98,8 @@ bool guide_varies(const void *guide, int region) {
 }
 
 double guide_highest(const Guide *guide, int region, Point point) {
-    return tensor_highest(guide_permittivity(guide, region, point)) * square(creal(guide_metric(guide, point.x)));
+    return tensor_highest(guide_permittivity(guide, region, point)) *
+           square(creal(guide_metric(guide, point.x)));
 }
 
 double guide_highest_in(const Guide *guide, const Mesh *mesh, int triangle) {
@@ -93,19 +108,26 @@ double guide_highest_in(const Guide *guide, const Mesh *mesh, int triangle) {
     double highest = guide_highest(guide, own->region, centre);
     for (int k = 0; k < 3 && guide_varies(guide, own->region); k++)
         for (int step = 1; step <= 2; step++)
-            highest = fmax(highest, guide_highest(guide, own->region, point_between(centre, mesh->node[own->node[k]], 0.499 * step)));
+            highest =
+                fmax(highest,
+                     guide_highest(guide, own->region,
+                                   point_between(centre, mesh->node[own->node[k]], 0.499 * step)));
     return highest;
 }
 
 uint64_t guide_fingerprint(const Guide *guide) {
     const Section *section = guide->section;
-    uint64_t print = fingerprint(mesh_fingerprint(guide->mesh), &section->wavelength, sizeof(double));
-    print = fingerprint(fingerprint(print, &section->bend, sizeof section->bend), &section->regions, sizeof section->regions);
+    uint64_t print =
+        fingerprint(mesh_fingerprint(guide->mesh), &section->wavelength, sizeof(double));
+    print = fingerprint(fingerprint(print, &section->bend, sizeof section->bend), &section->regions,
+                        sizeof section->regions);
     for (int t = 0; t < guide->mesh->triangles; t++)
         for (int q = 0; q < 4; q++) {
             const Chart chart = chart_of(guide->mesh, &guide->mesh->triangle[t]);
             const Point point = chart_map(&chart, triangle_rule(2)->point[q]).point;
-            const Tensor both[2] = {guide_permittivity(guide, guide->mesh->triangle[t].region, point), guide_energy_permittivity(guide, guide->mesh->triangle[t].region, point)};
+            const Tensor both[2] = {
+                guide_permittivity(guide, guide->mesh->triangle[t].region, point),
+                guide_energy_permittivity(guide, guide->mesh->triangle[t].region, point)};
             print = fingerprint(print, both, sizeof both);
             if (!guide->medium[guide->mesh->triangle[t].region].varies)
                 break;

@@ -7,8 +7,9 @@
 
 typedef struct {
     const Material *material[3]; /* a little below the wavelength, at it, and a little above */
-    Tensor permittivity, slope;  /* where it is uniform; the slope is by the logarithm of the wavelength */
-    Tensor edit;                 /* the part of the permittivity that is not the material's */
+    Tensor permittivity,
+        slope;   /* where it is uniform; the slope is by the logarithm of the wavelength */
+    Tensor edit; /* the part of the permittivity that is not the material's */
     bool varies;
 } Medium;
 
@@ -23,7 +24,8 @@ typedef struct {
 
 Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *status);
 
-/* The same mesh and regions with the media and the bend of another value of a parameter, or of the wavelength. */
+/* The same mesh and regions with the media and the bend of another value of a parameter, or of the
+ * wavelength. */
 Guide *guide_varied(Pool *pool, const Guide *guide, const char *name, double value, Status *status);
 
 /* Beyond the mesh's box a graded medium keeps the value that it has at the edge. */
@@ -33,7 +35,9 @@ Tensor guide_permittivity(const Guide *guide, int region, Point point);
 Tensor guide_energy_permittivity(const Guide *guide, int region, Point point);
 
 /* The length along z of a path at x, for unit length of the axis: 1 + x / R in a bend. */
-static inline Complex guide_metric(const Guide *guide, Complex x) { return 1 + guide->section->bend.curvature * (x - guide->section->bend.origin); }
+static inline Complex guide_metric(const Guide *guide, Complex x) {
+    return 1 + guide->section->bend.curvature * (x - guide->section->bend.origin);
+}
 
 /* Whether the coefficients vary within a region; `guide` points to a Guide. */
 bool guide_varies(const void *guide, int region);

@@ -1,8 +1,9 @@
 /* Maxwell's equations for E, with edge elements across the guide and nodal ones along it.
  *
- * With Ez = i n phi and u = Et + grad phi, and a test field (F, -i n psi) with v = F + grad psi, the weak form is
- *     h curl u curl v - h F.eps.Et  +  i n (psi eps_zt.Et - F.eps_tz phi)  +  n^2 (u.v - eps_zz phi psi) / h,
- * where h = 1 + x / R is the exact metric of a bend. In the unknowns u and phi it is quasi-definite for n above the spectrum. */
+ * With Ez = i n phi and u = Et + grad phi, and a test field (F, -i n psi) with v = F + grad psi,
+ * the weak form is h curl u curl v - h F.eps.Et  +  i n (psi eps_zt.Et - F.eps_tz phi)  +  n^2 (u.v
+ * - eps_zz phi psi) / h, where h = 1 + x / R is the exact metric of a bend. In the unknowns u and
+ * phi it is quasi-definite for n above the spectrum. */
 #include "modes/formulation.h"
 
 enum { CURL, U, PHI = JET, GRADIENT };
@@ -31,8 +32,8 @@ static void terms(const Optics *optics, const Complex weight[3], Coefficients *c
     }
 }
 
-/* T0 vanishes on every field with Et = 0, a huge null space at n = 0. True modes obey u.grad psi = eps_zz phi psi, so on them T2 is
- * u.F / h; iterating with that never enters the null space. */
+/* T0 vanishes on every field with Et = 0, a huge null space at n = 0. True modes obey u.grad psi =
+ * eps_zz phi psi, so on them T2 is u.F / h; iterating with that never enters the null space. */
 static void mass(const Optics *optics, Coefficients *coefficients) {
     for (int i = 0; i < 2; i++) {
         coefficients->at[U + i][U + i] = 1 / optics->metric;
@@ -40,7 +41,8 @@ static void mass(const Optics *optics, Coefficients *coefficients) {
     }
 }
 
-static void components(const Optics *optics, Complex index, const Complex jets[JETS], Complex values[COMPONENTS]) {
+static void components(const Optics *optics, Complex index, const Complex jets[JETS],
+                       Complex values[COMPONENTS]) {
     const Complex local = index / optics->metric;
     values[EX] = jets[U] - jets[GRADIENT];
     values[EY] = jets[U + 1] - jets[GRADIENT + 1];
@@ -50,4 +52,5 @@ static void components(const Optics *optics, Complex index, const Complex jets[J
     values[HZ] = I * jets[CURL];
 }
 
-const Formulation EDGE_FORMULATION = {"edge", 2, {VECTOR, SCALAR}, fixed, terms, mass, components, 1};
+const Formulation EDGE_FORMULATION = {"edge", 2,    {VECTOR, SCALAR}, fixed,
+                                      terms,  mass, components,       1};

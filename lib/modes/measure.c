@@ -2,23 +2,28 @@
 
 #include "modes/degenerate.h"
 
-/* Integrals over the section of one mode. The conjugated ones take the real area, the others the absorber's complex measure. */
+/* Integrals over the section of one mode. The conjugated ones take the real area, the others the
+ * absorber's complex measure. */
 typedef struct {
     double electric[2], intensity, intensity_squared;
     double first[2], second[2]; /* moments of |Et|^2 about the box's centre */
     double outside;             /* its second moment by the distance from the box */
-    double flux, absorbed;      /* Re(E x H*) / 2, and the part of keff times it that is absorption */
-    Complex reaction;           /* (E x H) / 2 */
-    double peak[2];             /* of |Hx|^2 and |Hy|^2, */
-    int peak_triangle[2];       /* and where they are */
+    double flux, absorbed; /* Re(E x H*) / 2, and the part of keff times it that is absorption */
+    Complex reaction;      /* (E x H) / 2 */
+    double peak[2];        /* of |Hx|^2 and |Hy|^2, */
+    int peak_triangle[2];  /* and where they are */
 } Moments;
 
-static void add_site(const Guide *guide, const Tour *tour, const Tensor *eps, const Complex *value, Moments *sum) {
+static void add_site(const Guide *guide, const Tour *tour, const Tensor *eps, const Complex *value,
+                     Moments *sum) {
     const Box box = guide->mesh->box;
     const Point point = tour->site.point, offset = point_minus(point, box_centre(box));
-    const double weight = tour->weight * tour->site.area, transverse = magnitude_squared(value[EX]) + magnitude_squared(value[EY]), intensity = transverse + magnitude_squared(value[EZ]);
+    const double weight = tour->weight * tour->site.area,
+                 transverse = magnitude_squared(value[EX]) + magnitude_squared(value[EY]),
+                 intensity = transverse + magnitude_squared(value[EZ]);
     for (int axis = 0; axis < 2; axis++) {
-        const double along = point_coordinate(offset, axis), beyond = fabs(along) - box_extent(box, axis) / 2;
+        const double along = point_coordinate(offset, axis),
+                     beyond = fabs(along) - box_extent(box, axis) / 2;
         sum->electric[axis] += weight * magnitude_squared(value[EX + axis]);
         sum->first[axis] += weight * transverse * along;
         sum->second[axis] += weight * transverse * square(along);
@@ -30,10 +35,12 @@ static void add_site(const Guide *guide, const Tour *tour, const Tensor *eps, co
     }
     sum->intensity += weight * intensity;
     sum->intensity_squared += weight * square(intensity);
-    sum->reaction += 0.5 * tour->weight * tour->site.measure * (value[EX] * value[HY] - value[EY] * value[HX]);
+    sum->reaction +=
+        0.5 * tour->weight * tour->site.measure * (value[EX] * value[HY] - value[EY] * value[HX]);
     if (eps) {
         const Complex conjugate[3] = {conj(value[EX]), conj(value[EY]), conj(value[EZ])};
-        sum->absorbed -= weight * creal(guide_metric(guide, point.x)) * cimag(tensor_between(conjugate, eps, value)) / (4 * VACUUM_IMPEDANCE);
+        sum->absorbed -= weight * creal(guide_metric(guide, point.x)) *
+                         cimag(tensor_between(conjugate, eps, value)) / (4 * VACUUM_IMPEDANCE);
     }
 }
 
@@ -53,7 +60,8 @@ static Moments *integrate(Pool *pool, const Guide *guide, const Field *field, do
         const Tensor eps = guide_permittivity(guide, tour.site.region, tour.site.point);
         const Complex *value = tour.values;
         for (int m = 0; m < count; m++, value += COMPONENTS) {
-            const double flux = 0.5 * tour.weight * tour.site.area * creal(value[EX] * conj(value[HY]) - value[EY] * conj(value[HX]));
+            const double flux = 0.5 * tour.weight * tour.site.area *
+                                creal(value[EX] * conj(value[HY]) - value[EY] * conj(value[HX]));
             add_site(guide, &tour, is_hermitian(&eps) ? NULL : &eps, value, &sums[m]);
             sums[m].flux += flux;
             if (power)
@@ -68,17 +76,20 @@ static double variance(const Moments *sum, int axis) {
     return fmax(sum->second[axis] / total - square(sum->first[axis] / total), 0);
 }
 
-/* A wave of width w spreads in a distance k0 n w^2. A confined mode outlives that by far, for its width and still more for the part of
- * it that lies outside the box; the absorber's own modes do not. */
+/* A wave of width w spreads in a distance k0 n w^2. A confined mode outlives that by far, for its
+ * width and still more for the part of it that lies outside the box; the absorber's own modes do
+ * not. */
 static bool is_confined(const Guide *guide, const Mesh *mesh, Complex value, const Moments *sum) {
     const Complex index = csqrt(value);
-    const double leak = 2 * creal(index) * fabs(-cimag(index) - sum->absorbed / sum->flux) * square(guide->wavenumber);
+    const double leak = 2 * creal(index) * fabs(-cimag(index) - sum->absorbed / sum->flux) *
+                        square(guide->wavenumber);
     const double outside = sum->outside / (sum->electric[0] + sum->electric[1]);
     double width = INFINITY;
     for (int side = 0; side < SIDES; side++)
         if (mesh->border[side] == BORDER_OPEN)
             width = fmin(width, variance(sum, side / 2));
-    return sum->flux > 0 && creal(value) > 0 && leak * width < 0.25 && leak * outside < 0.02 && sqrt(outside) < 0.02 * box_size(mesh_bounds(mesh));
+    return sum->flux > 0 && creal(value) > 0 && leak * width < 0.25 && leak * outside < 0.02 &&
+           sqrt(outside) < 0.02 * box_size(mesh_bounds(mesh));
 }
 
 bool *pairs_confined(Pool *pool, const Pencil *pencil, Eigenpairs pairs) {
@@ -92,9 +103,12 @@ bool *pairs_confined(Pool *pool, const Pencil *pencil, Eigenpairs pairs) {
     return confined;
 }
 
-bool pairs_unresolved(const Eigenpair *a, const Eigenpair *b) { return cabs(csqrt(a->value) - csqrt(b->value)) <= a->error + b->error; }
+bool pairs_unresolved(const Eigenpair *a, const Eigenpair *b) {
+    return cabs(csqrt(a->value) - csqrt(b->value)) <= a->error + b->error;
+}
 
-/* Looks closely at the triangle where quadrature found a component's peak, and at all lattice points. */
+/* Looks closely at the triangle where quadrature found a component's peak, and at all lattice
+ * points. */
 static double peak_of(Pool *pool, const Field *field, int row, int triangle) {
     enum { STEPS = 30 };
     Point *points = NEW(pool, Point, lattice_size(STEPS));
@@ -112,35 +126,48 @@ static double peak_of(Pool *pool, const Field *field, int row, int triangle) {
 
 /* A second pass, once each mode's centre and width are known. */
 typedef struct {
-    Complex lean;         /* the major component of E, weighted towards the upper right so that no symmetry cancels it */
+    Complex lean; /* the major component of E, weighted towards the upper right so that no symmetry
+                     cancels it */
     Complex energy, flow; /* with the adjoint mode: their ratio is the group index */
 } Signature;
 
-static Signature *sign_modes(Pool *pool, const Guide *guide, const Field *field, const Field *partner, const Moments *sums) {
+static Signature *sign_modes(Pool *pool, const Guide *guide, const Field *field,
+                             const Field *partner, const Moments *sums) {
     const int count = field->values.rows / COMPONENTS;
     Signature *signature = NEW(pool, Signature, count);
     Point *centre = NEW(pool, Point, count), *slope = NEW(pool, Point, count);
     for (int m = 0; m < count; m++) {
         const double total = sums[m].electric[0] + sums[m].electric[1];
-        centre[m] = point_minus(box_centre(guide->mesh->box), (Point){-sums[m].first[0] / total, -sums[m].first[1] / total});
+        centre[m] = point_minus(box_centre(guide->mesh->box),
+                                (Point){-sums[m].first[0] / total, -sums[m].first[1] / total});
         slope[m] = (Point){0.7 / sqrt(variance(&sums[m], 0)), 0.43 / sqrt(variance(&sums[m], 1))};
     }
     Tour other = tour_start(pool, partner);
-    for (Tour tour = tour_start(pool, field); tour_next(&tour) && (partner == field || tour_next(&other));) {
+    for (Tour tour = tour_start(pool, field);
+         tour_next(&tour) && (partner == field || tour_next(&other));) {
         const Tensor eps = guide_energy_permittivity(guide, tour.site.region, tour.site.point);
-        const Complex *v = tour.values, *p = partner == field ? v : other.values, weight = tour.weight * tour.site.measure, metric = guide_metric(guide, tour.site.x);
+        const Complex *v = tour.values, *p = partner == field ? v : other.values,
+                      weight = tour.weight * tour.site.measure,
+                      metric = guide_metric(guide, tour.site.x);
         for (int m = 0; m < count; m++, v += COMPONENTS, p += COMPONENTS) {
             const Complex adjoint[3] = {p[EX], p[EY], -p[EZ]};
             const double lean = point_dot(point_minus(tour.site.point, centre[m]), slope[m]);
-            signature[m].lean += tour.weight * tour.site.area * v[sums[m].electric[0] >= sums[m].electric[1] ? EX : EY] * (lean + sqrt(1 + square(lean))) / (1 + square(lean / 3));
-            signature[m].energy += weight * metric * (tensor_between(adjoint, &eps, v) / VACUUM_IMPEDANCE + VACUUM_IMPEDANCE * (p[HX] * v[HX] + p[HY] * v[HY] - p[HZ] * v[HZ]));
-            signature[m].flow += weight * (v[EX] * p[HY] - v[EY] * p[HX] + p[EX] * v[HY] - p[EY] * v[HX]);
+            signature[m].lean += tour.weight * tour.site.area *
+                                 v[sums[m].electric[0] >= sums[m].electric[1] ? EX : EY] *
+                                 (lean + sqrt(1 + square(lean))) / (1 + square(lean / 3));
+            signature[m].energy +=
+                weight * metric *
+                (tensor_between(adjoint, &eps, v) / VACUUM_IMPEDANCE +
+                 VACUUM_IMPEDANCE * (p[HX] * v[HX] + p[HY] * v[HY] - p[HZ] * v[HZ]));
+            signature[m].flow +=
+                weight * (v[EX] * p[HY] - v[EY] * p[HX] + p[EX] * v[HY] - p[EY] * v[HX]);
         }
     }
     return signature;
 }
 
-static ModeKind kind_of(const Pencil *pencil, const Spectrum *spectrum, Complex value, const Moments *sum, bool continuum) {
+static ModeKind kind_of(const Pencil *pencil, const Spectrum *spectrum, Complex value,
+                        const Moments *sum, bool continuum) {
     const Mesh *mesh = pencil->space->mesh;
     const bool closed = spectrum->closed || continuum;
     if (creal(value) <= 0 || (closed && fabs(sum->flux) < 1e-6 * cabs(sum->reaction)))
@@ -152,14 +179,17 @@ static ModeKind kind_of(const Pencil *pencil, const Spectrum *spectrum, Complex 
     return is_confined(pencil->guide, mesh, value, sum) ? MODE_LEAKY : MODE_RADIATION;
 }
 
-/* The root that goes forward: it dies along z if it is evanescent, and else carries its power that way. Without leakage the balance
- * of power gives keff, to full precision and with the right sign however small it is. */
+/* The root that goes forward: it dies along z if it is evanescent, and else carries its power that
+ * way. Without leakage the balance of power gives keff, to full precision and with the right sign
+ * however small it is. */
 static void set_index(Mode *mode, const Eigenpair *pair, const Moments *sum, bool *reverse) {
     const Complex index = csqrt(pair->value);
     const double absorption = sum->absorbed / sum->flux, leak = -cimag(index) - absorption;
     *reverse = mode->kind == MODE_EVANESCENT ? cimag(index) > 0 : sum->flux < 0;
     mode->neff = creal(index);
-    mode->keff = mode->kind == MODE_GUIDED || (mode->kind == MODE_LEAKY && leak < pair->loss_error) ? absorption : -cimag(index);
+    mode->keff = mode->kind == MODE_GUIDED || (mode->kind == MODE_LEAKY && leak < pair->loss_error)
+                     ? absorption
+                     : -cimag(index);
     if (mode->kind == MODE_RADIATION && sum->absorbed == 0 && fabs(mode->keff) < 1e-10)
         mode->keff = 0;
     mode->neff_error = pair->error;
@@ -170,32 +200,52 @@ static void set_index(Mode *mode, const Eigenpair *pair, const Moments *sum, boo
     }
 }
 
-Modes modes_measure(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, Eigenpairs pairs, bool continuum) {
+Modes modes_measure(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, Eigenpairs pairs,
+                    bool continuum) {
     Pool *scratch = pool_new(NULL);
     const Guide *guide = pencil->guide;
     const int regions = guide->section->regions;
     pairs.item = COPY(scratch, pairs.item, pairs.count);
-    Modes modes = {pairs.count, regions, NEW(pool, Mode, pairs.count), NEW(pool, double, pairs.count * regions), pencil_fields(pool, pencil, pairs, false), guide->reversed};
-    const Field adjoint = pencil->symmetric ? modes.field : pencil_fields(scratch, pencil, pairs, true), *partner = pencil->symmetric ? &modes.field : &adjoint;
+    Modes modes = {pairs.count,
+                   regions,
+                   NEW(pool, Mode, pairs.count),
+                   NEW(pool, double, pairs.count *regions),
+                   pencil_fields(pool, pencil, pairs, false),
+                   guide->reversed};
+    const Field adjoint =
+                    pencil->symmetric ? modes.field : pencil_fields(scratch, pencil, pairs, true),
+                *partner = pencil->symmetric ? &modes.field : &adjoint;
     align_degenerate(&modes.field, partner, pairs);
     const Moments *sums = integrate(scratch, guide, &modes.field, modes.power);
     const Signature *signature = sign_modes(scratch, guide, &modes.field, partner, sums);
     for (int m = 0; m < pairs.count; m++) {
         const Moments *sum = &sums[m];
         Mode *mode = &modes.mode[m];
-        const double peak[2] = {peak_of(scratch, &modes.field, COMPONENTS * m + HX, sum->peak_triangle[0]), peak_of(scratch, &modes.field, COMPONENTS * m + HY, sum->peak_triangle[1])};
-        *mode = (Mode){.label = m, .kind = (int)kind_of(pencil, spectrum, pairs.item[m].value, sum, continuum), .te_fraction = sum->electric[0] / (sum->electric[0] + sum->electric[1]), .hybridity = fmin(peak[0], peak[1]) / fmax(peak[0], peak[1]), .area = square(sum->intensity) / sum->intensity_squared, .dispersion = NAN};
+        const double peak[2] = {
+            peak_of(scratch, &modes.field, COMPONENTS * m + HX, sum->peak_triangle[0]),
+            peak_of(scratch, &modes.field, COMPONENTS * m + HY, sum->peak_triangle[1])};
+        *mode = (Mode){.label = m,
+                       .kind = (int)kind_of(pencil, spectrum, pairs.item[m].value, sum, continuum),
+                       .te_fraction = sum->electric[0] / (sum->electric[0] + sum->electric[1]),
+                       .hybridity = fmin(peak[0], peak[1]) / fmax(peak[0], peak[1]),
+                       .area = square(sum->intensity) / sum->intensity_squared,
+                       .dispersion = NAN};
         const bool evanescent = mode->kind == MODE_EVANESCENT;
         bool reverse = false;
         set_index(mode, &pairs.item[m], sum, &reverse);
-        mode->group_index = evanescent ? NAN : (reverse ? -1 : 1) * creal(signature[m].energy / signature[m].flow);
+        mode->group_index =
+            evanescent ? NAN : (reverse ? -1 : 1) * creal(signature[m].energy / signature[m].flow);
         for (int r = 0; r < regions; r++)
-            modes.power[m * regions + r] = evanescent ? NAN : modes.power[m * regions + r] / sum->flux;
-        /* Where the mode is its own adjoint, E x H integrates to a positive number; that leaves the sign to choose. */
-        Complex phase = pencil->symmetric ? 1 / csqrt(reverse ? -sum->reaction : sum->reaction) : conj(signature[m].lean);
+            modes.power[m * regions + r] =
+                evanescent ? NAN : modes.power[m * regions + r] / sum->flux;
+        /* Where the mode is its own adjoint, E x H integrates to a positive number; that leaves the
+         * sign to choose. */
+        Complex phase = pencil->symmetric ? 1 / csqrt(reverse ? -sum->reaction : sum->reaction)
+                                          : conj(signature[m].lean);
         const Complex lean = phase * signature[m].lean;
         phase *= (creal(lean) + 0.5 * cimag(lean) < 0 ? -1 : 1) / cabs(phase);
-        field_scale_mode(&modes.field, m, phase / sqrt(evanescent ? cabs(sum->reaction) : fabs(sum->flux)));
+        field_scale_mode(&modes.field, m,
+                         phase / sqrt(evanescent ? cabs(sum->reaction) : fabs(sum->flux)));
         if (reverse != guide->reversed)
             field_reverse_mode(&modes.field, m);
     }

@@ -1,4 +1,5 @@
-/* From eigenvectors to modes: orthogonal, of unit power and steady phase, with the figures that describe them. */
+/* From eigenvectors to modes: orthogonal, of unit power and steady phase, with the figures that
+ * describe them. */
 #ifndef WG_MODES_MEASURE_H
 #define WG_MODES_MEASURE_H
 
@@ -12,7 +13,9 @@ bool *pairs_confined(Pool *pool, const Pencil *pencil, Eigenpairs pairs);
 /* Whether the estimates cannot tell two pairs apart. */
 bool pairs_unresolved(const Eigenpair *a, const Eigenpair *b);
 
-/* The pairs are sorted. With `continuum` they are the radiation and evanescent modes of a closed box. */
-Modes modes_measure(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, Eigenpairs pairs, bool continuum);
+/* The pairs are sorted. With `continuum` they are the radiation and evanescent modes of a closed
+ * box. */
+Modes modes_measure(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, Eigenpairs pairs,
+                    bool continuum);
 
 #endif

@@ -17,7 +17,8 @@ double modes_half_beat(const Modes *modes, int position, double wavelength) {
     double gap = NAN;
     for (int m = 0; m < modes->count && mode_is_confined(own); m++) {
         const double difference = own->neff - modes->mode[m].neff;
-        if (mode_is_confined(&modes->mode[m]) && (difference > 0 || (difference == 0 && m > position)))
+        if (mode_is_confined(&modes->mode[m]) &&
+            (difference > 0 || (difference == 0 && m > position)))
             gap = fmin(gap, difference);
     }
     return wavelength / (2 * gap);
@@ -30,31 +31,46 @@ void modes_copy_figures(const Modes *target, int to, const Modes *source, int fr
 }
 
 Modes modes_select(Pool *pool, const Modes *modes, const int *position, int count) {
-    Modes chosen = {count, modes->regions, NEW(pool, Mode, count), NEW(pool, double, count * modes->regions), field_new(pool, mesh_copy(pool, modes->field.mesh), COMPONENTS * count), modes->backward};
+    Modes chosen = {count,
+                    modes->regions,
+                    NEW(pool, Mode, count),
+                    NEW(pool, double, count * modes->regions),
+                    field_new(pool, mesh_copy(pool, modes->field.mesh), COMPONENTS * count),
+                    modes->backward};
     for (int m = 0; m < count; m++) {
         const int from = position ? position[m] : m;
         modes_copy_figures(&chosen, m, modes, from);
-        matrix_assign(matrix_rows(chosen.field.values, COMPONENTS * m, COMPONENTS), matrix_rows(modes->field.values, COMPONENTS * from, COMPONENTS));
+        matrix_assign(matrix_rows(chosen.field.values, COMPONENTS * m, COMPONENTS),
+                      matrix_rows(modes->field.values, COMPONENTS * from, COMPONENTS));
     }
     return chosen;
 }
 
 Field field_mixed(Pool *pool, const Field *field, Matrix mixture) {
-    const Field mixed = {field->mesh, field->first, matrix_new(pool, COMPLEX, COMPONENTS * mixture.columns, field->values.columns)};
+    const Field mixed = {
+        field->mesh, field->first,
+        matrix_new(pool, COMPLEX, COMPONENTS * mixture.columns, field->values.columns)};
     for (int j = 0; j < mixture.columns; j++)
         for (int i = 0; i < mixture.rows; i++)
             if (matrix_get(mixture, i, j) != 0)
-                matrix_add(matrix_rows(mixed.values, COMPONENTS * j, COMPONENTS), matrix_get(mixture, i, j), matrix_rows(field->values, COMPONENTS * i, COMPONENTS));
+                matrix_add(matrix_rows(mixed.values, COMPONENTS * j, COMPONENTS),
+                           matrix_get(mixture, i, j),
+                           matrix_rows(field->values, COMPONENTS * i, COMPONENTS));
     return mixed;
 }
 
-void field_scale_mode(const Field *field, int mode, Complex factor) { matrix_scale(matrix_rows(field->values, COMPONENTS * mode, COMPONENTS), factor); }
+void field_scale_mode(const Field *field, int mode, Complex factor) {
+    matrix_scale(matrix_rows(field->values, COMPONENTS * mode, COMPONENTS), factor);
+}
 
-void field_reverse_mode(const Field *field, int mode) { matrix_scale(matrix_rows(field->values, COMPONENTS * mode + EZ, HZ - EZ), -1); }
+void field_reverse_mode(const Field *field, int mode) {
+    matrix_scale(matrix_rows(field->values, COMPONENTS * mode + EZ, HZ - EZ), -1);
+}
 
 enum { GATHERED_POINTS = 1024 };
 
-/* Points are gathered until a matrix product pays. Each side has Et and (Hy, -Hx) as modes by points: the x parts, then the y parts. */
+/* Points are gathered until a matrix product pays. Each side has Et and (Hy, -Hx) as modes by
+ * points: the x parts, then the y parts. */
 typedef struct {
     Products products;
     Matrix electric[2], magnetic[2];
@@ -91,9 +107,11 @@ static void gather(void *context, double sign, Matrix first, Matrix second) {
             const Complex *value = (const Complex *)matrix_entry(side ? second : first, 0, q);
             for (int m = 0; m < sums->electric[side].rows; m++, value += COMPONENTS) {
                 matrix_set(sums->electric[side], m, sums->points, factor * value[EX]);
-                matrix_set(sums->electric[side], m, GATHERED_POINTS + sums->points, factor * value[EY]);
+                matrix_set(sums->electric[side], m, GATHERED_POINTS + sums->points,
+                           factor * value[EY]);
                 matrix_set(sums->magnetic[side], m, sums->points, factor * value[HY]);
-                matrix_set(sums->magnetic[side], m, GATHERED_POINTS + sums->points, -factor * value[HX]);
+                matrix_set(sums->magnetic[side], m, GATHERED_POINTS + sums->points,
+                           -factor * value[HX]);
             }
         }
         if (++sums->points == GATHERED_POINTS)
@@ -101,7 +119,8 @@ static void gather(void *context, double sign, Matrix first, Matrix second) {
     }
 }
 
-Products modes_products(Pool *pool, const Field *first, const Field *second, Box within, unsigned wanted) {
+Products modes_products(Pool *pool, const Field *first, const Field *second, Box within,
+                        unsigned wanted) {
     Pool *scratch = pool_new(NULL);
     const int count[2] = {first->values.rows / COMPONENTS, second->values.rows / COMPONENTS};
     Sums sums = {0};

@@ -25,8 +25,12 @@ typedef struct {
     bool backward;
 } Modes;
 
-static inline Complex mode_index(const Mode *mode) { return mode->neff - I * mode->keff; }
-static inline bool mode_is_confined(const Mode *mode) { return mode->kind == MODE_GUIDED || mode->kind == MODE_LEAKY; }
+static inline Complex mode_index(const Mode *mode) {
+    return mode->neff - I * mode->keff;
+}
+static inline bool mode_is_confined(const Mode *mode) {
+    return mode->kind == MODE_GUIDED || mode->kind == MODE_LEAKY;
+}
 
 /* The position of the mode with this label, or -1. */
 int modes_find(const Modes *modes, int label);
@@ -62,6 +66,7 @@ typedef struct {
 } Products;
 
 /* `wanted` has the bit 1 << kind for each product to form. */
-Products modes_products(Pool *pool, const Field *first, const Field *second, Box within, unsigned wanted);
+Products modes_products(Pool *pool, const Field *first, const Field *second, Box within,
+                        unsigned wanted);
 
 #endif

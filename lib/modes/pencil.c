@@ -15,7 +15,8 @@ void eigenpairs_sort(Eigenpairs pairs) {
 }
 
 Matrix eigenpairs_matrix(Pool *pool, Eigenpairs pairs, Width width, bool left) {
-    const Matrix all = matrix_new(pool, width, pairs.count ? pairs.item->right.rows : 0, pairs.count);
+    const Matrix all =
+        matrix_new(pool, width, pairs.count ? pairs.item->right.rows : 0, pairs.count);
     for (int m = 0; m < pairs.count; m++)
         matrix_assign(matrix_columns(all, m, 1), left ? pairs.item[m].left : pairs.item[m].right);
     return all;
@@ -27,7 +28,8 @@ bool eigenpair_is_new(const Eigenpairs *known, const Eigenpair *pair) {
     for (int m = 0; m < known->count; m++)
         if (cabs(known->item[m].value - pair->value) < 1e-4)
             APPEND(pool, near.item, near.count, known->item[m]);
-    const Matrix span = eigenpairs_matrix(pool, near, COMPLEX, false), rest = matrix_copy(pool, COMPLEX, pair->right);
+    const Matrix span = eigenpairs_matrix(pool, near, COMPLEX, false),
+                 rest = matrix_copy(pool, COMPLEX, pair->right);
     if (near.count) {
         const Matrix weights = matrix_product(pool, "CN", span, rest);
         matrix_solve(matrix_product(pool, "CN", span, span), weights);
@@ -38,7 +40,10 @@ bool eigenpair_is_new(const Eigenpairs *known, const Eigenpair *pair) {
     return fresh;
 }
 
-static Optics optics_at(const Guide *guide, const Site *site) { return (Optics){guide_permittivity(guide, site->region, site->point), guide_metric(guide, site->x)}; }
+static Optics optics_at(const Guide *guide, const Site *site) {
+    return (Optics){guide_permittivity(guide, site->region, site->point),
+                    guide_metric(guide, site->x)};
+}
 
 static void terms_kernel(const void *context, const Site *site, Coefficients *coefficients) {
     const Terms *terms = context;
@@ -52,18 +57,25 @@ static void mass_kernel(const void *context, const Site *site, Coefficients *coe
     terms->formulation->mass(&optics, coefficients);
 }
 
-static bool terms_vary(const void *context, int region) { return guide_varies(((const Terms *)context)->guide, region); }
+static bool terms_vary(const void *context, int region) {
+    return guide_varies(((const Terms *)context)->guide, region);
+}
 
 static bool mass_varies(const void *context, int region) {
     (void)region;
     return ((const Terms *)context)->guide->section->bend.curvature != 0;
 }
 
-Form terms_form(const Terms *terms) { return (Form){terms_kernel, terms_vary, terms}; }
+Form terms_form(const Terms *terms) {
+    return (Form){terms_kernel, terms_vary, terms};
+}
 
-Form terms_mass(const Terms *terms) { return (Form){mass_kernel, mass_varies, terms}; }
+Form terms_mass(const Terms *terms) {
+    return (Form){mass_kernel, mass_varies, terms};
+}
 
-static bool fixed_at_border(const void *formulation, const Mesh *mesh, const Edge *edge, int field) {
+static bool fixed_at_border(const void *formulation, const Mesh *mesh, const Edge *edge,
+                            int field) {
     if (edge->triangle[1] >= 0)
         return false;
     const Side side = mesh_edge_side(mesh, edge);
@@ -75,7 +87,8 @@ static void classify(Pencil *pencil, const Mesh *mesh) {
     bool *seen = NEW(pencil->pool, bool, pencil->guide->section->regions);
     for (int t = 0; t < mesh->triangles; t++) {
         const Point centre = mesh_centroid(mesh, t);
-        const Site site = {.triangle = t, .region = mesh->triangle[t].region, .point = centre, .x = centre.x};
+        const Site site = {
+            .triangle = t, .region = mesh->triangle[t].region, .point = centre, .x = centre.x};
         for (int k = 0; k < 3 && !seen[site.region]; k++) {
             const Terms terms = {pencil->guide, pencil->formulation, {k == 0, k == 1, k == 2}};
             Coefficients coefficients = {0};
@@ -92,12 +105,21 @@ static void classify(Pencil *pencil, const Mesh *mesh) {
     }
 }
 
-Pencil *pencil_new(Pool *pool, const Guide *guide, const Formulation *formulation, const Mesh *mesh) {
-    Layout layout = {.fields = formulation->fields, .fixed = fixed_at_border, .context = formulation, .scale = guide->wavenumber};
+Pencil *pencil_new(Pool *pool, const Guide *guide, const Formulation *formulation,
+                   const Mesh *mesh) {
+    Layout layout = {.fields = formulation->fields,
+                     .fixed = fixed_at_border,
+                     .context = formulation,
+                     .scale = guide->wavenumber};
     for (int f = 0; f < formulation->fields; f++)
         layout.family[f] = formulation->family[f];
     Pencil *pencil = NEW(pool, Pencil, 1);
-    *pencil = (Pencil){.pool = pool, .guide = guide, .formulation = formulation, .space = space_new(pool, mesh, layout, 0), .width = mesh_has_absorber(mesh) ? COMPLEX : REAL, .symmetric = true};
+    *pencil = (Pencil){.pool = pool,
+                       .guide = guide,
+                       .formulation = formulation,
+                       .space = space_new(pool, mesh, layout, 0),
+                       .width = mesh_has_absorber(mesh) ? COMPLEX : REAL,
+                       .symmetric = true};
     classify(pencil, mesh);
     return pencil;
 }
@@ -117,7 +139,9 @@ bool pencil_shift(Pencil *pencil, Complex shift, int *above, Status *status) {
     pencil->shift = pencil->width == REAL ? creal(shift) : shift;
     if (pencil->quadratic && pencil->width == REAL)
         pencil->shift = fmax(creal(shift), 1e-2);
-    const Terms terms = {pencil->guide, pencil->formulation, {1, pencil->quadratic ? csqrt(pencil->shift) : 0, pencil->shift}};
+    const Terms terms = {pencil->guide,
+                         pencil->formulation,
+                         {1, pencil->quadratic ? csqrt(pencil->shift) : 0, pencil->shift}};
     const Form form = terms_form(&terms);
     if (!pencil->system)
         pencil->system = system_new(pencil->pool, pencil->space, pencil->width, pencil->symmetric);
@@ -128,8 +152,8 @@ bool pencil_shift(Pencil *pencil, Complex shift, int *above, Status *status) {
     return true;
 }
 
-/* A linear pencil's operator is K^-1 T2, with eigenvalues 1 / (shift - n^2). A quadratic one acts on (x, n x), and has the
- * eigenvalues 1 / (s - n), where s^2 is the shift. */
+/* A linear pencil's operator is K^-1 T2, with eigenvalues 1 / (shift - n^2). A quadratic one acts
+ * on (x, n x), and has the eigenvalues 1 / (s - n), where s^2 is the shift. */
 static bool apply(void *context, Matrix in, Matrix out, Status *status) {
     Pencil *pencil = context;
     const int size = pencil->space->unknowns;
@@ -139,7 +163,8 @@ static bool apply(void *context, Matrix in, Matrix out, Status *status) {
         return system_solve(pencil->system, out, status);
     }
     const Complex root = csqrt(pencil->shift);
-    const Matrix x = matrix_rows(in, 0, size), first = matrix_rows(out, 0, size), second = matrix_rows(out, size, size);
+    const Matrix x = matrix_rows(in, 0, size), first = matrix_rows(out, 0, size),
+                 second = matrix_rows(out, size, size);
     matrix_assign(second, matrix_rows(in, size, size));
     matrix_add(second, root, x);
     product_add(pencil->mass, 1, second, first);
@@ -154,14 +179,19 @@ static bool apply(void *context, Matrix in, Matrix out, Status *status) {
 static Operator shifted_operator(Pencil *pencil) {
     const Formulation *formulation = pencil->formulation;
     if (!pencil->mass) {
-        const Terms second = {pencil->guide, formulation, {0, 0, 1}}, first = {pencil->guide, formulation, {0, 1, 0}};
+        const Terms second = {pencil->guide, formulation, {0, 0, 1}},
+                    first = {pencil->guide, formulation, {0, 1, 0}};
         const bool special = formulation->mass && !pencil->quadratic;
-        const Form mass = special ? terms_mass(&second) : terms_form(&second), linear = terms_form(&first);
-        pencil->mass = product_new(pencil->pool, pencil->space, pencil->width, &mass, special ? 1 : FIELD_LIMIT);
+        const Form mass = special ? terms_mass(&second) : terms_form(&second),
+                   linear = terms_form(&first);
+        pencil->mass = product_new(pencil->pool, pencil->space, pencil->width, &mass,
+                                   special ? 1 : FIELD_LIMIT);
         if (pencil->quadratic)
-            pencil->linear = product_new(pencil->pool, pencil->space, pencil->width, &linear, FIELD_LIMIT);
+            pencil->linear =
+                product_new(pencil->pool, pencil->space, pencil->width, &linear, FIELD_LIMIT);
     }
-    return (Operator){pencil->space->unknowns * (pencil->quadratic ? 2 : 1), pencil->width, apply, pencil};
+    return (Operator){pencil->space->unknowns * (pencil->quadratic ? 2 : 1), pencil->width, apply,
+                      pencil};
 }
 
 /* NaN for a quadratic pencil's backward modes and null space. */
@@ -172,13 +202,19 @@ static Complex eigenvalue(const Pencil *pencil, Complex inverted) {
     return creal(index) > 1e-2 ? index * index : NAN;
 }
 
-static void append_pair(Pool *pool, const Pencil *pencil, const RitzPairs *ritz, int k, Eigenpairs *pairs) {
+static void append_pair(Pool *pool, const Pencil *pencil, const RitzPairs *ritz, int k,
+                        Eigenpairs *pairs) {
     const Complex value = eigenvalue(pencil, ritz->value[k]);
     if (isfinite(creal(value)))
-        APPEND(pool, pairs->item, pairs->count, (Eigenpair){.value = value, .right = matrix_copy(pool, COMPLEX, matrix_block(ritz->vectors, 0, k, pencil->space->unknowns, 1))});
+        APPEND(pool, pairs->item, pairs->count,
+               (Eigenpair){.value = value,
+                           .right = matrix_copy(
+                               pool, COMPLEX,
+                               matrix_block(ritz->vectors, 0, k, pencil->space->unknowns, 1))});
 }
 
-/* Rounding can split a real pencil's double eigenvalue into a conjugate pair; the real and imaginary parts span the same plane. */
+/* Rounding can split a real pencil's double eigenvalue into a conjugate pair; the real and
+ * imaginary parts span the same plane. */
 static void keep_real(RitzPairs *ritz) {
     for (int k = 0; k < ritz->count; k++) {
         const double imaginary = cimag(ritz->value[k]);
@@ -192,7 +228,8 @@ static void keep_real(RitzPairs *ritz) {
     }
 }
 
-bool pencil_converge(Pool *pool, Pencil *pencil, EigenEnd end, int count, Eigenpairs *pairs, Status *status) {
+bool pencil_converge(Pool *pool, Pencil *pencil, EigenEnd end, int count, Eigenpairs *pairs,
+                     Status *status) {
     Pool *scratch = pool_new(NULL);
     const Operator shifted = shifted_operator(pencil);
     RitzPairs ritz = {0};
@@ -205,7 +242,8 @@ bool pencil_converge(Pool *pool, Pencil *pencil, EigenEnd end, int count, Eigenp
     return ok;
 }
 
-bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs, double *radius, Status *status) {
+bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs, double *radius,
+                    Status *status) {
     enum { STEPS = 36 };
     Pool *scratch = pool_new(NULL);
     const Operator shifted = shifted_operator(pencil);
@@ -234,7 +272,8 @@ typedef struct {
     const Complex *index;
 } Sampling;
 
-static void convert(const void *context, const Site *site, int solution, const Complex jets[JETS], Complex *values) {
+static void convert(const void *context, const Site *site, int solution, const Complex jets[JETS],
+                    Complex *values) {
     const Sampling *sampling = context;
     Optics optics = {.metric = guide_metric(&sampling->guide, site->x)};
     if (sampling->formulation != &EDGE_FORMULATION)
@@ -249,9 +288,11 @@ Field pencil_fields(Pool *pool, const Pencil *pencil, Eigenpairs pairs, bool lef
     Complex *index = NEW(scratch, Complex, pairs.count);
     for (int m = 0; m < pairs.count; m++)
         index[m] = csqrt(pairs.item[m].value);
-    const Sampling sampling = {left ? adjoint_guide(*pencil->guide) : *pencil->guide, pencil->formulation, index};
+    const Sampling sampling = {left ? adjoint_guide(*pencil->guide) : *pencil->guide,
+                               pencil->formulation, index};
     const Conversion conversion = {COMPONENTS, convert, guide_varies, &sampling};
-    const Field field = field_from_solutions(pool, pencil->space, eigenpairs_matrix(scratch, pairs, COMPLEX, left), &conversion);
+    const Field field = field_from_solutions(
+        pool, pencil->space, eigenpairs_matrix(scratch, pairs, COMPLEX, left), &conversion);
     pool_free(scratch);
     return field;
 }

@@ -1,4 +1,5 @@
-/* The eigenproblem of a guide on one mesh, solved by shift and invert. Eigenvalues are squares of the complex effective index. */
+/* The eigenproblem of a guide on one mesh, solved by shift and invert. Eigenvalues are squares of
+ * the complex effective index. */
 #ifndef WG_MODES_PENCIL_H
 #define WG_MODES_PENCIL_H
 
@@ -53,20 +54,26 @@ typedef struct {
     Product *mass, *linear;
 } Pencil;
 
-Pencil *pencil_new(Pool *pool, const Guide *guide, const Formulation *formulation, const Mesh *mesh);
+Pencil *pencil_new(Pool *pool, const Guide *guide, const Formulation *formulation,
+                   const Mesh *mesh);
 
-/* The pencil of the guide with its tensors transposed and z reversed, whose modes are this one's left eigenvectors. */
+/* The pencil of the guide with its tensors transposed and z reversed, whose modes are this one's
+ * left eigenvectors. */
 Pencil *pencil_adjoint(Pool *pool, const Pencil *pencil);
 
-/* Factorizes at a shift, whose imaginary part a real pencil ignores. If `above` is not NULL the pencil is real, symmetric and free of
- * metals, and Sylvester's law gives the exact number of eigenvalues above the shift. */
+/* Factorizes at a shift, whose imaginary part a real pencil ignores. If `above` is not NULL the
+ * pencil is real, symmetric and free of metals, and Sylvester's law gives the exact number of
+ * eigenvalues above the shift. */
 bool pencil_shift(Pencil *pencil, Complex shift, int *above, Status *status);
 
 /* Appends the `count` pairs nearest to the shift, or (EIGEN_MOST_NEGATIVE) nearest above it. */
-bool pencil_converge(Pool *pool, Pencil *pencil, EigenEnd end, int count, Eigenpairs *pairs, Status *status);
+bool pencil_converge(Pool *pool, Pencil *pencil, EigenEnd end, int count, Eigenpairs *pairs,
+                     Status *status);
 
-/* Appends the pairs that converge in a fixed effort, and gives the distance from the shift within which none is missing. */
-bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs, double *radius, Status *status);
+/* Appends the pairs that converge in a fixed effort, and gives the distance from the shift within
+ * which none is missing. */
+bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs, double *radius,
+                    Status *status);
 
 /* The six components of each right vector, or of each left one, in any scale. */
 Field pencil_fields(Pool *pool, const Pencil *pencil, Eigenpairs pairs, bool left);

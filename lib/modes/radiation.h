@@ -1,5 +1,6 @@
-/* Radiation and evanescent modes. An open guide has a continuum of them; they stand here as the modes of a metal box around it, which
- * is the window if one is given. They are zero outside that box. */
+/* Radiation and evanescent modes. An open guide has a continuum of them; they stand here as the
+ * modes of a metal box around it, which is the window if one is given. They are zero outside that
+ * box. */
 #ifndef WG_MODES_RADIATION_H
 #define WG_MODES_RADIATION_H
 

@@ -3,10 +3,13 @@
 #include "modes/adapt.h"
 #include "modes/follow.h"
 
-/* A mode is guided if it lies this far above the cut-off in neff, or half the tolerance if that is less. */
+/* A mode is guided if it lies this far above the cut-off in neff, or half the tolerance if that is
+ * less. */
 static const double CUTOFF_MARGIN = 5e-7;
 
-static int wanted_count(const Request *request) { return request->count ? request->count : !isnan(request->near); }
+static int wanted_count(const Request *request) {
+    return request->count ? request->count : !isnan(request->near);
+}
 
 static double distance_from_focus(const Request *request, Complex value) {
     return isnan(request->near) ? -creal(value) : fabs(creal(csqrt(value)) - request->near);
@@ -20,7 +23,8 @@ static void keep_wanted(const Request *request, Eigenpairs *pairs) {
         return;
     for (int m = 0; m < pairs->count; m++)
         for (int k = m + 1; k < pairs->count; k++)
-            if (distance_from_focus(request, item[k].value) < distance_from_focus(request, item[m].value)) {
+            if (distance_from_focus(request, item[k].value) <
+                distance_from_focus(request, item[m].value)) {
                 const Eigenpair held = item[m];
                 item[m] = item[k];
                 item[k] = held;
@@ -28,7 +32,8 @@ static void keep_wanted(const Request *request, Eigenpairs *pairs) {
     int kept = count;
     for (int k = count; k < pairs->count; k++)
         for (int m = 0; m < count; m++)
-            if (fabs(creal(csqrt(item[k].value) - csqrt(item[m].value))) < 1e-9 + 2 * (item[k].error + item[m].error)) {
+            if (fabs(creal(csqrt(item[k].value) - csqrt(item[m].value))) <
+                1e-9 + 2 * (item[k].error + item[m].error)) {
                 item[kept++] = item[k];
                 break;
             }
@@ -43,15 +48,18 @@ static bool assess(Solution *solution, Status *status) {
         stage->pairs.item[m].error = 1e-7;
     if (!follow_adjoints(stage->pool, stage->pencil, &solution->spectrum, stage->pairs, status))
         return false;
-    stage->indicators = estimate_modes(stage->pool, stage->pencil, stage->pairs, solution->spectrum.cutoff);
+    stage->indicators =
+        estimate_modes(stage->pool, stage->pencil, stage->pairs, solution->spectrum.cutoff);
     const Eigenpair *all = COPY(stage->pool, stage->pairs.item, stage->pairs.count);
     keep_wanted(solution->request, &stage->pairs);
     for (int m = 0, from = 0; m < stage->pairs.count; m++) {
         while (all[from].right.data != stage->pairs.item[m].right.data)
             from++;
         if (from > m) {
-            matrix_assign(matrix_columns(stage->indicators.index, m, 1), matrix_columns(stage->indicators.index, from, 1));
-            matrix_assign(matrix_columns(stage->indicators.loss, m, 1), matrix_columns(stage->indicators.loss, from, 1));
+            matrix_assign(matrix_columns(stage->indicators.index, m, 1),
+                          matrix_columns(stage->indicators.index, from, 1));
+            matrix_assign(matrix_columns(stage->indicators.loss, m, 1),
+                          matrix_columns(stage->indicators.loss, from, 1));
         }
     }
     stage->indicators.index.columns = stage->indicators.loss.columns = stage->pairs.count;
@@ -60,14 +68,18 @@ static bool assess(Solution *solution, Status *status) {
 
 static bool survey_stage(Solution *solution, Search search, Status *status) {
     Stage *stage = &solution->stage;
-    const bool counting = survey_can_count(stage->pencil, &solution->spectrum) && isnan(solution->request->near);
-    return (counting ? survey_by_counting : survey_by_scanning)(stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status) && assess(solution, status);
+    const bool counting =
+        survey_can_count(stage->pencil, &solution->spectrum) && isnan(solution->request->near);
+    return (counting ? survey_by_counting : survey_by_scanning)(
+               stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status) &&
+           assess(solution, status);
 }
 
 static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *status) {
     Stage *stage = &solution->stage;
     *stage = (Stage){.pool = pool_new(pool)};
-    const Mesh *mesh = discretise(stage->pool, solution->guide, &solution->spectrum, &solution->plan, status);
+    const Mesh *mesh =
+        discretise(stage->pool, solution->guide, &solution->spectrum, &solution->plan, status);
     if (!mesh)
         return false;
     stage->pencil = pencil_new(stage->pool, solution->guide, solution->request->formulation, mesh);
@@ -75,21 +87,27 @@ static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *s
 }
 
 static Search search_above(const Solution *solution, double low) {
-    const double high = solution->spectrum.highest * (1 + 1e-4) + 1e-4, near = solution->request->near;
-    return (Search){low, high, isnan(near) ? high : square(near), wanted_count(solution->request), -INFINITY};
+    const double high = solution->spectrum.highest * (1 + 1e-4) + 1e-4,
+                 near = solution->request->near;
+    return (Search){low, high, isnan(near) ? high : square(near), wanted_count(solution->request),
+                    -INFINITY};
 }
 
-/* The squared index down to which the first mesh must resolve waves, given that no mode is wanted below `low`. */
+/* The squared index down to which the first mesh must resolve waves, given that no mode is wanted
+ * below `low`. */
 static double floor_for(const Solution *solution, double low) {
     const Request *request = solution->request;
     Pool *scratch = pool_new(NULL);
     const Mesh *mesh = mesh_cropped(scratch, solution->guide->mesh, solution->guide->mesh->box);
-    const double floor = spectrum_floor(solution->guide, mesh, wanted_count(request) || isinf(low) ? 2 * request->count + 20 : 2 * MODE_LIMIT);
+    const double floor = spectrum_floor(
+        solution->guide, mesh,
+        wanted_count(request) || isinf(low) ? 2 * request->count + 20 : 2 * MODE_LIMIT);
     pool_free(scratch);
     return fmax(low, isnan(request->near) ? floor : fmin(floor, 0.98 * square(request->near)));
 }
 
-/* By default a closed guide gives the modes that its structure would hold without the walls; if there are none, all that propagate. */
+/* By default a closed guide gives the modes that its structure would hold without the walls; if
+ * there are none, all that propagate. */
 static bool select_closed(Pool *pool, Solution *solution, Status *status) {
     const double lows[2] = {solution->spectrum.cladding + 1e-5, 1e-4};
     for (int k = 0; k < 2; k++) {
@@ -98,7 +116,12 @@ static bool select_closed(Pool *pool, Solution *solution, Status *status) {
         solution->plan.floor = floor_for(solution, solution->threshold);
         solution->complete = !counted;
         pool_free(solution->stage.pool);
-        if (!survey_plan(pool, solution, search_above(solution, counted ? fmin(2 * solution->plan.floor - solution->spectrum.highest, -1) : lows[k]), status))
+        if (!survey_plan(pool, solution,
+                         search_above(solution, counted ? fmin(2 * solution->plan.floor -
+                                                                   solution->spectrum.highest,
+                                                               -1)
+                                                        : lows[k]),
+                         status))
             return false;
         if (counted || solution->stage.pairs.count)
             break;
@@ -106,20 +129,28 @@ static bool select_closed(Pool *pool, Solution *solution, Status *status) {
     return true;
 }
 
-/* The absorber starts where the modes' tails have died, or at a bend's caustic, or at once on a side where they are waves. */
+/* The absorber starts where the modes' tails have died, or at a bend's caustic, or at once on a
+ * side where they are waves. */
 static void place_absorbers(Solution *solution) {
     const Guide *guide = solution->guide;
     const Spectrum *spectrum = &solution->spectrum;
     const Eigenpairs pairs = solution->stage.pairs;
-    const double lowest = creal(pairs.item[pairs.count - 1].value), curvature = fabs(guide->section->bend.curvature);
+    const double lowest = creal(pairs.item[pairs.count - 1].value),
+                 curvature = fabs(guide->section->bend.curvature);
     const Box box = guide->mesh->box;
     for (int side = 0; side < SIDES; side++) {
         const double decay = guide->wavenumber * sqrt(fmax(lowest - spectrum->straight[side], 0));
         double room = decay > 0 ? fmin(4.5 / decay, 3 * box_size(box)) : 0;
         if (isinf(spectrum->side[side]) && decay > 0)
-            room = clamp((sqrt(lowest / spectrum->straight[side]) - creal(guide_metric(guide, box.edge[side]))) / curvature, 0, room);
-        solution->plan.absorbing[side] = lowest < spectrum->side[side] || (isinf(spectrum->cutoff) && side / 2);
-        solution->plan.room[side] = fmax(solution->plan.room[side], solution->plan.absorbing[side] && room > 0.05 * box_size(box) ? room : 0);
+            room = clamp((sqrt(lowest / spectrum->straight[side]) -
+                          creal(guide_metric(guide, box.edge[side]))) /
+                             curvature,
+                         0, room);
+        solution->plan.absorbing[side] =
+            lowest < spectrum->side[side] || (isinf(spectrum->cutoff) && side / 2);
+        solution->plan.room[side] =
+            fmax(solution->plan.room[side],
+                 solution->plan.absorbing[side] && room > 0.05 * box_size(box) ? room : 0);
     }
     solution->plan.floor = fmin(solution->plan.floor, lowest);
 }
@@ -130,15 +161,20 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
     const Request *request = solution->request;
     const Stage guided = solution->stage;
     Solution leaky = *solution;
-    Search search = search_above(solution, isnan(request->near) ? spectrum->lowest : fmin(spectrum->lowest, 0.8 * square(request->near)));
+    Search search = search_above(
+        solution, isnan(request->near) ? spectrum->lowest
+                                       : fmin(spectrum->lowest, 0.8 * square(request->near)));
     search.high = fmin(search.high, spectrum->cutoff);
     search.focus = fmin(search.focus, search.high);
     search.enough = fmin(spectrum->cladding, search.focus);
-    search.count = isnan(request->near) ? larger(search.count - guided.pairs.count, 0) : search.count;
+    search.count =
+        isnan(request->near) ? larger(search.count - guided.pairs.count, 0) : search.count;
     if (search.low >= search.high)
         return true;
-    const bool barrier = spectrum->cladding < search.high * (1 - 1e-6) && spectrum->cladding < search.focus;
-    leaky.plan.floor = barrier ? spectrum->cladding : fmin(floor_for(solution, -INFINITY), search.focus);
+    const bool barrier =
+        spectrum->cladding < search.high * (1 - 1e-6) && spectrum->cladding < search.focus;
+    leaky.plan.floor =
+        barrier ? spectrum->cladding : fmin(floor_for(solution, -INFINITY), search.focus);
     leaky.plan.floor = fmax(leaky.plan.floor, search.low);
     leaky.plan.reach = fmin(leaky.plan.reach, 50 * solution->guide->section->wavelength);
     for (int side = 0; side < SIDES; side++) {
@@ -176,19 +212,22 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
 bool select_modes(Pool *pool, Solution *solution, Status *status) {
     const Request *request = solution->request;
     const Spectrum *spectrum = &solution->spectrum;
-    const double margin = 2 * sqrt(clamp(spectrum->cutoff, 0.01, spectrum->highest + 0.01)) * fmin(CUTOFF_MARGIN, request->tolerance / 2);
+    const double margin = 2 * sqrt(clamp(spectrum->cutoff, 0.01, spectrum->highest + 0.01)) *
+                          fmin(CUTOFF_MARGIN, request->tolerance / 2);
     solution->plan.reach = 4 / (solution->guide->wavenumber * sqrt(margin));
     solution->plan.order = request->order;
     if (spectrum->closed)
         return select_closed(pool, solution, status);
-    if (isfinite(spectrum->cutoff)) {
+    if (isfinite(spectrum->cutoff) &&
+        !(square(request->near) < spectrum->cutoff && wanted_count(request) == 1)) {
         solution->threshold = spectrum->cutoff + margin;
         solution->plan.floor = floor_for(solution, spectrum->cutoff);
         solution->complete = true;
         if (!survey_plan(pool, solution, search_above(solution, solution->threshold), status))
             return false;
     }
-    const bool satisfied = solution->stage.pairs.count >= larger(wanted_count(request), 1) && !(square(request->near) < spectrum->cutoff);
+    const bool satisfied = solution->stage.pairs.count >= larger(wanted_count(request), 1) &&
+                           !(square(request->near) < spectrum->cutoff);
     if (!satisfied && !select_leaky(pool, solution, status))
         return false;
     if (solution->stage.pool)
@@ -202,7 +241,8 @@ bool select_missed_modes(Solution *solution, bool *added, Status *status) {
     const int before = stage->pairs.count, count = wanted_count(solution->request);
     int above = 0;
     *added = false;
-    if (!solution->complete || !survey_can_count(stage->pencil, &solution->spectrum) || (count && before >= count) || solution->threshold >= solution->spectrum.highest)
+    if (!solution->complete || !survey_can_count(stage->pencil, &solution->spectrum) ||
+        (count && before >= count) || solution->threshold >= solution->spectrum.highest)
         return true;
     if (!pencil_shift(stage->pencil, solution->threshold, &above, status))
         return false;
@@ -212,18 +252,26 @@ bool select_missed_modes(Solution *solution, bool *added, Status *status) {
 
 bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *status) {
     Stage *stage = &solution->stage;
-    const Eigenpairs known = {COPY(pool, stage->pairs.item, stage->pairs.count), stage->pairs.count};
+    const Eigenpairs known = {COPY(pool, stage->pairs.item, stage->pairs.count),
+                              stage->pairs.count};
     Pool *next = pool_new(pool);
     mesh = mesh_copy(next, mesh);
     pool_free(stage->pool);
-    *stage = (Stage){.pool = next, .pencil = pencil_new(next, solution->guide, solution->request->formulation, mesh)};
+    *stage =
+        (Stage){.pool = next,
+                .pencil = pencil_new(next, solution->guide, solution->request->formulation, mesh)};
     if (!follow_modes(next, stage->pencil, &solution->spectrum, known, &stage->pairs, status))
         return false;
-    if (stage->pairs.count < known.count && creal(known.item[known.count - 1].value) - solution->threshold > 20 * known.item[known.count - 1].error)
-        status_warn(status, "%d of %d modes did not converge on the finer mesh, and are left out", known.count - stage->pairs.count, known.count);
-    while (stage->pairs.count && creal(stage->pairs.item[stage->pairs.count - 1].value) <= solution->threshold)
+    if (stage->pairs.count < known.count &&
+        creal(known.item[known.count - 1].value) - solution->threshold >
+            20 * known.item[known.count - 1].error)
+        status_warn(status, "%d of %d modes did not converge on the finer mesh, and are left out",
+                    known.count - stage->pairs.count, known.count);
+    while (stage->pairs.count &&
+           creal(stage->pairs.item[stage->pairs.count - 1].value) <= solution->threshold)
         stage->pairs.count--;
-    stage->indicators = estimate_modes(next, stage->pencil, stage->pairs, solution->spectrum.cutoff);
+    stage->indicators =
+        estimate_modes(next, stage->pencil, stage->pairs, solution->spectrum.cutoff);
     return true;
 }
 
@@ -240,8 +288,10 @@ int select_final(const Request *request, const Modes *modes, int *position) {
             const Mode *mode = &modes->mode[m];
             int rank = 0; /* without a count, equals share their rank */
             for (int k = 0; k < modes->count; k++)
-                rank += ranks_before(request, &modes->mode[k], mode) || (request->count && k < m && !ranks_before(request, mode, &modes->mode[k]));
-            if ((mode->kind != MODE_RADIATION) == confined && (wanted_count(request) ? rank < wanted_count(request) : confined))
+                rank += ranks_before(request, &modes->mode[k], mode) ||
+                        (request->count && k < m && !ranks_before(request, mode, &modes->mode[k]));
+            if ((mode->kind != MODE_RADIATION) == confined &&
+                (wanted_count(request) ? rank < wanted_count(request) : confined))
                 position[count++] = m;
         }
     return count;

@@ -25,16 +25,19 @@ typedef struct {
     Stage stage;
 } Solution;
 
-/* Surveys a guide. The stage has the wanted pairs, and any that the coarse mesh cannot tell from them. */
+/* Surveys a guide. The stage has the wanted pairs, and any that the coarse mesh cannot tell from
+ * them. */
 bool select_modes(Pool *pool, Solution *solution, Status *status);
 
-/* Surveys the present mesh again if it holds more guided modes than were found; `added` tells whether it did. */
+/* Surveys the present mesh again if it holds more guided modes than were found; `added` tells
+ * whether it did. */
 bool select_missed_modes(Solution *solution, bool *added, Status *status);
 
 /* Moves the solution on to another mesh. */
 bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *status);
 
-/* The positions of the modes that the request asks for, confined ones first; returns how many there are. */
+/* The positions of the modes that the request asks for, confined ones first; returns how many there
+ * are. */
 int select_final(const Request *request, const Modes *modes, int *position);
 
 #endif

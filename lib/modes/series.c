@@ -52,8 +52,11 @@ static void remember(ModeSeries *series, Memory memory, int replaced) {
     }
 }
 
-static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const Request *request, Modes *modes, Status *status) {
-    Memory memory = {.geometry = mesh_fingerprint(guide->mesh), .problem = fingerprint(guide_fingerprint(guide), &request->count, sizeof(int))};
+static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const Request *request,
+                       Modes *modes, Status *status) {
+    Memory memory = {.geometry = mesh_fingerprint(guide->mesh),
+                     .problem =
+                         fingerprint(guide_fingerprint(guide), &request->count, sizeof(int))};
     const Mesh *earlier = NULL;
     int same = -1;
     for (int k = REMEMBERED - 1; k >= 0; k--)
@@ -65,7 +68,8 @@ static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const
         memory = series->memory[same];
     } else {
         memory.pool = pool_new(series->pool);
-        if (!modes_solve(memory.pool, guide, request, request->in_sweep ? earlier : NULL, &memory.mesh, &memory.modes, status)) {
+        if (!modes_solve(memory.pool, guide, request, request->in_sweep ? earlier : NULL,
+                         &memory.mesh, &memory.modes, status)) {
             pool_free(memory.pool);
             return false;
         }
@@ -75,11 +79,16 @@ static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const
     return true;
 }
 
-/* Pairs each old confined mode with the new one that overlaps it most, best pairs first, and turns that one to its phase. `source`
- * gets each new mode's old one, or -1. Returns how many old ones are left over. */
+/* Pairs each old confined mode with the new one that overlaps it most, best pairs first, and turns
+ * that one to its phase. `source` gets each new mode's old one, or -1. Returns how many old ones
+ * are left over. */
 static int match(Pool *pool, const Modes *old, const Modes *modes, int *source) {
-    const Matrix forth = modes_products(pool, &modes->field, &old->field, box_everything(), 1U << PRODUCT_FLUX).of[PRODUCT_FLUX];
-    const Matrix back = modes_products(pool, &old->field, &modes->field, box_everything(), 1U << PRODUCT_FLUX).of[PRODUCT_FLUX];
+    const Matrix forth =
+        modes_products(pool, &modes->field, &old->field, box_everything(), 1U << PRODUCT_FLUX)
+            .of[PRODUCT_FLUX];
+    const Matrix back =
+        modes_products(pool, &old->field, &modes->field, box_everything(), 1U << PRODUCT_FLUX)
+            .of[PRODUCT_FLUX];
     bool *taken = NEW(pool, bool, old->count);
     for (int m = 0; m < modes->count; m++)
         source[m] = -1;
@@ -87,7 +96,8 @@ static int match(Pool *pool, const Modes *old, const Modes *modes, int *source) 
         int best[2] = {-1, -1};
         double highest = LEAST_OVERLAP;
         for (int m = 0; m < modes->count; m++)
-            for (int k = 0; k < old->count && source[m] < 0 && mode_is_confined(&modes->mode[m]); k++) {
+            for (int k = 0; k < old->count && source[m] < 0 && mode_is_confined(&modes->mode[m]);
+                 k++) {
                 const double overlap = cabs(matrix_get(forth, m, k) * matrix_get(back, k, m));
                 if (!taken[k] && overlap > highest) {
                     highest = overlap;
@@ -101,12 +111,17 @@ static int match(Pool *pool, const Modes *old, const Modes *modes, int *source) 
         taken[best[1]] = true;
         const Complex overlap = matrix_get(forth, best[0], best[1]) * (modes->backward ? -1 : 1);
         /* Only the sign is free in a mode whose phase makes E x H real. */
-        field_scale_mode(&modes->field, best[0], fabs(creal(overlap)) > 0.7 * cabs(overlap) ? copysign(1, creal(overlap)) : conj(overlap) / cabs(overlap));
+        field_scale_mode(&modes->field, best[0],
+                         fabs(creal(overlap)) > 0.7 * cabs(overlap)
+                             ? copysign(1, creal(overlap))
+                             : conj(overlap) / cabs(overlap));
     }
 }
 
-/* Orders the modes by their tracks, and gives new ones the next labels, up to `limit` confined modes in all. */
-static Modes relabel(Pool *pool, Pool *keeper, Track *track, const Modes *modes, const int *source, int limit) {
+/* Orders the modes by their tracks, and gives new ones the next labels, up to `limit` confined
+ * modes in all. */
+static Modes relabel(Pool *pool, Pool *keeper, Track *track, const Modes *modes, const int *source,
+                     int limit) {
     int *position = NEW(pool, int, modes->count), count = 0;
     for (int k = 0; k < track->modes.count; k++)
         for (int m = 0; m < modes->count; m++)
@@ -133,7 +148,8 @@ static Modes relabel(Pool *pool, Pool *keeper, Track *track, const Modes *modes,
     return ordered;
 }
 
-bool mode_series_solve(Pool *pool, ModeSeries *series, const Guide *guide, int section, const Request *request, Modes *modes, Status *status) {
+bool mode_series_solve(Pool *pool, ModeSeries *series, const Guide *guide, int section,
+                       const Request *request, Modes *modes, Status *status) {
     if (!solve_once(pool, series, guide, request, modes, status))
         return false;
     if (!series->tracking)
@@ -147,7 +163,8 @@ bool mode_series_solve(Pool *pool, ModeSeries *series, const Guide *guide, int s
     int *source = NEW(pool, int, modes->count + 4);
     for (int m = 0; m < modes->count; m++)
         source[m] = -1;
-    if (track->modes.count && match(pool, &track->modes, modes, source) > 0 && request->count && modes->count - request->radiation >= request->count) {
+    if (track->modes.count && match(pool, &track->modes, modes, source) > 0 && request->count &&
+        modes->count - request->radiation >= request->count) {
         Status quiet = {.on_trace = status->on_trace};
         Modes more;
         if (solve_once(pool, series, guide, &wider, &more, &quiet)) {

@@ -7,18 +7,25 @@
 
 enum { ROUND_LIMIT = 24, UNKNOWN_LIMIT = 1500000 };
 
-static const double BEAT_TOLERANCE = 2.5e-3; /* each of two neighbours' errors, as a share of their gap */
-static const double LOSS_TOLERANCE = 2e-3;   /* as a share of keff */
+static const double BEAT_TOLERANCE =
+    2.5e-3; /* each of two neighbours' errors, as a share of their gap */
+static const double LOSS_TOLERANCE = 2e-3; /* as a share of keff */
 
-/* Near neighbours are refined until their beat length is known, or until they must be degenerate. */
+/* Near neighbours are refined until their beat length is known, or until they must be degenerate.
+ */
 static Budget budget_of(const Solution *solution, int mode, double tolerance) {
     const Eigenpairs pairs = solution->stage.pairs;
     const Eigenpair *own = &pairs.item[mode];
-    Budget budget = {tolerance, fmax(LOSS_TOLERANCE * fabs(cimag(csqrt(own->value))), fmax(1e-5 * tolerance, 1e-13))};
+    Budget budget = {tolerance, fmax(LOSS_TOLERANCE * fabs(cimag(csqrt(own->value))),
+                                     fmax(1e-5 * tolerance, 1e-13))};
     for (int k = larger(mode - 1, 0); k <= mode + 1 && k < pairs.count; k++) {
         const double gap = cabs(csqrt(own->value) - csqrt(pairs.item[k].value));
         if (k != mode)
-            budget.index = fmin(budget.index, fmax(pairs_unresolved(own, &pairs.item[k]) ? 0.02 * tolerance : fmax(BEAT_TOLERANCE * gap, 1e-3 * tolerance), 1e-10));
+            budget.index =
+                fmin(budget.index, fmax(pairs_unresolved(own, &pairs.item[k])
+                                            ? 0.02 * tolerance
+                                            : fmax(BEAT_TOLERANCE * gap, 1e-3 * tolerance),
+                                        1e-10));
     }
     if (solution->spectrum.lossless && creal(own->value) > solution->spectrum.cutoff)
         budget.loss = INFINITY;
@@ -33,10 +40,13 @@ static bool refine_until_met(Pool *pool, Solution *solution, double tolerance, S
         double excess = 0;
         for (int m = 0; m < stage->pairs.count; m++) {
             budget[m] = budget_of(solution, m, tolerance);
-            excess = fmax(excess, fmax(stage->pairs.item[m].error / budget[m].index, stage->pairs.item[m].loss_error / budget[m].loss));
+            excess = fmax(excess, fmax(stage->pairs.item[m].error / budget[m].index,
+                                       stage->pairs.item[m].loss_error / budget[m].loss));
         }
         const Space *space = stage->pencil->space;
-        status_trace(status, "%d triangles, %d unknowns (%d condensed): %d modes, %.3g times the tolerance", space->mesh->triangles, space->unknowns, space->skeleton, stage->pairs.count, excess);
+        status_trace(
+            status, "%d triangles, %d unknowns (%d condensed): %d modes, %.3g times the tolerance",
+            space->mesh->triangles, space->unknowns, space->skeleton, stage->pairs.count, excess);
         stalled = excess < 0.7 * best ? 0 : stalled + 1;
         best = stalled && excess < 30 * best ? fmin(best, excess) : excess;
         if (excess <= 1 || stalled == 3 || space->unknowns > UNKNOWN_LIMIT / 2) {
@@ -46,7 +56,10 @@ static bool refine_until_met(Pool *pool, Solution *solution, double tolerance, S
             if (!added)
                 break;
             best = INFINITY;
-        } else if (!solution_move(pool, solution, refine_for(stage->pool, stage->pencil, stage->indicators, budget, solution->request->order > 0), status)) {
+        } else if (!solution_move(pool, solution,
+                                  refine_for(stage->pool, stage->pencil, stage->indicators, budget,
+                                             solution->request->order > 0),
+                                  status)) {
             return false;
         }
     }
@@ -60,8 +73,10 @@ static int most_alike(const Field *field, int mode, const Field *others) {
         Complex product = 0;
         for (int q = 0; q < field->values.columns; q++)
             for (int c = HX; c <= HY; c++)
-                product += matrix_get(field->values, COMPONENTS * mode + c, q) * conj(matrix_get(others->values, COMPONENTS * k + c, q));
-        const double likeness = cabs(product) / matrix_norm(matrix_rows(others->values, COMPONENTS * k + HX, 2));
+                product += matrix_get(field->values, COMPONENTS * mode + c, q) *
+                           conj(matrix_get(others->values, COMPONENTS * k + c, q));
+        const double likeness =
+            cabs(product) / matrix_norm(matrix_rows(others->values, COMPONENTS * k + HX, 2));
         if (likeness > highest) {
             highest = likeness;
             best = k;
@@ -70,29 +85,41 @@ static int most_alike(const Field *field, int mode, const Field *others) {
     return best;
 }
 
-/* D = (1 / c) d(ng) / d(wavelength), from the group indices on the same mesh at two nearby wavelengths. */
+/* D = (1 / c) d(ng) / d(wavelength), from the group indices on the same mesh at two nearby
+ * wavelengths. */
 static bool add_dispersion(const Solution *solution, Modes *modes, Status *status) {
-    const double step = 2e-4, wavelength = solution->guide->section->wavelength, per_light_speed = 1e12 / 299792458;
+    const double step = 2e-4, wavelength = solution->guide->section->wavelength,
+                 per_light_speed = 1e12 / 299792458;
     for (int m = 0; m < modes->count; m++)
         modes->mode[m].dispersion = 0;
     bool ok = true;
     for (int sign = -1; ok && sign <= 1; sign += 2) {
         Pool *pool = pool_new(NULL);
-        const Eigenpairs known = {COPY(pool, solution->stage.pairs.item, modes->count), modes->count};
+        const Eigenpairs known = {COPY(pool, solution->stage.pairs.item, modes->count),
+                                  modes->count};
         for (int m = 0; m < known.count; m++) {
-            known.item[m].value += 2 * sign * step * modes->mode[m].neff * (modes->mode[m].neff - fmax(modes->mode[m].group_index, 0));
+            known.item[m].value += 2 * sign * step * modes->mode[m].neff *
+                                   (modes->mode[m].neff - fmax(modes->mode[m].group_index, 0));
             known.item[m].error = fmax(known.item[m].error, 1e-7);
         }
         eigenpairs_sort(known);
-        const Guide *guide = guide_varied(pool, solution->guide, "wavelength", wavelength * (1 + sign * step), status);
-        Pencil *pencil = guide ? pencil_new(pool, guide, solution->request->formulation, solution->stage.pencil->space->mesh) : NULL;
+        const Guide *guide = guide_varied(pool, solution->guide, "wavelength",
+                                          wavelength * (1 + sign * step), status);
+        Pencil *pencil = guide ? pencil_new(pool, guide, solution->request->formulation,
+                                            solution->stage.pencil->space->mesh)
+                               : NULL;
         Eigenpairs pairs = {0};
-        ok = pencil && follow_modes(pool, pencil, &solution->spectrum, known, &pairs, status) && (pairs.count == known.count || FAIL(status, "a mode was lost at a nearby wavelength"));
+        ok = pencil && follow_modes(pool, pencil, &solution->spectrum, known, &pairs, status) &&
+             (pairs.count == known.count || FAIL(status, "a mode was lost at a nearby wavelength"));
         for (int m = 0; ok && m < pairs.count; m++)
             pairs.item[m].error = fmin(solution->stage.pairs.item[m].error, 1e-8);
-        const Modes nearby = ok ? modes_measure(pool, pencil, &solution->spectrum, pairs, false) : (Modes){0};
+        const Modes nearby =
+            ok ? modes_measure(pool, pencil, &solution->spectrum, pairs, false) : (Modes){0};
         for (int m = 0; ok && m < modes->count; m++)
-            modes->mode[m].dispersion += sign * per_light_speed * nearby.mode[most_alike(&modes->field, m, &nearby.field)].group_index / (2 * step * wavelength);
+            modes->mode[m].dispersion +=
+                sign * per_light_speed *
+                nearby.mode[most_alike(&modes->field, m, &nearby.field)].group_index /
+                (2 * step * wavelength);
         pool_free(pool);
     }
     return ok;
@@ -104,21 +131,34 @@ static void flag_doubts(const Solution *solution, const Modes *modes, Status *st
     for (int m = 0; m < modes->count; m++) {
         const Mode *mode = &modes->mode[m];
         guided += mode->kind == MODE_GUIDED;
-        if (!(mode->neff_error <= request->tolerance) && (worst < 0 || mode->neff_error > modes->mode[worst].neff_error))
+        if (!(mode->neff_error <= request->tolerance) &&
+            (worst < 0 || mode->neff_error > modes->mode[worst].neff_error))
             worst = m;
         if (mode->kind == MODE_LEAKY && mode->keff == 0)
-            status_warn(status, "mode %d leaks less than the numerical noise: keff is under %.1e, and is given as 0", m, 2 * mode->keff_error);
-        else if (mode_is_confined(mode) && mode->keff_error > 0.05 * fabs(mode->keff) && mode->keff != 0)
-            status_warn(status, "mode %d: keff = %.2g is known only to within %.1e", m, mode->keff, mode->keff_error);
+            status_warn(status,
+                        "mode %d leaks less than the numerical noise: keff is under %.1e, and is "
+                        "given as 0",
+                        m, 2 * mode->keff_error);
+        else if (mode_is_confined(mode) && mode->keff_error > 0.05 * fabs(mode->keff) &&
+                 mode->keff != 0)
+            status_warn(status, "mode %d: keff = %.2g is known only to within %.1e", m, mode->keff,
+                        mode->keff_error);
     }
     if (worst >= 0)
-        status_warn(status, "the tolerance of %g is not met: mode %d has neff_err = %.1e", request->tolerance, worst, modes->mode[worst].neff_error);
+        status_warn(status, "the tolerance of %g is not met: mode %d has neff_err = %.1e",
+                    request->tolerance, worst, modes->mode[worst].neff_error);
     if (!modes->count && isfinite(solution->spectrum.cutoff))
-        status_warn(status, "there is no guided mode: none lies above the cut-off of the surrounding layers, neff = %.7g", sqrt(solution->spectrum.cutoff));
+        status_warn(status,
+                    "there is no guided mode: none lies above the cut-off of the surrounding "
+                    "layers, neff = %.7g",
+                    sqrt(solution->spectrum.cutoff));
     else if (!modes->count)
-        status_warn(status, "there is no %s mode", solution->spectrum.closed ? "guided" : "guided or confined");
+        status_warn(status, "there is no %s mode",
+                    solution->spectrum.closed ? "guided" : "guided or confined");
     else if (modes->count < request->count)
-        status_warn(status, "there %s only %d confined mode%s, not %d", modes->count == 1 ? "is" : "are", modes->count, modes->count == 1 ? "" : "s", request->count);
+        status_warn(status, "there %s only %d confined mode%s, not %d",
+                    modes->count == 1 ? "is" : "are", modes->count, modes->count == 1 ? "" : "s",
+                    request->count);
 }
 
 static bool suits(const Mesh *earlier, const Mesh *mesh) {
@@ -128,17 +168,25 @@ static bool suits(const Mesh *earlier, const Mesh *mesh) {
     return earlier != NULL;
 }
 
-static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *earlier, Modes *modes, Status *status) {
+static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *earlier, Modes *modes,
+                  Status *status) {
     const Request *request = solution->request;
     if (!select_modes(scratch, solution, status))
         return false;
-    const bool again = request->refine && !request->radiation && suits(earlier, solution->stage.pencil->space->mesh);
-    const Mesh *start = again ? earlier : request->radiation ? radiation_mesh(scratch, solution, status) : NULL;
-    if ((request->radiation && !start) || (start && !solution_move(scratch, solution, start, status)))
+    const bool again = request->refine && !request->radiation &&
+                       suits(earlier, solution->stage.pencil->space->mesh);
+    const Mesh *start = again                ? earlier
+                        : request->radiation ? radiation_mesh(scratch, solution, status)
+                                             : NULL;
+    if ((request->radiation && !start) ||
+        (start && !solution_move(scratch, solution, start, status)))
         return false;
-    if (request->refine && !refine_until_met(scratch, solution, request->tolerance * (again ? 1 : request->margin), status))
+    if (request->refine &&
+        !refine_until_met(scratch, solution, request->tolerance * (again ? 1 : request->margin),
+                          status))
         return false;
-    Modes all = modes_measure(scratch, solution->stage.pencil, &solution->spectrum, solution->stage.pairs, false);
+    Modes all = modes_measure(scratch, solution->stage.pencil, &solution->spectrum,
+                              solution->stage.pairs, false);
     if (request->dispersion && all.count && !add_dispersion(solution, &all, status))
         return false;
     int *position = NEW(scratch, int, all.count);
@@ -151,7 +199,8 @@ static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *ear
     return true;
 }
 
-bool modes_solve(Pool *pool, const Guide *guide, const Request *request, const Mesh *earlier, const Mesh **used, Modes *modes, Status *status) {
+bool modes_solve(Pool *pool, const Guide *guide, const Request *request, const Mesh *earlier,
+                 const Mesh **used, Modes *modes, Status *status) {
     Pool *scratch = pool_new(NULL);
     Solution solution = {.guide = guide, .request = request, .spectrum = guide_spectrum(guide)};
     const bool ok = solve(pool, scratch, &solution, earlier, modes, status);

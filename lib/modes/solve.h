@@ -9,16 +9,18 @@ typedef struct {
     int count;        /* 0 for all that are guided */
     double near;      /* NaN for the highest */
     double tolerance; /* on neff */
-    double margin;    /* a new mesh is refined to this fraction of the tolerance, so that a sweep can keep it */
-    int order;        /* 0 to choose each triangle's */
+    double margin; /* a new mesh is refined to this fraction of the tolerance, so that a sweep can
+                      keep it */
+    int order;     /* 0 to choose each triangle's */
     bool refine;
     int radiation;
     bool dispersion;
     bool in_sweep; /* it may start from the mesh of an earlier case */
 } Request;
 
-/* `earlier` is NULL, or the mesh that served a guide of the same geometry. It is used again if it suits, so that curves are smooth;
- * `used` gets this guide's. */
-bool modes_solve(Pool *pool, const Guide *guide, const Request *request, const Mesh *earlier, const Mesh **used, Modes *modes, Status *status);
+/* `earlier` is NULL, or the mesh that served a guide of the same geometry. It is used again if it
+ * suits, so that curves are smooth; `used` gets this guide's. */
+bool modes_solve(Pool *pool, const Guide *guide, const Request *request, const Mesh *earlier,
+                 const Mesh **used, Modes *modes, Status *status);
 
 #endif

@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-/* The layers that meet one side of the box are a slab. With p the side's normal, s the coordinate along it, and z the direction of
- * travel, its modes make
- *     Ep'^2 + (n^2 - eps_pp + eps_ps^2 / eps_ss) Ep^2 + Hp'^2 / eps_zz + (n^2 / eps_ss - 1) Hp^2 + 2 n (eps_ps / eps_ss) Ep Hp
- * stationary, and the form gains a negative eigenvalue as n falls past each of them. */
+/* The layers that meet one side of the box are a slab. With p the side's normal, s the coordinate
+ * along it, and z the direction of travel, its modes make Ep'^2 + (n^2 - eps_pp + eps_ps^2 /
+ * eps_ss) Ep^2 + Hp'^2 / eps_zz + (n^2 / eps_ss - 1) Hp^2 + 2 n (eps_ps / eps_ss) Ep Hp stationary,
+ * and the form gains a negative eigenvalue as n falls past each of them. */
 enum { SLAB_ORDER = 5, STRIDE = 2 * SLAB_ORDER, BAND = STRIDE + 2 };
 
 typedef struct {
@@ -21,7 +21,8 @@ typedef struct {
     Layer *layer;
     Border end[2];
     int size;
-    double (*term)[3][BAND]; /* for each unknown, its column of the lower band for each power of n */
+    double (
+        *term)[3][BAND]; /* for each unknown, its column of the lower band for each power of n */
 } Slab;
 
 static int by_start(const void *a, const void *b) {
@@ -31,7 +32,8 @@ static int by_start(const void *a, const void *b) {
 
 static Tensor slab_permittivity(const Slab *slab, int region, double along) {
     const double rim = slab->guide->mesh->box.edge[slab->side];
-    return guide_permittivity(slab->guide, region, slab->side / 2 ? (Point){along, rim} : (Point){rim, along});
+    return guide_permittivity(slab->guide, region,
+                              slab->side / 2 ? (Point){along, rim} : (Point){rim, along});
 }
 
 static double layer_highest(const Slab *slab, int layer) {
@@ -39,13 +41,19 @@ static double layer_highest(const Slab *slab, int layer) {
     return tensor_highest(slab_permittivity(slab, own->region, (own->from + own->to) / 2));
 }
 
-static Slab slab_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology, int side) {
+static Slab slab_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology,
+                         int side) {
     const int along = 1 - side / 2;
-    Slab slab = {.pool = pool, .guide = guide, .side = side, .end = {mesh->border[along ? BOTTOM : LEFT], mesh->border[along ? TOP : RIGHT]}};
+    Slab slab = {.pool = pool,
+                 .guide = guide,
+                 .side = side,
+                 .end = {mesh->border[along ? BOTTOM : LEFT], mesh->border[along ? TOP : RIGHT]}};
     for (const Edge *edge = topology->edge; edge < topology->edge + topology->edges; edge++)
         if (edge->triangle[1] < 0 && (int)mesh_edge_side(mesh, edge) == side) {
-            const double a = point_coordinate(mesh->node[edge->node[0]], along), b = point_coordinate(mesh->node[edge->node[1]], along);
-            APPEND(pool, slab.layer, slab.layers, (Layer){fmin(a, b), fmax(a, b), mesh->triangle[edge->triangle[0]].region});
+            const double a = point_coordinate(mesh->node[edge->node[0]], along),
+                         b = point_coordinate(mesh->node[edge->node[1]], along);
+            APPEND(pool, slab.layer, slab.layers,
+                   (Layer){fmin(a, b), fmax(a, b), mesh->triangle[edge->triangle[0]].region});
         }
     if (slab.layers)
         qsort(slab.layer, (size_t)slab.layers, sizeof(Layer), by_start);
@@ -62,21 +70,32 @@ static void add_element(Slab *slab, int region, double from, double to) {
     }
     for (int q = 0; q < rule->count; q++) {
         const Tensor eps = slab_permittivity(slab, region, from + (to - from) * rule->point[q].x);
-        const double across = creal(eps.at[s][s]), mixed = cabs(eps.at[p][s] + conj(eps.at[s][p])) / 2;
-        const double stiffness[2] = {1, 1 / creal(eps.at[2][2])}, constant[2] = {square(mixed) / across - creal(eps.at[p][p]), -1}, quadratic[2] = {1, 1 / across};
+        const double across = creal(eps.at[s][s]),
+                     mixed = cabs(eps.at[p][s] + conj(eps.at[s][p])) / 2;
+        const double stiffness[2] = {1, 1 / creal(eps.at[2][2])},
+                     constant[2] = {square(mixed) / across - creal(eps.at[p][p]), -1},
+                     quadratic[2] = {1, 1 / across};
         double value[SLAB_ORDER + 1], slope[SLAB_ORDER + 1];
         basis_on_interval(SLAB_ORDER, rule->point[q].x, value, slope);
         for (int j = 0; j < BAND; j++)
             for (int i = j; i < BAND; i++) {
-                /* The unknowns run from one end through the bubbles to the other, Ep and Hp in turn. */
-                const int a = i < 2 ? 0 : i >= STRIDE ? 1 : i / 2 + 1, b = j < 2 ? 0 : j >= STRIDE ? 1 : j / 2 + 1;
+                /* The unknowns run from one end through the bubbles to the other, Ep and Hp in
+                 * turn. */
+                const int a = i < 2         ? 0
+                              : i >= STRIDE ? 1
+                                            : i / 2 + 1,
+                          b = j < 2         ? 0
+                              : j >= STRIDE ? 1
+                                            : j / 2 + 1;
                 const double mass = rule->weight[q] * length * value[a] * value[b];
                 double(*column)[BAND] = slab->term[first + j];
                 if (i % 2 != j % 2) {
                     column[1][i - j] += mass * mixed / across;
                     continue;
                 }
-                column[0][i - j] += rule->weight[q] / length * slope[a] * slope[b] * stiffness[i % 2] + mass * constant[i % 2];
+                column[0][i - j] +=
+                    rule->weight[q] / length * slope[a] * slope[b] * stiffness[i % 2] +
+                    mass * constant[i % 2];
                 column[2][i - j] += mass * quadratic[i % 2];
             }
     }
@@ -88,9 +107,11 @@ static void add_half_space(Slab *slab, int end, double step) {
     const Layer *layer = &slab->layer[end ? slab->layers - 1 : 0];
     for (int k = 0; k < STEPS && slab->end[end] == BORDER_OPEN; k++)
         if (end)
-            add_element(slab, layer->region, layer->to + step * (exp2(k) - 1), layer->to + step * (exp2(k + 1) - 1));
+            add_element(slab, layer->region, layer->to + step * (exp2(k) - 1),
+                        layer->to + step * (exp2(k + 1) - 1));
         else
-            add_element(slab, layer->region, layer->from - step * (exp2(STEPS - k) - 1), layer->from - step * (exp2(STEPS - k - 1) - 1));
+            add_element(slab, layer->region, layer->from - step * (exp2(STEPS - k) - 1),
+                        layer->from - step * (exp2(STEPS - k - 1) - 1));
 }
 
 /* The signs of the pivots of L D L'. A wall holds Ep or Hp at zero, by a huge pivot. */
@@ -99,7 +120,8 @@ static int count_negatives(const Slab *slab, double squared, double (*band)[BAND
     int count = 0;
     for (int j = 0; j < slab->size; j++)
         for (int i = 0; i < BAND; i++)
-            band[j][i] = slab->term[j][0][i] + index * slab->term[j][1][i] + squared * slab->term[j][2][i];
+            band[j][i] =
+                slab->term[j][0][i] + index * slab->term[j][1][i] + squared * slab->term[j][2][i];
     for (int end = 0; end < 2; end++)
         if (slab->end[end] != BORDER_OPEN)
             band[end * (slab->size - 2) + (slab->end[end] == BORDER_MAGNETIC)][0] = 1e100;
@@ -119,10 +141,12 @@ static double slab_threshold(Slab slab) {
     for (int i = 0; i < slab.layers; i++) {
         const Layer *layer = &slab.layer[i];
         for (int k = 0; k <= 4; k++) {
-            const double highest = tensor_highest(slab_permittivity(&slab, layer->region, layer->from + (layer->to - layer->from) * k / 4));
+            const double highest = tensor_highest(slab_permittivity(
+                &slab, layer->region, layer->from + (layer->to - layer->from) * k / 4));
             high = fmax(high, highest);
             least = fmin(least, highest);
-            if ((i == 0 && k == 0 && slab.end[0] == BORDER_OPEN) || (i == slab.layers - 1 && k == 4 && slab.end[1] == BORDER_OPEN))
+            if ((i == 0 && k == 0 && slab.end[0] == BORDER_OPEN) ||
+                (i == slab.layers - 1 && k == 4 && slab.end[1] == BORDER_OPEN))
                 low = fmax(low, highest);
         }
     }
@@ -134,7 +158,8 @@ static double slab_threshold(Slab slab) {
     for (const Layer *layer = slab.layer; layer < slab.layer + slab.layers; layer++) {
         const int pieces = (int)clamp(ceil((layer->to - layer->from) / step), 1, 200);
         for (int k = 0; k < pieces; k++)
-            add_element(&slab, layer->region, layer->from + (layer->to - layer->from) * k / pieces, layer->from + (layer->to - layer->from) * (k + 1) / pieces);
+            add_element(&slab, layer->region, layer->from + (layer->to - layer->from) * k / pieces,
+                        layer->from + (layer->to - layer->from) * (k + 1) / pieces);
     }
     add_half_space(&slab, 1, step);
     double(*band)[BAND] = pool_take(slab.pool, (size_t)slab.size, sizeof *band);
@@ -154,9 +179,12 @@ static Slab slab_peeled(Slab slab) {
     for (int end = 0; end < 2; end++) {
         const int step = end ? -1 : 1, first = end ? slab.layers - 1 : 0;
         int count = 1;
-        while (count < slab.layers && slab.layer[first + step * count].region == slab.layer[first].region)
+        while (count < slab.layers &&
+               slab.layer[first + step * count].region == slab.layer[first].region)
             count++;
-        if (count >= slab.layers || layer_highest(&slab, first + step * count) >= layer_highest(&slab, first) || layer_highest(&slab, first + step * count) <= 0)
+        if (count >= slab.layers ||
+            layer_highest(&slab, first + step * count) >= layer_highest(&slab, first) ||
+            layer_highest(&slab, first + step * count) <= 0)
             continue;
         slab.layer += end ? 0 : count;
         slab.layers -= count;
@@ -166,8 +194,10 @@ static Slab slab_peeled(Slab slab) {
 
 static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectrum) {
     for (int t = 0; t < mesh->triangles; t++) {
-        const Tensor eps = guide_permittivity(guide, mesh->triangle[t].region, mesh_centroid(mesh, t));
-        const double least = fmin(fmin(creal(eps.at[0][0]), creal(eps.at[1][1])), creal(eps.at[2][2]));
+        const Tensor eps =
+            guide_permittivity(guide, mesh->triangle[t].region, mesh_centroid(mesh, t));
+        const double least =
+            fmin(fmin(creal(eps.at[0][0]), creal(eps.at[1][1])), creal(eps.at[2][2]));
         spectrum->highest = fmax(spectrum->highest, guide_highest_in(guide, mesh, t));
         spectrum->metal |= least <= 0;
         if (least > 0)
@@ -188,19 +218,27 @@ Spectrum guide_spectrum(const Guide *guide) {
     survey_media(guide, mesh, &spectrum);
     double *cladding = spectrum.straight;
     for (int side = 0; side < SIDES; side++) {
-        const Slab slab = slab_at_side(pool, guide, mesh, &topology, side), peeled = slab_peeled(slab);
-        const bool open = mesh->border[side] == BORDER_OPEN, same = peeled.layers == slab.layers && slab.end[0] == BORDER_OPEN && slab.end[1] == BORDER_OPEN;
+        const Slab slab = slab_at_side(pool, guide, mesh, &topology, side),
+                   peeled = slab_peeled(slab);
+        const bool open = mesh->border[side] == BORDER_OPEN, same = peeled.layers == slab.layers &&
+                                                                    slab.end[0] == BORDER_OPEN &&
+                                                                    slab.end[1] == BORDER_OPEN;
         const double own = open ? slab_threshold(slab) : -INFINITY;
+        for (int i = 0; open && i < slab.layers; i++)
+            spectrum.excess[side] = fmax(spectrum.excess[side], layer_highest(&slab, i) - own);
         cladding[side] = open && same ? own : slab_threshold(peeled);
-        spectrum.side[side] = own * square(creal(guide_metric(guide, mesh->box.edge[side / 2 ? outside : side])));
+        spectrum.side[side] =
+            own * square(creal(guide_metric(guide, mesh->box.edge[side / 2 ? outside : side])));
         if (open && side == outside && curvature != 0 && own > 0)
             spectrum.side[side] = INFINITY;
         spectrum.cutoff = fmax(spectrum.cutoff, spectrum.side[side]);
         spectrum.closed &= !open;
     }
-    spectrum.cladding = fmax(fmin(cladding[LEFT], cladding[RIGHT]), fmin(cladding[BOTTOM], cladding[TOP]));
+    spectrum.cladding =
+        fmax(fmin(cladding[LEFT], cladding[RIGHT]), fmin(cladding[BOTTOM], cladding[TOP]));
     if (spectrum.metal)
-        spectrum.highest = fmax(4 * spectrum.highest, isfinite(spectrum.cutoff) ? 2 * spectrum.cutoff : 0);
+        spectrum.highest =
+            fmax(4 * spectrum.highest, isfinite(spectrum.cutoff) ? 2 * spectrum.cutoff : 0);
     pool_free(pool);
     return spectrum;
 }
@@ -208,7 +246,8 @@ Spectrum guide_spectrum(const Guide *guide) {
 /* Both polarizations together have k0^2 / (2 pi) modes for each unit of area and of eps - n^2. */
 double spectrum_floor(const Guide *guide, const Mesh *mesh, double count) {
     Pool *pool = pool_new(NULL);
-    double *area = NEW(pool, double, mesh->triangles), *highest = NEW(pool, double, mesh->triangles), low = -1e12, high = 1e9;
+    double *area = NEW(pool, double, mesh->triangles),
+           *highest = NEW(pool, double, mesh->triangles), low = -1e12, high = 1e9;
     for (int t = 0; t < mesh->triangles; t++) {
         area[t] = mesh_triangle_area(mesh, t) * square(guide->wavenumber) / (2 * PI);
         highest[t] = guide_highest_in(guide, mesh, t);

@@ -7,13 +7,16 @@
 typedef struct {
     double highest; /* no mode lies above it, save the plasmons of narrow gaps */
     double lowest;  /* of the media that are not metals */
-    /* Below this a mode radiates through a side: it is the highest mode of the layers that run out there, or the index of their
-     * half-spaces. Minus infinity at a wall, infinity on the outside of a bend. */
+    /* Below this a mode radiates through a side: it is the highest mode of the layers that run out
+     * there, or the index of their half-spaces. Minus infinity at a wall, infinity on the outside
+     * of a bend. */
     double side[SIDES];
     double cutoff; /* the highest of those: guided modes lie above it */
-    /* What each side's value, and the cut-off, would be if the guide were straight and had no walls, and no denser half-spaces
-     * lay behind its cladding. */
+    /* What each side's value, and the cut-off, would be if the guide were straight and had no
+     * walls, and no denser half-spaces lay behind its cladding. */
     double straight[SIDES], cladding;
+    double
+        excess[SIDES]; /* by how much the densest layer at each side exceeds the side's own modes */
     bool closed, metal, lossless;
 } Spectrum;
 

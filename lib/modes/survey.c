@@ -2,20 +2,29 @@
 
 #include "modes/measure.h"
 
-bool survey_can_count(const Pencil *pencil, const Spectrum *spectrum) { return pencil->width == REAL && pencil->symmetric && !spectrum->metal; }
-
-static bool take(Pool *pool, Pencil *pencil, EigenEnd end, int total, Eigenpairs *pairs, Status *status) {
-    if (total > MODE_LIMIT + 1)
-        return FAIL(status, "there are %d modes, more than the limit of %d; ask for some with -n or --near", total, MODE_LIMIT);
-    if (total > pairs->count && !pencil_converge(pool, pencil, end, total - pairs->count, pairs, status))
-        return false;
-    eigenpairs_sort(*pairs);
-    return pairs->count >= total || pencil->quadratic || FAIL(status, "the eigenvalue iteration found only %d of %d modes", pairs->count, total);
+bool survey_can_count(const Pencil *pencil, const Spectrum *spectrum) {
+    return pencil->width == REAL && pencil->symmetric && !spectrum->metal;
 }
 
-/* The continuum crowds just below the cut-off, so shifts step down towards it geometrically, and each takes the new modes above it.
- * A closed guide's modes, or a crowd of them, are taken from the top. */
-bool survey_by_counting(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search, Eigenpairs *pairs, Status *status) {
+static bool take(Pool *pool, Pencil *pencil, EigenEnd end, int total, Eigenpairs *pairs,
+                 Status *status) {
+    if (total > MODE_LIMIT + 1)
+        return FAIL(status,
+                    "there are %d modes, more than the limit of %d; ask for some with -n or --near",
+                    total, MODE_LIMIT);
+    if (total > pairs->count &&
+        !pencil_converge(pool, pencil, end, total - pairs->count, pairs, status))
+        return false;
+    eigenpairs_sort(*pairs);
+    return pairs->count >= total || pencil->quadratic ||
+           FAIL(status, "the eigenvalue iteration found only %d of %d modes", pairs->count, total);
+}
+
+/* The continuum crowds just below the cut-off, so shifts step down towards it geometrically, and
+ * each takes the new modes above it. A closed guide's modes, or a crowd of them, are taken from the
+ * top. */
+bool survey_by_counting(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search,
+                        Eigenpairs *pairs, Status *status) {
     int total = search.count + 1, above = 0;
     *pairs = (Eigenpairs){0};
     if (search.low >= search.high)
@@ -23,15 +32,18 @@ bool survey_by_counting(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Se
     if (!search.count && !pencil_shift(pencil, search.low, &total, status))
         return false;
     if (spectrum->closed)
-        return total <= 0 || (pencil_shift(pencil, search.high, NULL, status) && take(pool, pencil, EIGEN_LARGEST, total, pairs, status));
-    for (double shift = search.high; pairs->count < (search.count ? search.count : total) && shift > search.low;) {
+        return total <= 0 || (pencil_shift(pencil, search.high, NULL, status) &&
+                              take(pool, pencil, EIGEN_LARGEST, total, pairs, status));
+    for (double shift = search.high;
+         pairs->count < (search.count ? search.count : total) && shift > search.low;) {
         shift = fmax(spectrum->cutoff + (shift - spectrum->cutoff) / 12, search.low);
         if (!pencil_shift(pencil, shift, &above, status))
             return false;
         const bool crowd = !pairs->count && above > smaller(total + 2, 20);
         if (crowd && !pencil_shift(pencil, search.high, NULL, status))
             return false;
-        if (!take(pool, pencil, crowd ? EIGEN_LARGEST : EIGEN_MOST_NEGATIVE, crowd ? smaller(above, total) : above, pairs, status))
+        if (!take(pool, pencil, crowd ? EIGEN_LARGEST : EIGEN_MOST_NEGATIVE,
+                  crowd ? smaller(above, total) : above, pairs, status))
             return false;
     }
     return true;
@@ -45,10 +57,12 @@ typedef struct {
     Eigenpairs *pairs;
     double frontier[2], step[2]; /* of the covered range, downwards and upwards */
     double branch[SIDES + 1];    /* where a continuum meets the real axis */
-    double nearest, hop;         /* how near to a branch point the search goes, and how far beneath one it starts again */
+    double nearest, hop; /* how near to a branch point the search goes, and how far beneath one it
+                            starts again */
 } Scan;
 
-/* One start vector finds only one mode of a degenerate set, so it goes on with new ones until nothing is added. */
+/* One start vector finds only one mode of a degenerate set, so it goes on with new ones until
+ * nothing is added. */
 static bool explore(Scan *scan, double shift, double *radius, Status *status) {
     bool ok = pencil_shift(scan->pencil, shift, NULL, status);
     for (int seed = 1, before = -1; ok && scan->pairs->count > before && seed < 8; seed++) {
@@ -57,22 +71,31 @@ static bool explore(Scan *scan, double shift, double *radius, Status *status) {
         before = scan->pairs->count;
         ok = pencil_explore(scratch, scan->pencil, (uint64_t)seed, &found, radius, status);
         for (int m = 0; m < found.count; m++)
-            if (creal(found.item[m].value) > scan->search.low && eigenpair_is_new(scan->pairs, &found.item[m]))
+            if (creal(found.item[m].value) > scan->search.low &&
+                eigenpair_is_new(scan->pairs, &found.item[m]))
                 APPEND(scratch, fresh.item, fresh.count, found.item[m]);
-        const bool *confined = mesh_has_absorber(scan->pencil->space->mesh) ? pairs_confined(scratch, scan->pencil, fresh) : NULL;
+        const bool *confined = mesh_has_absorber(scan->pencil->space->mesh)
+                                   ? pairs_confined(scratch, scan->pencil, fresh)
+                                   : NULL;
         for (int m = 0; m < fresh.count; m++)
             if ((!confined || confined[m]) && eigenpair_is_new(scan->pairs, &fresh.item[m]))
-                APPEND(scan->pool, scan->pairs->item, scan->pairs->count, (Eigenpair){.value = fresh.item[m].value, .right = matrix_copy(scan->pool, COMPLEX, fresh.item[m].right)});
+                APPEND(scan->pool, scan->pairs->item, scan->pairs->count,
+                       (Eigenpair){.value = fresh.item[m].value,
+                                   .right = matrix_copy(scan->pool, COMPLEX, fresh.item[m].right)});
         pool_free(scratch);
     }
-    status_trace(status, "scanned %.6g +- %.2g: %d modes", shift, ok ? *radius : 0, scan->pairs->count);
+    status_trace(status, "scanned %.6g +- %.2g: %d modes", shift, ok ? *radius : 0,
+                 scan->pairs->count);
     return ok;
 }
 
-/* A disc reaches about 0.8 of the way to the nearest branch point, so steps shrink towards one and grow away from it. */
+/* A disc reaches about 0.8 of the way to the nearest branch point, so steps shrink towards one and
+ * grow away from it. */
 static bool advance(Scan *scan, int up, Status *status) {
     const double sign = side_sign(up);
-    double *frontier = &scan->frontier[up], ahead = sign * ((up ? scan->search.high : scan->search.low) - *frontier), behind = INFINITY, radius = 0;
+    double *frontier = &scan->frontier[up],
+           ahead = sign * ((up ? scan->search.high : scan->search.low) - *frontier),
+           behind = INFINITY, radius = 0;
     for (int k = 0; k < COUNT_OF(scan->branch); k++) {
         const double distance = sign * (scan->branch[k] - *frontier);
         if (distance >= 0)
@@ -97,18 +120,33 @@ static bool advance(Scan *scan, int up, Status *status) {
 
 static bool has_enough(const Scan *scan) {
     const Search *search = &scan->search;
-    const double focus = sqrt(search->focus), down = scan->frontier[0] > search->low ? focus - sqrt(fmax(scan->frontier[0], 0)) : INFINITY, up = scan->frontier[1] < search->high ? sqrt(scan->frontier[1]) - focus : INFINITY;
+    const double focus = sqrt(search->focus),
+                 down = scan->frontier[0] > search->low ? focus - sqrt(fmax(scan->frontier[0], 0))
+                                                        : INFINITY,
+                 up = scan->frontier[1] < search->high ? sqrt(scan->frontier[1]) - focus : INFINITY;
     int count = 0;
     for (int m = 0; m < scan->pairs->count; m++)
-        count += fabs(creal(csqrt(scan->pairs->item[m].value)) - focus) <= fmin(down, up) || creal(scan->pairs->item[m].value) > search->high;
+        count += fabs(creal(csqrt(scan->pairs->item[m].value)) - focus) <= fmin(down, up) ||
+                 creal(scan->pairs->item[m].value) > search->high;
     return search->count ? count >= search->count : count > 0 && scan->frontier[0] < search->enough;
 }
 
-bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search, Eigenpairs *pairs, Status *status) {
+bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search,
+                        Eigenpairs *pairs, Status *status) {
     enum { PATIENCE = 5, SHIFT_LIMIT = 400 };
     const bool absorbing = mesh_has_absorber(pencil->space->mesh);
-    const double quantum = 1 / square(pencil->guide->wavenumber * box_size(pencil->guide->mesh->box) / 2);
-    Scan scan = {pool, pencil, spectrum, search, pairs, {search.focus, search.focus}, {INFINITY, INFINITY}, {0}, absorbing ? 0.03 * quantum : 1e-6, absorbing ? quantum : 1e-6};
+    const double quantum =
+        1 / square(pencil->guide->wavenumber * box_size(pencil->guide->mesh->box) / 2);
+    Scan scan = {pool,
+                 pencil,
+                 spectrum,
+                 search,
+                 pairs,
+                 {search.focus, search.focus},
+                 {INFINITY, INFINITY},
+                 {0},
+                 absorbing ? 0.03 * quantum : 1e-6,
+                 absorbing ? quantum : 1e-6};
     for (int side = 0; side < SIDES; side++)
         scan.branch[side] = spectrum->side[side];
     scan.branch[SIDES] = absorbing ? spectrum->cladding : -INFINITY;
@@ -130,10 +168,14 @@ bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Se
         if (!down && !up)
             break;
         if (shifts == SHIFT_LIMIT) {
-            status_warn(status, "the search for modes was cut short at neff = %.6g; narrow it with -n or --near", sqrt(fmax(scan.frontier[0], 0)));
+            status_warn(
+                status,
+                "the search for modes was cut short at neff = %.6g; narrow it with -n or --near",
+                sqrt(fmax(scan.frontier[0], 0)));
             break;
         }
-        const bool upwards = up && (!down || scan.frontier[1] - search.focus < search.focus - scan.frontier[0]);
+        const bool upwards =
+            up && (!down || scan.frontier[1] - search.focus < search.focus - scan.frontier[0]);
         if (!advance(&scan, upwards, status))
             return false;
         idle = pairs->count > before ? 0 : idle + (!upwards && scan.frontier[0] < search.enough);
@@ -141,4 +183,3 @@ bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Se
     eigenpairs_sort(*pairs);
     return true;
 }
-

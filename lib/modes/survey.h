@@ -17,11 +17,14 @@ typedef struct {
 /* Whether the pencil's eigenvalues can be counted. */
 bool survey_can_count(const Pencil *pencil, const Spectrum *spectrum);
 
-/* The highest modes of such a pencil, none missed. It gives one more than search.count if there is one. */
-bool survey_by_counting(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search, Eigenpairs *pairs, Status *status);
+/* The highest modes of such a pencil, none missed. It gives one more than search.count if there is
+ * one. */
+bool survey_by_counting(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search,
+                        Eigenpairs *pairs, Status *status);
 
-/* For any pencil: covers the range with discs in which the Arnoldi iteration has converged. With an absorber it keeps only
- * confined modes. It may give more than search.count. */
-bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search, Eigenpairs *pairs, Status *status);
+/* For any pencil: covers the range with discs in which the Arnoldi iteration has converged. With an
+ * absorber it keeps only confined modes. It may give more than search.count. */
+bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search,
+                        Eigenpairs *pairs, Status *status);
 
 #endif

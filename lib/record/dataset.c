@@ -11,7 +11,11 @@ Dataset *dataset_new(Pool *pool) {
 
 Dataset *dataset_clone(Pool *pool, const Dataset *dataset) {
     Dataset *clone = dataset_new(pool);
-    *clone = (Dataset){pool, {COPY(pool, dataset->attributes.item, dataset->attributes.count), dataset->attributes.count}, COPY(pool, dataset->variable, dataset->variables), dataset->variables};
+    *clone = (Dataset){pool,
+                       {COPY(pool, dataset->attributes.item, dataset->attributes.count),
+                        dataset->attributes.count},
+                       COPY(pool, dataset->variable, dataset->variables),
+                       dataset->variables};
     return clone;
 }
 
@@ -27,11 +31,13 @@ static void set_attribute(Pool *pool, Attributes *attributes, const char *name, 
     if (known)
         known->data = data;
     else
-        APPEND(pool, attributes->item, attributes->count, (Attribute){text_format(pool, "%s", name), data});
+        APPEND(pool, attributes->item, attributes->count,
+               (Attribute){text_format(pool, "%s", name), data});
 }
 
 void attribute_set_text(Pool *pool, Attributes *attributes, const char *name, const char *text) {
-    set_attribute(pool, attributes, name, (Data){DATA_TEXT, strlen(text), text_format(pool, "%s", text)});
+    set_attribute(pool, attributes, name,
+                  (Data){DATA_TEXT, strlen(text), text_format(pool, "%s", text)});
 }
 
 void attribute_set_integer(Pool *pool, Attributes *attributes, const char *name, int value) {
@@ -43,15 +49,21 @@ const char *attribute_text(const Attributes *attributes, const char *name) {
     return attribute && attribute->data.type == DATA_TEXT ? attribute->data.item : NULL;
 }
 
-static double number_at(Data data, size_t index) { return data.type == DATA_REAL ? ((const double *)data.item)[index] : ((const int *)data.item)[index]; }
+static double number_at(Data data, size_t index) {
+    return data.type == DATA_REAL ? ((const double *)data.item)[index]
+                                  : ((const int *)data.item)[index];
+}
 
-static bool is_integer(double value) { return value >= INT_MIN && value <= INT_MAX && value == floor(value); }
+static bool is_integer(double value) {
+    return value >= INT_MIN && value <= INT_MAX && value == floor(value);
+}
 
 int attribute_integer(const Attributes *attributes, const char *name, int fallback) {
     const Attribute *attribute = find_attribute(attributes, name);
     if (!attribute || attribute->data.type == DATA_TEXT || attribute->data.count != 1)
         return fallback;
-    return is_integer(number_at(attribute->data, 0)) ? (int)number_at(attribute->data, 0) : fallback;
+    return is_integer(number_at(attribute->data, 0)) ? (int)number_at(attribute->data, 0)
+                                                     : fallback;
 }
 
 Variable *dataset_find(const Dataset *dataset, const char *name) {
@@ -61,15 +73,20 @@ Variable *dataset_find(const Dataset *dataset, const char *name) {
     return NULL;
 }
 
-void *dataset_add(Dataset *dataset, const char *filter, Description description, DataType type, const int *lengths) {
+void *dataset_add(Dataset *dataset, const char *filter, Description description, DataType type,
+                  const int *lengths) {
     Pool *pool = dataset->pool;
-    const Words names = *description.dimensions ? text_split(pool, description.dimensions, ' ') : (Words){0};
-    Variable variable = {.name = text_format(pool, "%s", description.name), .rank = names.count, .data = {type, 1, NULL}};
+    const Words names =
+        *description.dimensions ? text_split(pool, description.dimensions, ' ') : (Words){0};
+    Variable variable = {.name = text_format(pool, "%s", description.name),
+                         .rank = names.count,
+                         .data = {type, 1, NULL}};
     for (int d = 0; d < names.count; d++) {
         variable.dimension[d] = (Dimension){names.item[d], (size_t)lengths[d]};
         variable.data.count *= (size_t)lengths[d];
     }
-    variable.data.item = pool_take(pool, variable.data.count, type == DATA_REAL ? sizeof(double) : sizeof(int));
+    variable.data.item =
+        pool_take(pool, variable.data.count, type == DATA_REAL ? sizeof(double) : sizeof(int));
     attribute_set_text(pool, &variable.attributes, "long_name", description.long_name);
     attribute_set_text(pool, &variable.attributes, "units", description.units);
     attribute_set_text(pool, &variable.attributes, "filter", filter);
@@ -83,15 +100,20 @@ void *dataset_add(Dataset *dataset, const char *filter, Description description,
 
 int dataset_length(const Dataset *dataset, const char *name, int dimension) {
     const Variable *variable = dataset_find(dataset, name);
-    return variable && dimension < variable->rank && variable->data.count && variable->dimension[dimension].length < INT_MAX / 16 ? (int)variable->dimension[dimension].length : 0;
+    return variable && dimension < variable->rank && variable->data.count &&
+                   variable->dimension[dimension].length < INT_MAX / 16
+               ? (int)variable->dimension[dimension].length
+               : 0;
 }
 
-const void *dataset_get(Pool *pool, const Dataset *dataset, const char *name, DataType type, size_t count, Status *status) {
+const void *dataset_get(Pool *pool, const Dataset *dataset, const char *name, DataType type,
+                        size_t count, Status *status) {
     const Variable *variable = dataset_find(dataset, name);
     if (!count)
         return NEW(pool, Complex, 1);
     if (!variable || variable->data.type == DATA_TEXT || variable->data.count != count) {
-        status_set(status, "the record is damaged: '%s' is %s", name, variable ? "of the wrong size or type" : "missing");
+        status_set(status, "the record is damaged: '%s' is %s", name,
+                   variable ? "of the wrong size or type" : "missing");
         return NULL;
     }
     if (variable->data.type == type)

@@ -48,7 +48,8 @@ typedef struct {
 
 Dataset *dataset_new(Pool *pool);
 
-/* The copy shares the original's data, but either may then gain or lose variables and attributes. */
+/* The copy shares the original's data, but either may then gain or lose variables and attributes.
+ */
 Dataset *dataset_clone(Pool *pool, const Dataset *dataset);
 
 void attribute_set_text(Pool *pool, Attributes *attributes, const char *name, const char *text);
@@ -65,9 +66,11 @@ typedef struct {
     const char *units, *long_name;
 } Description;
 
-/* Adds or replaces a variable, and returns its zeroed data to be filled. `filter` names the tool that owns it. A variable with no
- * entries is left out, since the format has no empty dimensions. */
-void *dataset_add(Dataset *dataset, const char *filter, Description description, DataType type, const int *lengths);
+/* Adds or replaces a variable, and returns its zeroed data to be filled. `filter` names the tool
+ * that owns it. A variable with no entries is left out, since the format has no empty dimensions.
+ */
+void *dataset_add(Dataset *dataset, const char *filter, Description description, DataType type,
+                  const int *lengths);
 
 Variable *dataset_find(const Dataset *dataset, const char *name);
 
@@ -75,7 +78,8 @@ Variable *dataset_find(const Dataset *dataset, const char *name);
 int dataset_length(const Dataset *dataset, const char *name, int dimension);
 
 /* A numeric variable's data as the given type, if it has exactly `count` entries. */
-const void *dataset_get(Pool *pool, const Dataset *dataset, const char *name, DataType type, size_t count, Status *status);
+const void *dataset_get(Pool *pool, const Dataset *dataset, const char *name, DataType type,
+                        size_t count, Status *status);
 
 /* Removes a tool's variables. */
 void dataset_drop(Dataset *dataset, const char *filter);

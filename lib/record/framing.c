@@ -21,7 +21,9 @@ static bool skip(Cursor *cursor, uint64_t size) {
         return false;
     if (size > SIZE_LIMIT)
         cursor->state = FRAME_DAMAGED;
-    else if (cursor->at + size > cursor->bytes->size && !(cursor->file && bytes_read(cursor->pool, cursor->bytes, cursor->file, cursor->at + size - cursor->bytes->size)))
+    else if (cursor->at + size > cursor->bytes->size &&
+             !(cursor->file && bytes_read(cursor->pool, cursor->bytes, cursor->file,
+                                          cursor->at + size - cursor->bytes->size)))
         cursor->state = FRAME_CUT;
     else
         cursor->at += size;
@@ -40,14 +42,18 @@ static uint64_t number(Cursor *cursor, int size, uint64_t limit) {
     return value > limit ? 0 : value;
 }
 
-static uint64_t padded(uint64_t size) { return (size + 3) / 4 * 4; }
+static uint64_t padded(uint64_t size) {
+    return (size + 3) / 4 * 4;
+}
 
 static uint64_t list_length(Cursor *cursor, uint64_t limit) {
     skip(cursor, 4);
     return number(cursor, cursor->count_size, limit);
 }
 
-static void skip_name(Cursor *cursor) { skip(cursor, padded(number(cursor, cursor->count_size, NAME_LIMIT))); }
+static void skip_name(Cursor *cursor) {
+    skip(cursor, padded(number(cursor, cursor->count_size, NAME_LIMIT)));
+}
 
 static uint64_t type_size(Cursor *cursor) {
     static const uint64_t sizes[] = {0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8};
@@ -76,8 +82,10 @@ static uint64_t walk(Cursor *cursor) {
     const uint64_t version = number(cursor, 1, 5);
     cursor->count_size = version == 5 ? 8 : 4;
     cursor->offset_size = version == 1 ? 4 : 8;
-    const uint64_t slices = number(cursor, cursor->count_size, SIZE_LIMIT), dimensions = list_length(cursor, DIMENSION_LIMIT);
-    uint64_t length[DIMENSION_LIMIT] = {0}, end = 0, slice = 0, sliced_start = 0, sliced = 0, last_slice = 0;
+    const uint64_t slices = number(cursor, cursor->count_size, SIZE_LIMIT),
+                   dimensions = list_length(cursor, DIMENSION_LIMIT);
+    uint64_t length[DIMENSION_LIMIT] = {0}, end = 0, slice = 0, sliced_start = 0, sliced = 0,
+             last_slice = 0;
     for (uint64_t d = 0; d < dimensions; d++) {
         skip_name(cursor);
         length[d] = number(cursor, cursor->count_size, SIZE_LIMIT);
@@ -87,7 +95,8 @@ static uint64_t walk(Cursor *cursor) {
         uint64_t count = 1;
         bool unlimited = false;
         skip_name(cursor);
-        for (uint64_t rank = number(cursor, cursor->count_size, dimensions ? 64 : 0); rank > 0; rank--) {
+        for (uint64_t rank = number(cursor, cursor->count_size, dimensions ? 64 : 0); rank > 0;
+             rank--) {
             const uint64_t extent = length[number(cursor, cursor->count_size, dimensions - 1)];
             unlimited |= !extent;
             count = times(cursor, count, extent ? extent : 1);
@@ -104,7 +113,8 @@ static uint64_t walk(Cursor *cursor) {
             end = start + padded(size);
         }
     }
-    /* Variables along the unlimited dimension are interleaved at the end, and a lone one is not padded. */
+    /* Variables along the unlimited dimension are interleaved at the end, and a lone one is not
+     * padded. */
     if (sliced)
         end = sliced_start + times(cursor, slices, sliced == 1 ? last_slice : slice);
     return end > cursor->at ? end : cursor->at;
@@ -119,7 +129,9 @@ size_t framing_size(Bytes bytes) {
 Frame framing_read(Pool *pool, FILE *file, Bytes *bytes) {
     *bytes = (Bytes){0};
     if (!bytes_read(pool, bytes, file, 4))
-        return !bytes->size ? FRAME_END : memcmp(bytes->data, "CDF", bytes->size) == 0 ? FRAME_CUT : FRAME_FOREIGN;
+        return !bytes->size                                   ? FRAME_END
+               : memcmp(bytes->data, "CDF", bytes->size) == 0 ? FRAME_CUT
+                                                              : FRAME_FOREIGN;
     if (memcmp(bytes->data, "\x89HDF", 4) == 0)
         return bytes_read(pool, bytes, file, SIZE_LIMIT) ? FRAME_DAMAGED : FRAME_WHOLE;
     if (memcmp(bytes->data, "CDF", 3) != 0 || bytes->data[3] > 5)

@@ -2,47 +2,81 @@
 
 #include <string.h>
 
-static const char *prefixed(Pool *pool, const char *prefix, const char *name) { return text_format(pool, "%s%s", prefix, name); }
+static const char *prefixed(Pool *pool, const char *prefix, const char *name) {
+    return text_format(pool, "%s%s", prefix, name);
+}
 
 /* `first` is the variable's first dimension, which takes the prefix too. */
-static void *add(Record *record, Filter filter, const char *prefix, Description description, const char *first, DataType type, const int *lengths) {
+static void *add(Record *record, Filter filter, const char *prefix, Description description,
+                 const char *first, DataType type, const int *lengths) {
     description.name = prefixed(record->pool, prefix, description.name);
     if (first)
-        description.dimensions = text_trim(record->pool, text_format(record->pool, "%s%s %s", prefix, first, description.dimensions));
+        description.dimensions =
+            text_trim(record->pool,
+                      text_format(record->pool, "%s%s %s", prefix, first, description.dimensions));
     return dataset_add(record->dataset, FILTER_NAMES[filter], description, type, lengths);
 }
 
 void record_put_mesh(Record *record, Filter filter, const char *prefix, const Mesh *mesh) {
-    double *x = add(record, filter, prefix, (Description){"node_x", "", "um", "horizontal coordinate of each node"}, "node", DATA_REAL, &mesh->nodes);
-    double *y = add(record, filter, prefix, (Description){"node_y", "", "um", "vertical coordinate of each node"}, "node", DATA_REAL, &mesh->nodes);
+    double *x = add(record, filter, prefix,
+                    (Description){"node_x", "", "um", "horizontal coordinate of each node"}, "node",
+                    DATA_REAL, &mesh->nodes);
+    double *y = add(record, filter, prefix,
+                    (Description){"node_y", "", "um", "vertical coordinate of each node"}, "node",
+                    DATA_REAL, &mesh->nodes);
     for (int i = 0; i < mesh->nodes; i++) {
         x[i] = mesh->node[i].x;
         y[i] = mesh->node[i].y;
     }
     const int shape[] = {mesh->triangles, 3};
-    int *nodes = add(record, filter, prefix, (Description){"triangle_nodes", "three", "1", "nodes of each triangle, rising"}, "triangle", DATA_INTEGER, shape);
-    int *region = add(record, filter, prefix, (Description){"triangle_region", "", "1", "region of each triangle, in the order of :regions"}, "triangle", DATA_INTEGER, shape);
-    int *arcs = mesh->ellipses ? add(record, filter, prefix, (Description){"triangle_arcs", "three", "1", "ellipse that each of the edges 0-1, 0-2 and 1-2 follows, or -1"}, "triangle", DATA_INTEGER, shape) : NULL;
+    int *nodes =
+        add(record, filter, prefix,
+            (Description){"triangle_nodes", "three", "1", "nodes of each triangle, rising"},
+            "triangle", DATA_INTEGER, shape);
+    int *region = add(record, filter, prefix,
+                      (Description){"triangle_region", "", "1",
+                                    "region of each triangle, in the order of :regions"},
+                      "triangle", DATA_INTEGER, shape);
+    int *arcs =
+        mesh->ellipses
+            ? add(record, filter, prefix,
+                  (Description){"triangle_arcs", "three", "1",
+                                "ellipse that each of the edges 0-1, 0-2 and 1-2 follows, or -1"},
+                  "triangle", DATA_INTEGER, shape)
+            : NULL;
     for (size_t t = 0; t < (size_t)mesh->triangles; t++) {
         memcpy(nodes + 3 * t, mesh->triangle[t].node, sizeof(int[3]));
         region[t] = mesh->triangle[t].region;
         if (arcs)
             memcpy(arcs + 3 * t, mesh->triangle[t].arc, sizeof(int[3]));
     }
-    Ellipse *ellipse = add(record, filter, prefix, (Description){"ellipses", "four", "um", "centre x, centre y, radius along x, radius along y"}, "ellipse", DATA_REAL, (const int[]){mesh->ellipses, 4});
+    Ellipse *ellipse = add(record, filter, prefix,
+                           (Description){"ellipses", "four", "um",
+                                         "centre x, centre y, radius along x, radius along y"},
+                           "ellipse", DATA_REAL, (const int[]){mesh->ellipses, 4});
     for (int i = 0; i < mesh->ellipses; i++)
         ellipse[i] = mesh->ellipse[i];
     if (mesh_has_absorber(mesh))
-        *(Box *)add(record, filter, prefix, (Description){"absorber", "side", "um", "left, right, bottom, top: beyond these the field is damped, and not physical"}, NULL, DATA_REAL, &(int){SIDES}) = mesh->absorber;
+        *(Box *)add(
+            record, filter, prefix,
+            (Description){
+                "absorber", "side", "um",
+                "left, right, bottom, top: beyond these the field is damped, and not physical"},
+            NULL, DATA_REAL, &(int){SIDES}) = mesh->absorber;
 }
 
 static bool read_triangles(Mesh *mesh, const Record *record, const char *prefix, Status *status) {
     Pool *pool = mesh->pool;
-    const size_t count = (size_t)dataset_length(record->dataset, prefixed(pool, prefix, "triangle_nodes"), 0);
+    const size_t count =
+        (size_t)dataset_length(record->dataset, prefixed(pool, prefix, "triangle_nodes"), 0);
     const int regions = record_words(pool, record, "regions").count;
-    const int *nodes = dataset_get(pool, record->dataset, prefixed(pool, prefix, "triangle_nodes"), DATA_INTEGER, 3 * count, status);
-    const int *region = dataset_get(pool, record->dataset, prefixed(pool, prefix, "triangle_region"), DATA_INTEGER, count, status);
-    const int *arcs = dataset_get(pool, record->dataset, prefixed(pool, prefix, "triangle_arcs"), DATA_INTEGER, mesh->ellipses ? 3 * count : 0, status);
+    const int *nodes = dataset_get(pool, record->dataset, prefixed(pool, prefix, "triangle_nodes"),
+                                   DATA_INTEGER, 3 * count, status);
+    const int *region =
+        dataset_get(pool, record->dataset, prefixed(pool, prefix, "triangle_region"), DATA_INTEGER,
+                    count, status);
+    const int *arcs = dataset_get(pool, record->dataset, prefixed(pool, prefix, "triangle_arcs"),
+                                  DATA_INTEGER, mesh->ellipses ? 3 * count : 0, status);
     if (!nodes || !region || !arcs)
         return false;
     for (size_t t = 0; t < count; t++) {
@@ -51,7 +85,9 @@ static bool read_triangles(Mesh *mesh, const Record *record, const char *prefix,
         for (size_t k = 0; k < 3; k++) {
             triangle.node[k] = nodes[3 * t + k];
             triangle.arc[k] = mesh->ellipses ? arcs[3 * t + k] : STRAIGHT;
-            sound &= triangle.node[k] > (k ? triangle.node[k - 1] : -1) && triangle.node[k] < mesh->nodes && triangle.arc[k] >= STRAIGHT && triangle.arc[k] < mesh->ellipses;
+            sound &= triangle.node[k] > (k ? triangle.node[k - 1] : -1) &&
+                     triangle.node[k] < mesh->nodes && triangle.arc[k] >= STRAIGHT &&
+                     triangle.arc[k] < mesh->ellipses;
         }
         if (!sound)
             return FAIL(status, "the record is damaged: triangle %zu has an index out of range", t);
@@ -66,9 +102,16 @@ static bool read_mesh(Mesh *mesh, const Record *record, const char *prefix, Stat
     const int nodes = dataset_length(dataset, prefixed(pool, prefix, "node_x"), 0);
     const bool absorbing = dataset_find(dataset, prefixed(pool, prefix, "absorber"));
     mesh->ellipses = dataset_length(dataset, prefixed(pool, prefix, "ellipses"), 0);
-    const double *x = dataset_get(pool, dataset, prefixed(pool, prefix, "node_x"), DATA_REAL, (size_t)nodes, status), *y = dataset_get(pool, dataset, prefixed(pool, prefix, "node_y"), DATA_REAL, (size_t)nodes, status);
-    const Ellipse *ellipse = dataset_get(pool, dataset, prefixed(pool, prefix, "ellipses"), DATA_REAL, 4 * (size_t)mesh->ellipses, status);
-    const Box *box = dataset_get(pool, dataset, "box", DATA_REAL, SIDES, status), *absorber = absorbing ? dataset_get(pool, dataset, prefixed(pool, prefix, "absorber"), DATA_REAL, SIDES, status) : &mesh->absorber;
+    const double *x = dataset_get(pool, dataset, prefixed(pool, prefix, "node_x"), DATA_REAL,
+                                  (size_t)nodes, status),
+                 *y = dataset_get(pool, dataset, prefixed(pool, prefix, "node_y"), DATA_REAL,
+                                  (size_t)nodes, status);
+    const Ellipse *ellipse = dataset_get(pool, dataset, prefixed(pool, prefix, "ellipses"),
+                                         DATA_REAL, 4 * (size_t)mesh->ellipses, status);
+    const Box *box = dataset_get(pool, dataset, "box", DATA_REAL, SIDES, status),
+              *absorber = absorbing ? dataset_get(pool, dataset, prefixed(pool, prefix, "absorber"),
+                                                  DATA_REAL, SIDES, status)
+                                    : &mesh->absorber;
     const int *border = dataset_get(pool, dataset, "border", DATA_INTEGER, SIDES, status);
     if (!x || !y || !ellipse || !box || !absorber || !border)
         return false;
@@ -86,7 +129,9 @@ static bool read_mesh(Mesh *mesh, const Record *record, const char *prefix, Stat
     }
     for (int i = 0; i < mesh->ellipses; i++)
         sound &= ellipse[i].radius.x > 0 && ellipse[i].radius.y > 0;
-    return (sound || FAIL(status, "the record is damaged: its nodes, box or borders are out of range")) && read_triangles(mesh, record, prefix, status);
+    return (sound ||
+            FAIL(status, "the record is damaged: its nodes, box or borders are out of range")) &&
+           read_triangles(mesh, record, prefix, status);
 }
 
 Mesh *record_get_mesh(Pool *pool, const Record *record, const char *prefix, Status *status) {
@@ -97,9 +142,20 @@ Mesh *record_get_mesh(Pool *pool, const Record *record, const char *prefix, Stat
 void record_put_lattice(Record *record, Filter filter, const char *prefix, const Field *field) {
     const Mesh *mesh = field->mesh;
     record_put_mesh(record, filter, prefix, mesh);
-    int *degree = add(record, filter, prefix, (Description){"triangle_degree", "", "1", "degree d of the field on each triangle, which has the next (d + 1)(d + 2) / 2 points"}, "triangle", DATA_INTEGER, &mesh->triangles);
-    double *x = add(record, filter, prefix, (Description){"point_x", "", "um", "horizontal coordinate of each point of the field"}, "point", DATA_REAL, &field->values.columns);
-    double *y = add(record, filter, prefix, (Description){"point_y", "", "um", "vertical coordinate of each point of the field"}, "point", DATA_REAL, &field->values.columns);
+    int *degree = add(
+        record, filter, prefix,
+        (Description){
+            "triangle_degree", "", "1",
+            "degree d of the field on each triangle, which has the next (d + 1)(d + 2) / 2 points"},
+        "triangle", DATA_INTEGER, &mesh->triangles);
+    double *x =
+        add(record, filter, prefix,
+            (Description){"point_x", "", "um", "horizontal coordinate of each point of the field"},
+            "point", DATA_REAL, &field->values.columns);
+    double *y =
+        add(record, filter, prefix,
+            (Description){"point_y", "", "um", "vertical coordinate of each point of the field"},
+            "point", DATA_REAL, &field->values.columns);
     const Point *point = field_points(record->pool, field);
     for (int t = 0; t < mesh->triangles; t++)
         degree[t] = mesh->triangle[t].order;
@@ -109,15 +165,20 @@ void record_put_lattice(Record *record, Filter filter, const char *prefix, const
     }
 }
 
-bool record_get_lattice(Pool *pool, const Record *record, const char *prefix, int quantities, Field *field, Status *status) {
+bool record_get_lattice(Pool *pool, const Record *record, const char *prefix, int quantities,
+                        Field *field, Status *status) {
     Mesh *mesh = record_get_mesh(pool, record, prefix, status);
-    const int *degree = mesh ? dataset_get(pool, record->dataset, prefixed(pool, prefix, "triangle_degree"), DATA_INTEGER, (size_t)mesh->triangles, status) : NULL;
+    const int *degree =
+        mesh ? dataset_get(pool, record->dataset, prefixed(pool, prefix, "triangle_degree"),
+                           DATA_INTEGER, (size_t)mesh->triangles, status)
+             : NULL;
     int64_t points = 0;
     if (!degree)
         return false;
     for (int t = 0; t < mesh->triangles; t++) {
         if (degree[t] < 1 || degree[t] > DEGREE_LIMIT)
-            return FAIL(status, "the record is damaged: triangle %d has the degree %d", t, degree[t]);
+            return FAIL(status, "the record is damaged: triangle %d has the degree %d", t,
+                        degree[t]);
         mesh->triangle[t].order = degree[t];
         points += lattice_size(degree[t]);
     }
@@ -129,12 +190,21 @@ bool record_get_lattice(Pool *pool, const Record *record, const char *prefix, in
 
 static void put_media(Record *record, const Section *section, const Mesh *mesh) {
     Words regions = {0}, materials = {0};
-    Tensor *permittivity = add(record, FILTER_MESH, "", (Description){"permittivity", "region row column complex", "1", "relative permittivity of each region; of a graded one, at the centre of the box"}, NULL, DATA_REAL, (const int[]){section->regions, 3, 3, 2});
-    double *area = add(record, FILTER_MESH, "", (Description){"region_area", "region", "um2", "area of each region within the mesh"}, NULL, DATA_REAL, &section->regions);
+    Tensor *permittivity =
+        add(record, FILTER_MESH, "",
+            (Description){
+                "permittivity", "region row column complex", "1",
+                "relative permittivity of each region; of a graded one, at the centre of the box"},
+            NULL, DATA_REAL, (const int[]){section->regions, 3, 3, 2});
+    double *area =
+        add(record, FILTER_MESH, "",
+            (Description){"region_area", "region", "um2", "area of each region within the mesh"},
+            NULL, DATA_REAL, &section->regions);
     for (int r = 0; r < section->regions; r++) {
         APPEND(record->pool, regions.item, regions.count, section->region[r].name);
         APPEND(record->pool, materials.item, materials.count, section_material(section, r)->name);
-        permittivity[r] = material_permittivity(section_material(section, r), box_centre(mesh->box));
+        permittivity[r] =
+            material_permittivity(section_material(section, r), box_centre(mesh->box));
     }
     for (int t = 0; t < mesh->triangles; t++)
         area[mesh->triangle[t].region] += mesh_triangle_area(mesh, t);
@@ -145,20 +215,39 @@ static void put_media(Record *record, const Section *section, const Mesh *mesh) 
 void record_put_section(Record *record, const Section *section, const Mesh *mesh) {
     Pool *pool = record->pool;
     for (int i = 0; i < section->source->paths.count; i++) {
-        attribute_set_text(pool, &record->dataset->attributes, text_format(pool, "source_%d_path", i), section->source->paths.item[i]);
-        attribute_set_text(pool, &record->dataset->attributes, text_format(pool, "source_%d_text", i), section->source->texts.item[i]);
+        attribute_set_text(pool, &record->dataset->attributes,
+                           text_format(pool, "source_%d_path", i), section->source->paths.item[i]);
+        attribute_set_text(pool, &record->dataset->attributes,
+                           text_format(pool, "source_%d_text", i), section->source->texts.item[i]);
     }
     record_set_words(record, "parameters", section->parameters.names);
     record_set_words(record, "overridden", section->given.names);
-    record_put_number(record, FILTER_MESH, (Description){"wavelength", "", "um", "wavelength in vacuum"}, section->wavelength);
+    record_put_number(record, FILTER_MESH,
+                      (Description){"wavelength", "", "um", "wavelength in vacuum"},
+                      section->wavelength);
     for (int i = 0; i < section->parameters.names.count; i++) {
         const char *name = section->parameters.names.item[i];
-        record_put_number(record, FILTER_MESH, (Description){prefixed(pool, "param_", name), "", "as declared", prefixed(pool, "parameter ", name)}, section->parameters.value[i]);
+        record_put_number(record, FILTER_MESH,
+                          (Description){prefixed(pool, "param_", name), "", "as declared",
+                                        prefixed(pool, "parameter ", name)},
+                          section->parameters.value[i]);
     }
-    record_put_number(record, FILTER_MESH, (Description){"length", "", "um", "the section's length statement"}, section->length);
-    record_put_number(record, FILTER_MESH, (Description){"curvature", "", "um-1", "reciprocal of the bend's radius"}, section->bend.curvature);
-    record_put(record, FILTER_MESH, (Description){"box", "side", "um", "left, right, bottom, top: beyond these the structure runs straight on"}, DATA_REAL, &(int){SIDES}, mesh->box.edge);
-    int *border = add(record, FILTER_MESH, "", (Description){"border", "side", "1", "left, right, bottom, top: 0 open, 1 electric wall, 2 magnetic wall"}, NULL, DATA_INTEGER, &(int){SIDES});
+    record_put_number(record, FILTER_MESH,
+                      (Description){"length", "", "um", "the section's length statement"},
+                      section->length);
+    record_put_number(record, FILTER_MESH,
+                      (Description){"curvature", "", "um-1", "reciprocal of the bend's radius"},
+                      section->bend.curvature);
+    record_put(
+        record, FILTER_MESH,
+        (Description){"box", "side", "um",
+                      "left, right, bottom, top: beyond these the structure runs straight on"},
+        DATA_REAL, &(int){SIDES}, mesh->box.edge);
+    int *border =
+        add(record, FILTER_MESH, "",
+            (Description){"border", "side", "1",
+                          "left, right, bottom, top: 0 open, 1 electric wall, 2 magnetic wall"},
+            NULL, DATA_INTEGER, &(int){SIDES});
     for (int side = 0; side < SIDES; side++)
         border[side] = (int)mesh->border[side];
     put_media(record, section, mesh);
@@ -169,12 +258,17 @@ static Section *read_section(Pool *pool, const Record *record, Status *status) {
     Source *source = NEW(pool, Source, 1);
     *source = (Source){.pool = pool, .sealed = true};
     for (int i = 0;; i++) {
-        const char *path = attribute_text(&record->dataset->attributes, text_format(pool, "source_%d_path", i)), *text = attribute_text(&record->dataset->attributes, text_format(pool, "source_%d_text", i));
+        const char *path = attribute_text(&record->dataset->attributes,
+                                          text_format(pool, "source_%d_path", i)),
+                   *text = attribute_text(&record->dataset->attributes,
+                                          text_format(pool, "source_%d_text", i));
         if (!path || !text)
             break;
         source_add(source, path, text);
     }
-    const Words overridden = record_words(pool, record, "overridden"), regions = record_words(pool, record, "regions"), materials = record_words(pool, record, "materials");
+    const Words overridden = record_words(pool, record, "overridden"),
+                regions = record_words(pool, record, "regions"),
+                materials = record_words(pool, record, "materials");
     if (!source->paths.count || !regions.count || regions.count != materials.count) {
         status_set(status, "the record is damaged: it lacks its source or its regions");
         return NULL;
@@ -182,13 +276,18 @@ static Section *read_section(Pool *pool, const Record *record, Status *status) {
     const Values parameters = record_parameters(pool, record);
     Values given = {0};
     for (int i = 0; i < overridden.count; i++)
-        values_set(pool, &given, overridden.item[i], values_get(parameters, overridden.item[i], record_number(record, "wavelength")));
+        values_set(pool, &given, overridden.item[i],
+                   values_get(parameters, overridden.item[i], record_number(record, "wavelength")));
     Section *section = section_evaluate(pool, source, given, 0, status);
-    for (int r = section ? section->regions : regions.count; r < regions.count; r++) /* those of a mesh file */
+    for (int r = section ? section->regions : regions.count; r < regions.count;
+         r++) /* those of a mesh file */
         if (section_material_region(pool, section, materials.item[r], status) < 0)
             return NULL;
-    if (section && (section->regions != regions.count || !(fabs(section->wavelength / record_number(record, "wavelength") - 1) < 1e-6))) {
-        status_set(status, "the record's wavelength or regions differ from those of its source; run wg-mesh again");
+    if (section &&
+        (section->regions != regions.count ||
+         !(fabs(section->wavelength / record_number(record, "wavelength") - 1) < 1e-6))) {
+        status_set(status, "the record's wavelength or regions differ from those of its source; "
+                           "run wg-mesh again");
         return NULL;
     }
     return section;
@@ -197,7 +296,9 @@ static Section *read_section(Pool *pool, const Record *record, Status *status) {
 Guide *record_get_guide(Pool *pool, const Record *record, Status *status) {
     const Section *section = read_section(pool, record, status);
     const Mesh *mesh = section ? record_get_mesh(pool, record, "", status) : NULL;
-    const Tensor *stored = mesh ? dataset_get(pool, record->dataset, "permittivity", DATA_REAL, 18 * (size_t)section->regions, status) : NULL;
+    const Tensor *stored = mesh ? dataset_get(pool, record->dataset, "permittivity", DATA_REAL,
+                                              18 * (size_t)section->regions, status)
+                                : NULL;
     if (stored && !mesh_cropped(pool, mesh, mesh->box)->triangles) {
         status_set(status, "the record is damaged: its box holds no triangles");
         return NULL;
@@ -205,7 +306,8 @@ Guide *record_get_guide(Pool *pool, const Record *record, Status *status) {
     Guide *guide = stored ? guide_new(pool, section, mesh, status) : NULL;
     for (int r = 0; guide && r < section->regions; r++) {
         Medium *medium = &guide->medium[r];
-        if (!medium->varies && tensor_distance(stored[r], medium->permittivity) > 1e-12 && cabs(tensor_mean(stored[r])) < 1e9)
+        if (!medium->varies && tensor_distance(stored[r], medium->permittivity) > 1e-12 &&
+            cabs(tensor_mean(stored[r])) < 1e9)
             medium->edit = tensor_sum(stored[r], -1, medium->permittivity);
         medium->permittivity = tensor_sum(medium->permittivity, 1, medium->edit);
     }

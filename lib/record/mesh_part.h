@@ -1,4 +1,5 @@
-/* What wg-mesh puts in a record: the section's text and parameters, its mesh and its media. Also meshes and fields as such. */
+/* What wg-mesh puts in a record: the section's text and parameters, its mesh and its media. Also
+ * meshes and fields as such. */
 #ifndef WG_RECORD_MESH_PART_H
 #define WG_RECORD_MESH_PART_H
 
@@ -13,11 +14,13 @@ Mesh *record_get_mesh(Pool *pool, const Record *record, const char *prefix, Stat
 void record_put_lattice(Record *record, Filter filter, const char *prefix, const Field *field);
 
 /* A field of zeros on that lattice. */
-bool record_get_lattice(Pool *pool, const Record *record, const char *prefix, int quantities, Field *field, Status *status);
+bool record_get_lattice(Pool *pool, const Record *record, const char *prefix, int quantities,
+                        Field *field, Status *status);
 
 void record_put_section(Record *record, const Section *section, const Mesh *mesh);
 
-/* Evaluates the record's own text again. A permittivity that was edited in the record wins over it. */
+/* Evaluates the record's own text again. A permittivity that was edited in the record wins over it.
+ */
 Guide *record_get_guide(Pool *pool, const Record *record, Status *status);
 
 #endif

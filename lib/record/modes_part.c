@@ -9,39 +9,66 @@ static const struct {
     DataType type;
     size_t offset;
 } FIGURES[] = {
-    {{"mode", "mode", "1", "number of each mode: its rank, or its track"}, DATA_INTEGER, offsetof(Mode, label)},
-    {{"kind", "mode", "1", "0 guided, 1 leaky, 2 radiation, 3 evanescent"}, DATA_INTEGER, offsetof(Mode, kind)},
+    {{"mode", "mode", "1", "number of each mode: its rank, or its track"},
+     DATA_INTEGER,
+     offsetof(Mode, label)},
+    {{"kind", "mode", "1", "0 guided, 1 leaky, 2 radiation, 3 evanescent"},
+     DATA_INTEGER,
+     offsetof(Mode, kind)},
     {{"neff", "mode", "1", "effective index"}, DATA_REAL, offsetof(Mode, neff)},
-    {{"keff", "mode", "1", "effective extinction coefficient, positive for loss"}, DATA_REAL, offsetof(Mode, keff)},
+    {{"keff", "mode", "1", "effective extinction coefficient, positive for loss"},
+     DATA_REAL,
+     offsetof(Mode, keff)},
     {{"neff_err", "mode", "1", "estimated error of neff"}, DATA_REAL, offsetof(Mode, neff_error)},
     {{"keff_err", "mode", "1", "estimated error of keff"}, DATA_REAL, offsetof(Mode, keff_error)},
-    {{"te_fraction", "mode", "1", "integral of |Ex|^2 over that of |Ex|^2 + |Ey|^2"}, DATA_REAL, offsetof(Mode, te_fraction)},
-    {{"hybridity", "mode", "1", "peak of the minor transverse component of H over that of the major"}, DATA_REAL, offsetof(Mode, hybridity)},
+    {{"te_fraction", "mode", "1", "integral of |Ex|^2 over that of |Ex|^2 + |Ey|^2"},
+     DATA_REAL,
+     offsetof(Mode, te_fraction)},
+    {{"hybridity", "mode", "1",
+      "peak of the minor transverse component of H over that of the major"},
+     DATA_REAL,
+     offsetof(Mode, hybridity)},
     {{"ng", "mode", "1", "group index"}, DATA_REAL, offsetof(Mode, group_index)},
     {{"aeff", "mode", "um2", "effective area"}, DATA_REAL, offsetof(Mode, area)},
-    {{"dispersion", "mode", "ps nm-1 km-1", "group-velocity dispersion D"}, DATA_REAL, offsetof(Mode, dispersion)},
+    {{"dispersion", "mode", "ps nm-1 km-1", "group-velocity dispersion D"},
+     DATA_REAL,
+     offsetof(Mode, dispersion)},
 };
 
-static const char *const COMPONENT_TITLES[COMPONENTS] = {"electric field along x", "electric field along y", "electric field along z", "magnetic field along x", "magnetic field along y", "magnetic field along z"};
+static const char *const COMPONENT_TITLES[COMPONENTS] = {
+    "electric field along x", "electric field along y", "electric field along z",
+    "magnetic field along x", "magnetic field along y", "magnetic field along z"};
 
-static size_t item_size(DataType type) { return type == DATA_REAL ? sizeof(double) : sizeof(int); }
+static size_t item_size(DataType type) {
+    return type == DATA_REAL ? sizeof(double) : sizeof(int);
+}
 
 void record_put_modes(Record *record, const Modes *modes, const char *method) {
     const char *filter = FILTER_NAMES[FILTER_MODES];
     const Matrix values = modes->field.values;
     attribute_set_text(record->pool, &record->dataset->attributes, "method", method);
-    attribute_set_text(record->pool, &record->dataset->attributes, "direction", modes->backward ? "backward" : "forward");
-    record_put_number(record, FILTER_MODES, (Description){"mode_count", "", "1", "number of modes"}, modes->count);
+    attribute_set_text(record->pool, &record->dataset->attributes, "direction",
+                       modes->backward ? "backward" : "forward");
+    record_put_number(record, FILTER_MODES, (Description){"mode_count", "", "1", "number of modes"},
+                      modes->count);
     for (int k = 0; k < COUNT_OF(FIGURES); k++) {
-        char *data = dataset_add(record->dataset, filter, FIGURES[k].description, FIGURES[k].type, &modes->count);
+        char *data = dataset_add(record->dataset, filter, FIGURES[k].description, FIGURES[k].type,
+                                 &modes->count);
         for (int m = 0; m < modes->count; m++, data += item_size(FIGURES[k].type))
-            memcpy(data, (const char *)&modes->mode[m] + FIGURES[k].offset, item_size(FIGURES[k].type));
+            memcpy(data, (const char *)&modes->mode[m] + FIGURES[k].offset,
+                   item_size(FIGURES[k].type));
     }
-    record_put(record, FILTER_MODES, (Description){"region_power", "mode region", "1", "share of the power in each region"}, DATA_REAL, (const int[]){modes->count, modes->regions}, modes->power);
+    record_put(
+        record, FILTER_MODES,
+        (Description){"region_power", "mode region", "1", "share of the power in each region"},
+        DATA_REAL, (const int[]){modes->count, modes->regions}, modes->power);
     record_put_lattice(record, FILTER_MODES, "field_", &modes->field);
     for (int c = 0; c < COMPONENTS; c++) {
-        const Description description = {COMPONENT_NAMES[c], "mode field_point complex", c < HX ? "V um-1" : "A um-1", text_format(record->pool, "%s, for a power of 1 W", COMPONENT_TITLES[c])};
-        Complex *data = dataset_add(record->dataset, filter, description, DATA_REAL, (const int[]){modes->count, values.columns, 2});
+        const Description description = {
+            COMPONENT_NAMES[c], "mode field_point complex", c < HX ? "V um-1" : "A um-1",
+            text_format(record->pool, "%s, for a power of 1 W", COMPONENT_TITLES[c])};
+        Complex *data = dataset_add(record->dataset, filter, description, DATA_REAL,
+                                    (const int[]){modes->count, values.columns, 2});
         for (int m = 0; m < modes->count; m++)
             for (int q = 0; q < values.columns; q++)
                 *data++ = matrix_get(values, COMPONENTS * m + c, q);
@@ -49,44 +76,59 @@ void record_put_modes(Record *record, const Modes *modes, const char *method) {
 }
 
 static bool get_fields(Pool *pool, const Record *record, Modes *modes, Status *status) {
-    const size_t size = 2 * (size_t)modes->count * (size_t)dataset_length(record->dataset, "field_point_x", 0);
+    const size_t size =
+        2 * (size_t)modes->count * (size_t)dataset_length(record->dataset, "field_point_x", 0);
     const Complex *data[COMPONENTS];
     for (int c = 0; c < COMPONENTS; c++) {
         data[c] = dataset_get(pool, record->dataset, COMPONENT_NAMES[c], DATA_REAL, size, status);
         if (!data[c])
             return false;
     }
-    if (!record_get_lattice(pool, record, "field_", COMPONENTS * modes->count, &modes->field, status))
+    if (!record_get_lattice(pool, record, "field_", COMPONENTS * modes->count, &modes->field,
+                            status))
         return false;
     const Matrix values = modes->field.values;
     for (int m = 0; m < modes->count; m++)
         for (int q = 0; q < values.columns; q++)
             for (int c = 0; c < COMPONENTS; c++)
                 matrix_set(values, COMPONENTS * m + c, q, *data[c]++);
-    return isfinite(matrix_norm(values)) || FAIL(status, "the record is damaged: its fields are not finite");
+    return isfinite(matrix_norm(values)) ||
+           FAIL(status, "the record is damaged: its fields are not finite");
 }
 
 static bool get_modes(Pool *pool, const Record *record, bool fields, Modes *modes, Status *status) {
-    const int count = dataset_length(record->dataset, "neff", 0), regions = record_words(pool, record, "regions").count;
+    const int count = dataset_length(record->dataset, "neff", 0),
+              regions = record_words(pool, record, "regions").count;
     if (record_number(record, "mode_count") != count)
         return FAIL(status, "the record is damaged: 'mode_count' does not match 'neff'");
-    const double *power = dataset_get(pool, record->dataset, "region_power", DATA_REAL, (size_t)count * (size_t)regions, status);
+    const double *power = dataset_get(pool, record->dataset, "region_power", DATA_REAL,
+                                      (size_t)count * (size_t)regions, status);
     if (!power)
         return false;
-    *modes = (Modes){count, regions, NEW(pool, Mode, count), COPY(pool, power, count * regions), {0}, text_equal(attribute_text(&record->dataset->attributes, "direction"), "backward")};
+    *modes =
+        (Modes){count,
+                regions,
+                NEW(pool, Mode, count),
+                COPY(pool, power, count * regions),
+                {0},
+                text_equal(attribute_text(&record->dataset->attributes, "direction"), "backward")};
     for (int k = 0; k < COUNT_OF(FIGURES); k++) {
-        const char *data = dataset_get(pool, record->dataset, FIGURES[k].description.name, FIGURES[k].type, (size_t)count, status);
+        const char *data = dataset_get(pool, record->dataset, FIGURES[k].description.name,
+                                       FIGURES[k].type, (size_t)count, status);
         if (!data)
             return false;
         for (int m = 0; m < count; m++, data += item_size(FIGURES[k].type))
             memcpy((char *)&modes->mode[m] + FIGURES[k].offset, data, item_size(FIGURES[k].type));
     }
     for (int m = 0; m < count; m++)
-        if (modes->mode[m].kind < 0 || modes->mode[m].kind >= MODE_KINDS || !isfinite(cabs(mode_index(&modes->mode[m]))))
+        if (modes->mode[m].kind < 0 || modes->mode[m].kind >= MODE_KINDS ||
+            !isfinite(cabs(mode_index(&modes->mode[m]))))
             return FAIL(status, "the record is damaged: mode %d has no valid kind or index", m);
     return !fields || get_fields(pool, record, modes, status);
 }
 
 bool record_get_modes(Pool *pool, const Record *record, bool fields, Modes *modes, Status *status) {
-    return record_require(record, FILTER_MODES, status) && (get_modes(pool, record, fields, modes, status) || FAIL_AT(status, "%s", record->origin));
+    return record_require(record, FILTER_MODES, status) &&
+           (get_modes(pool, record, fields, modes, status) ||
+            FAIL_AT(status, "%s", record->origin));
 }

@@ -15,9 +15,11 @@ static const size_t ITEM_SIZE[] = {sizeof(char), sizeof(int), sizeof(double)};
 
 static int put_attributes(int file, int variable, const Attributes *attributes) {
     int error = 0;
-    for (const Attribute *attribute = attributes->item; attribute < attributes->item + attributes->count; attribute++)
+    for (const Attribute *attribute = attributes->item;
+         attribute < attributes->item + attributes->count; attribute++)
         if (*attribute->name != '_') /* those belong to the program that wrote them */
-            TRY(error, nc_put_att(file, variable, attribute->name, FILE_TYPE[attribute->data.type], attribute->data.count, attribute->data.item));
+            TRY(error, nc_put_att(file, variable, attribute->name, FILE_TYPE[attribute->data.type],
+                                  attribute->data.count, attribute->data.item));
     return error;
 }
 
@@ -30,7 +32,8 @@ static int define_variable(int file, const Variable *variable, int *id) {
         TRY(error, nc_inq_dimlen(file, dimension[d], &length));
         TRY(error, length == variable->dimension[d].length ? NC_NOERR : NC_EDIMSIZE);
     }
-    TRY(error, nc_def_var(file, variable->name, FILE_TYPE[variable->data.type], variable->rank, dimension, id));
+    TRY(error, nc_def_var(file, variable->name, FILE_TYPE[variable->data.type], variable->rank,
+                          dimension, id));
     return TRY(error, put_attributes(file, *id, &variable->attributes));
 }
 
@@ -58,7 +61,8 @@ bool dataset_encode(Pool *pool, const Dataset *dataset, Bytes *bytes, Status *st
         return FAIL(status, "cannot make a record: %s", nc_strerror(error));
     *bytes = (Bytes){memory.memory, memory.size};
     bytes->size = framing_size(*bytes);
-    return (bytes->size > 0 && bytes->size <= memory.size) || FAIL(status, "cannot make a record: NetCDF left it short");
+    return (bytes->size > 0 && bytes->size <= memory.size) ||
+           FAIL(status, "cannot make a record: NetCDF left it short");
 }
 
 typedef struct {
@@ -68,7 +72,9 @@ typedef struct {
 } Decoder;
 
 static int new_data(Decoder *decoder, nc_type type, double count, Data *data) {
-    const DataType own = type == NC_CHAR ? DATA_TEXT : type == NC_INT || type == NC_SHORT || type == NC_BYTE ? DATA_INTEGER : DATA_REAL;
+    const DataType own = type == NC_CHAR                                         ? DATA_TEXT
+                         : type == NC_INT || type == NC_SHORT || type == NC_BYTE ? DATA_INTEGER
+                                                                                 : DATA_REAL;
     if (count * (double)ITEM_SIZE[own] > (double)decoder->budget)
         return NC_EVARSIZE;
     *data = (Data){own, (size_t)count, pool_take(decoder->pool, (size_t)count + 1, ITEM_SIZE[own])};
@@ -90,10 +96,12 @@ static int get_attribute(Decoder *decoder, int variable, const char *name, Attri
     }
     if (error || type >= NC_STRING || TRY(error, new_data(decoder, type, (double)count, &data)))
         return error;
-    APPEND(decoder->pool, attributes->item, attributes->count, (Attribute){text_format(decoder->pool, "%s", name), data});
+    APPEND(decoder->pool, attributes->item, attributes->count,
+           (Attribute){text_format(decoder->pool, "%s", name), data});
     if (data.type == DATA_REAL)
         return nc_get_att_double(decoder->file, variable, name, data.item);
-    return data.type == DATA_TEXT ? nc_get_att_text(decoder->file, variable, name, data.item) : nc_get_att_int(decoder->file, variable, name, data.item);
+    return data.type == DATA_TEXT ? nc_get_att_text(decoder->file, variable, name, data.item)
+                                  : nc_get_att_int(decoder->file, variable, name, data.item);
 }
 
 static int get_attributes(Decoder *decoder, int variable, Attributes *attributes) {
@@ -106,17 +114,22 @@ static int get_attributes(Decoder *decoder, int variable, Attributes *attributes
     return error;
 }
 
-/* Variables of strings and of user-defined types, which only another program can have added, are passed over. */
+/* Variables of strings and of user-defined types, which only another program can have added, are
+ * passed over. */
 static int get_variable(Decoder *decoder, int id, Dataset *dataset) {
     char name[NC_MAX_NAME + 1];
     Variable variable = {0};
     nc_type type = NC_NAT;
-    int dimension[RANK_LIMIT], error = nc_inq_var(decoder->file, id, name, &type, &variable.rank, NULL, NULL);
-    if (error || type >= NC_STRING || variable.rank > RANK_LIMIT || TRY(error, nc_inq_vardimid(decoder->file, id, dimension)))
+    int dimension[RANK_LIMIT],
+        error = nc_inq_var(decoder->file, id, name, &type, &variable.rank, NULL, NULL);
+    if (error || type >= NC_STRING || variable.rank > RANK_LIMIT ||
+        TRY(error, nc_inq_vardimid(decoder->file, id, dimension)))
         return error;
     variable.name = text_format(decoder->pool, "%s", name);
     double count = 1;
-    for (int d = 0; d < variable.rank && !TRY(error, nc_inq_dim(decoder->file, dimension[d], name, &variable.dimension[d].length)); d++) {
+    for (int d = 0; d < variable.rank && !TRY(error, nc_inq_dim(decoder->file, dimension[d], name,
+                                                                &variable.dimension[d].length));
+         d++) {
         variable.dimension[d].name = text_format(decoder->pool, "%s", name);
         count *= (double)variable.dimension[d].length;
     }
@@ -126,7 +139,8 @@ static int get_variable(Decoder *decoder, int id, Dataset *dataset) {
     APPEND(decoder->pool, dataset->variable, dataset->variables, variable);
     if (variable.data.type == DATA_REAL)
         return nc_get_var_double(decoder->file, id, variable.data.item);
-    return variable.data.type == DATA_TEXT ? nc_get_var_text(decoder->file, id, variable.data.item) : nc_get_var_int(decoder->file, id, variable.data.item);
+    return variable.data.type == DATA_TEXT ? nc_get_var_text(decoder->file, id, variable.data.item)
+                                           : nc_get_var_int(decoder->file, id, variable.data.item);
 }
 
 Dataset *dataset_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *status) {
@@ -139,7 +153,8 @@ Dataset *dataset_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *statu
         bytes.size += READ_AHEAD;
     }
     Dataset *dataset = dataset_new(pool);
-    int variables = 0, error = nc_open_mem("record", NC_NOWRITE, bytes.size, bytes.data, &decoder.file);
+    int variables = 0,
+        error = nc_open_mem("record", NC_NOWRITE, bytes.size, bytes.data, &decoder.file);
     if (!error) {
         TRY(error, get_attributes(&decoder, NC_GLOBAL, &dataset->attributes));
         TRY(error, nc_inq_nvars(decoder.file, &variables));
@@ -148,6 +163,8 @@ Dataset *dataset_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *statu
         nc_close(decoder.file);
     }
     if (error)
-        status_set(status, "the record is cut short or damaged (%s); make it again, starting with wg-mesh", nc_strerror(error));
+        status_set(status,
+                   "the record is cut short or damaged (%s); make it again, starting with wg-mesh",
+                   nc_strerror(error));
     return error ? NULL : dataset;
 }

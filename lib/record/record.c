@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-const char *const FILTER_NAMES[FILTERS] = {"wg-mesh", "wg-bias", "wg-modes", "wg-pert", "wg-lsbr", "wg-evolve"};
+const char *const FILTER_NAMES[FILTERS] = {"wg-mesh", "wg-bias", "wg-modes",
+                                           "wg-pert", "wg-lsbr", "wg-evolve"};
 
 static const char *const CONVENTIONS = "wg-record";
 
@@ -14,10 +15,13 @@ Record *record_new(Pool *parent) {
     Record *record = NEW(pool, Record, 1);
     *record = (Record){.pool = pool, .dataset = dataset_new(pool), .origin = "record"};
     Attributes *attributes = &record->dataset->attributes;
-    attribute_set_text(pool, attributes, "title", "Cross-section of an optical waveguide; see wg-record(5)");
+    attribute_set_text(pool, attributes, "title",
+                       "Cross-section of an optical waveguide; see wg-record(5)");
     attribute_set_text(pool, attributes, "Conventions", CONVENTIONS);
     attribute_set_integer(pool, attributes, "format_version", FORMAT_VERSION);
-    attribute_set_text(pool, attributes, "comment", "Fields vary as exp(i (w t - k0 (neff - i keff) z)). The dimension 'complex' holds a real and an imaginary part. Indices count from 0.");
+    attribute_set_text(pool, attributes, "comment",
+                       "Fields vary as exp(i (w t - k0 (neff - i keff) z)). The dimension "
+                       "'complex' holds a real and an imaginary part. Indices count from 0.");
     return record;
 }
 
@@ -35,14 +39,20 @@ bool record_adopt(Record *record, Dataset *dataset, Status *status) {
     if (!text_equal(attribute_text(attributes, "Conventions"), CONVENTIONS) || version < 1)
         return FAIL(status, "a NetCDF file, but not a waveguide record; run wg-mesh first");
     if (version > FORMAT_VERSION)
-        return FAIL(status, "the record has format %d, and this version reads only up to %d; upgrade the tools", version, FORMAT_VERSION);
+        return FAIL(
+            status,
+            "the record has format %d, and this version reads only up to %d; upgrade the tools",
+            version, FORMAT_VERSION);
     record->dataset = dataset;
     record->case_number = attribute_integer(attributes, "case", -1);
     record->section = attribute_integer(attributes, "section", -1);
     record->ends_case = attribute_integer(attributes, "ends_case", 1);
     record->ends_stream = attribute_integer(attributes, "ends_stream", 1);
-    const bool counted = record->case_number >= 0 && record->section >= 0 && record->section < 1000000;
-    return (counted && record_has(record, FILTER_MESH) && record_number(record, "wavelength") > 0) || FAIL(status, "the record is damaged: it lacks its case, section, filters or wavelength");
+    const bool counted =
+        record->case_number >= 0 && record->section >= 0 && record->section < 1000000;
+    return (counted && record_has(record, FILTER_MESH) &&
+            record_number(record, "wavelength") > 0) ||
+           FAIL(status, "the record is damaged: it lacks its case, section, filters or wavelength");
 }
 
 bool record_encode(Pool *pool, const Record *record, Bytes *bytes, Status *status) {
@@ -67,8 +77,10 @@ Filter record_last_filter(const Record *record) {
 }
 
 bool record_require(const Record *record, Filter filter, Status *status) {
-    static const char *const parts[FILTERS] = {"mesh", "static field", "modes", "perturbations", "junctions", "powers along z"};
-    return record_has(record, filter) || FAIL(status, "%s: the record has no %s; run %s first", record->origin, parts[filter], FILTER_NAMES[filter]);
+    static const char *const parts[FILTERS] = {"mesh",          "static field", "modes",
+                                               "perturbations", "junctions",    "powers along z"};
+    return record_has(record, filter) || FAIL(status, "%s: the record has no %s; run %s first",
+                                              record->origin, parts[filter], FILTER_NAMES[filter]);
 }
 
 void record_begin(Record *record, Filter filter, const char *command) {
@@ -77,13 +89,16 @@ void record_begin(Record *record, Filter filter, const char *command) {
     Words filters = {0};
     /* Perturbations and junctions do not depend on each other. */
     for (Filter other = 0; other < FILTERS; other++)
-        if (other == filter || (record_has(record, other) && (other < filter || (filter == FILTER_PERT && other == FILTER_LSBR))))
+        if (other == filter ||
+            (record_has(record, other) &&
+             (other < filter || (filter == FILTER_PERT && other == FILTER_LSBR))))
             words_add(record->pool, &filters, FILTER_NAMES[other]);
     for (Filter other = filter; other < FILTERS; other++)
         if (other == filter || words_find(filters, FILTER_NAMES[other]) < 0)
             dataset_drop(record->dataset, FILTER_NAMES[other]);
     record_set_words(record, "filters", filters);
-    attribute_set_text(record->pool, attributes, "history", history ? text_format(record->pool, "%s\n%s", history, command) : command);
+    attribute_set_text(record->pool, attributes, "history",
+                       history ? text_format(record->pool, "%s\n%s", history, command) : command);
 }
 
 Words record_words(Pool *pool, const Record *record, const char *name) {
@@ -96,14 +111,16 @@ Words record_words(Pool *pool, const Record *record, const char *name) {
 }
 
 void record_set_words(Record *record, const char *name, Words words) {
-    attribute_set_text(record->pool, &record->dataset->attributes, name, text_join(record->pool, words, " "));
+    attribute_set_text(record->pool, &record->dataset->attributes, name,
+                       text_join(record->pool, words, " "));
 }
 
 Values record_parameters(Pool *pool, const Record *record) {
     const Words names = record_words(pool, record, "parameters");
     Values values = {0};
     for (int i = 0; i < names.count; i++)
-        values_set(pool, &values, names.item[i], record_number(record, text_format(pool, "param_%s", names.item[i])));
+        values_set(pool, &values, names.item[i],
+                   record_number(record, text_format(pool, "param_%s", names.item[i])));
     return values;
 }
 
@@ -113,7 +130,8 @@ const char *record_label(Pool *pool, const Record *record) {
     const Values all = record_parameters(pool, record);
     Values values = {0};
     for (int i = 0; i < given.count; i++)
-        values_set(pool, &values, given.item[i], values_get(all, given.item[i], record_number(record, "wavelength")));
+        values_set(pool, &values, given.item[i],
+                   values_get(all, given.item[i], record_number(record, "wavelength")));
     name = name ? name : record->origin;
     return given.count ? text_format(pool, "%s (%s)", name, values_describe(pool, values)) : name;
 }
@@ -122,34 +140,42 @@ double record_number(const Record *record, const char *name) {
     const Variable *variable = dataset_find(record->dataset, name);
     if (!variable || variable->data.count != 1 || variable->data.type == DATA_TEXT)
         return NAN;
-    return variable->data.type == DATA_REAL ? *(const double *)variable->data.item : *(const int *)variable->data.item;
+    return variable->data.type == DATA_REAL ? *(const double *)variable->data.item
+                                            : *(const int *)variable->data.item;
 }
 
 void record_put_number(Record *record, Filter filter, Description description, double value) {
-    *(double *)dataset_add(record->dataset, FILTER_NAMES[filter], description, DATA_REAL, NULL) = value;
+    *(double *)dataset_add(record->dataset, FILTER_NAMES[filter], description, DATA_REAL, NULL) =
+        value;
 }
 
-void record_put(Record *record, Filter filter, Description description, DataType type, const int *lengths, const void *data) {
+void record_put(Record *record, Filter filter, Description description, DataType type,
+                const int *lengths, const void *data) {
     void *target = dataset_add(record->dataset, FILTER_NAMES[filter], description, type, lengths);
     const Variable *variable = dataset_find(record->dataset, description.name);
     if (variable && variable->data.count)
-        memcpy(target, data, variable->data.count * (type == DATA_REAL ? sizeof(double) : sizeof(int)));
+        memcpy(target, data,
+               variable->data.count * (type == DATA_REAL ? sizeof(double) : sizeof(int)));
 }
 
 void record_put_matrix(Record *record, Filter filter, Description description, Matrix matrix) {
-    Complex *entry = dataset_add(record->dataset, FILTER_NAMES[filter], description, DATA_REAL, (const int[]){matrix.rows, matrix.columns, 2});
+    Complex *entry = dataset_add(record->dataset, FILTER_NAMES[filter], description, DATA_REAL,
+                                 (const int[]){matrix.rows, matrix.columns, 2});
     for (int i = 0; i < matrix.rows; i++)
         for (int j = 0; j < matrix.columns; j++)
             *entry++ = matrix_get(matrix, i, j);
 }
 
-bool record_get_matrix(Pool *pool, const Record *record, const char *name, int rows, int columns, Matrix *matrix, Status *status) {
-    const Complex *entry = dataset_get(pool, record->dataset, name, DATA_REAL, 2 * (size_t)rows * (size_t)columns, status);
+bool record_get_matrix(Pool *pool, const Record *record, const char *name, int rows, int columns,
+                       Matrix *matrix, Status *status) {
+    const Complex *entry = dataset_get(pool, record->dataset, name, DATA_REAL,
+                                       2 * (size_t)rows * (size_t)columns, status);
     if (!entry)
         return false;
     *matrix = matrix_new(pool, COMPLEX, rows, columns);
     for (int i = 0; i < rows; i++)
         for (int j = 0; j < columns; j++)
             matrix_set(*matrix, i, j, *entry++);
-    return isfinite(matrix_norm(*matrix)) || FAIL(status, "the record is damaged: '%s' is not finite", name);
+    return isfinite(matrix_norm(*matrix)) ||
+           FAIL(status, "the record is damaged: '%s' is not finite", name);
 }

@@ -9,7 +9,15 @@
 enum { FORMAT_VERSION = 1 };
 
 /* In the order in which they run. Running one again discards what those after it added. */
-typedef enum { FILTER_MESH, FILTER_BIAS, FILTER_MODES, FILTER_PERT, FILTER_LSBR, FILTER_EVOLVE, FILTERS } Filter;
+typedef enum {
+    FILTER_MESH,
+    FILTER_BIAS,
+    FILTER_MODES,
+    FILTER_PERT,
+    FILTER_LSBR,
+    FILTER_EVOLVE,
+    FILTERS
+} Filter;
 
 extern const char *const FILTER_NAMES[FILTERS];
 
@@ -59,10 +67,12 @@ double record_number(const Record *record, const char *name);
 void record_put_number(Record *record, Filter filter, Description description, double value);
 
 /* Copies an array into a new variable. */
-void record_put(Record *record, Filter filter, Description description, DataType type, const int *lengths, const void *data);
+void record_put(Record *record, Filter filter, Description description, DataType type,
+                const int *lengths, const void *data);
 
 /* A complex matrix, whose dimensions are its rows, its columns and "complex". */
 void record_put_matrix(Record *record, Filter filter, Description description, Matrix matrix);
-bool record_get_matrix(Pool *pool, const Record *record, const char *name, int rows, int columns, Matrix *matrix, Status *status);
+bool record_get_matrix(Pool *pool, const Record *record, const char *name, int rows, int columns,
+                       Matrix *matrix, Status *status);
 
 #endif

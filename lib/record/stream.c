@@ -51,8 +51,11 @@ static bool explain(Stream *stream, Frame frame, Bytes bytes, Status *status) {
         return FAIL(status, "not a record; run wg-mesh first");
     }
     if (frame == FRAME_END)
-        return FAIL(status, "the stream is cut short after record %d; make it again, starting with wg-mesh", stream->records - 1);
-    return FAIL(status, "record %d is %s; make it again, starting with wg-mesh", stream->records, frame == FRAME_CUT ? "cut short (truncated)" : "damaged");
+        return FAIL(status,
+                    "the stream is cut short after record %d; make it again, starting with wg-mesh",
+                    stream->records - 1);
+    return FAIL(status, "record %d is %s; make it again, starting with wg-mesh", stream->records,
+                frame == FRAME_CUT ? "cut short (truncated)" : "damaged");
 }
 
 /* Leaves `ahead` empty at the end of the file. */
@@ -60,14 +63,17 @@ static bool read_record(Stream *stream, Status *status) {
     Pool *scratch = pool_new(NULL);
     Bytes bytes;
     const Frame frame = framing_read(scratch, stream->file, &bytes);
-    bool ok = frame == FRAME_WHOLE || (frame == FRAME_END && stream->records && !stream->expects) || explain(stream, frame, bytes, status);
+    bool ok = frame == FRAME_WHOLE || (frame == FRAME_END && stream->records && !stream->expects) ||
+              explain(stream, frame, bytes, status);
     if (frame == FRAME_WHOLE) {
         Record *record = record_new(stream->pool);
         const bool saved_again = *bytes.data != 'C' || bytes.data[3] != 2;
         Dataset *dataset = dataset_decode(record->pool, scratch, bytes, status);
         ok = dataset && record_adopt(record, dataset, status);
         record->ends_stream |= saved_again;
-        record->origin = stream->records ? text_format(record->pool, "%s: record %d", stream->name, stream->records) : stream->name;
+        record->origin = stream->records ? text_format(record->pool, "%s: record %d", stream->name,
+                                                       stream->records)
+                                         : stream->name;
         stream->expects = !record->ends_stream;
         stream->records++;
         stream->ahead = record;
@@ -96,12 +102,14 @@ bool stream_next(Stream *stream, Record **record, Status *status) {
 const char *stream_foreign_text(Pool *pool, Stream *stream, const char **name) {
     enum { TEXT_LIMIT = 256 << 20 };
     *name = stream->name;
-    if (!stream->foreign.data || stream->paths.count > 1 || bytes_read(stream->pool, &stream->foreign, stream->file, TEXT_LIMIT))
+    if (!stream->foreign.data || stream->paths.count > 1 ||
+        bytes_read(stream->pool, &stream->foreign, stream->file, TEXT_LIMIT))
         return NULL;
     return text_decode(pool, stream->foreign);
 }
 
-static bool gather_case(Pool *pool, Stream *stream, bool joining, Records *records, Status *status) {
+static bool gather_case(Pool *pool, Stream *stream, bool joining, Records *records,
+                        Status *status) {
     *records = (Records){0};
     for (;;) {
         const Record *last = records->count ? records->item[records->count - 1] : NULL;
@@ -118,7 +126,9 @@ static bool gather_case(Pool *pool, Stream *stream, bool joining, Records *recor
     }
 }
 
-bool stream_next_case(Pool *pool, Stream *stream, Records *records, Status *status) { return gather_case(pool, stream, false, records, status); }
+bool stream_next_case(Pool *pool, Stream *stream, Records *records, Status *status) {
+    return gather_case(pool, stream, false, records, status);
+}
 
 struct Join {
     Pool *pool;
@@ -141,7 +151,8 @@ static bool check_device(Records device, Status *status) {
     for (int s = 0; s < device.count; s++) {
         const double own = record_number(device.item[s], "wavelength");
         if (fabs(own / wavelength - 1) > 1e-9)
-            return FAIL(status, "%s: section %d has the wavelength %.10g, but section 0 has %.10g", device.item[s]->origin, s, own, wavelength);
+            return FAIL(status, "%s: section %d has the wavelength %.10g, but section 0 has %.10g",
+                        device.item[s]->origin, s, own, wavelength);
     }
     return true;
 }
@@ -153,7 +164,8 @@ bool join_next(Pool *pool, Join *join, Records *device, Status *status) {
     for (int k = 0; k < join->operands; k++) {
         Records part = join->single[k];
         Record *next = NULL;
-        if (!part.count && (!gather_case(pool, join->stream[k], true, &part, status) || !stream_peek(join->stream[k], &next, status)))
+        if (!part.count && (!gather_case(pool, join->stream[k], true, &part, status) ||
+                            !stream_peek(join->stream[k], &next, status)))
             return false;
         if (!join->cases && !next && join->operands > 1) {
             join->single[k] = (Records){COPY(join->pool, part.item, part.count), part.count};
@@ -169,7 +181,8 @@ bool join_next(Pool *pool, Join *join, Records *device, Status *status) {
             APPEND(pool, device->item, device->count, record_clone(pool, part.item[s]));
     }
     if (ended >= 0 && going >= 0)
-        return FAIL(status, "%s has %d cases, but %s has more", join->stream[ended]->name, join->cases, join->stream[going]->name);
+        return FAIL(status, "%s has %d cases, but %s has more", join->stream[ended]->name,
+                    join->cases, join->stream[going]->name);
     if (join->cases++ && going < 0)
         device->count = 0;
     for (int s = 0; s < device->count; s++) {

@@ -21,8 +21,9 @@ const char *stream_foreign_text(Pool *pool, Stream *stream, const char **name);
 /* The next case's records, which last as long as `pool`; none at the end. */
 bool stream_next_case(Pool *pool, Stream *stream, Records *records, Status *status);
 
-/* Devices made of several operands, case by case. An operand with one case is repeated. Within an operand, consecutive sections that
- * have the same case number and no junctions yet are one device. */
+/* Devices made of several operands, case by case. An operand with one case is repeated. Within an
+ * operand, consecutive sections that have the same case number and no junctions yet are one device.
+ */
 typedef struct Join Join;
 
 Join *join_open(Pool *pool, Words paths);

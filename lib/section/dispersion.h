@@ -5,17 +5,20 @@
 #include "base/numbers.h"
 #include "base/text.h"
 
-/* `slack` is how far, as a fraction, the wavelength may lie outside the data's range: derivatives at the
- * range's end need a little. */
+/* `slack` is how far, as a fraction, the wavelength may lie outside the data's range: derivatives
+ * at the range's end need a little. */
 typedef struct {
     double wavelength, slack;
 } Light;
 
-/* The ordinary and the extraordinary index of a built-in material. `aluminium` is AlGaAs's fraction, else NaN. */
-bool dispersion_built_in(Pool *pool, const char *name, double aluminium, Light light, double index[2], Status *status);
+/* The ordinary and the extraordinary index of a built-in material. `aluminium` is AlGaAs's
+ * fraction, else NaN. */
+bool dispersion_built_in(Pool *pool, const char *name, double aluminium, Light light,
+                         double index[2], Status *status);
 
 /* n and k from the text of a refractiveindex.info file. */
-bool dispersion_from_file(const char *path, const char *text, Light light, double *n, double *k, Status *status);
+bool dispersion_from_file(const char *path, const char *text, Light light, double *n, double *k,
+                          Status *status);
 
 enum { FORMULA_TERMS = 17 };
 

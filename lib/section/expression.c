@@ -30,10 +30,18 @@ struct Scope {
     Point position;
 };
 
-static double from_nanometres(double value) { return value / 1e3; }
-static double from_micrometres(double value) { return value; }
-static double from_millimetres(double value) { return value * 1e3; }
-static double from_centimetres(double value) { return value * MICROMETRES_PER_CM; }
+static double from_nanometres(double value) {
+    return value / 1e3;
+}
+static double from_micrometres(double value) {
+    return value;
+}
+static double from_millimetres(double value) {
+    return value * 1e3;
+}
+static double from_centimetres(double value) {
+    return value * MICROMETRES_PER_CM;
+}
 
 void scope_define(Scope *scope, const char *name, double value) {
     values_set(scope->pool, &scope->defined, name, value);
@@ -70,7 +78,8 @@ static bool compile(Scope *scope, const char *text, double *value, bool *varies,
     if (mupError(scope->parser) || !result || results != 1) {
         const char *token = text_trim(scope->pool, mupGetErrorToken(scope->parser));
         if (mupGetErrorCode(scope->parser) == UNKNOWN_TOKEN && text_is_name(token))
-            return FAIL(status, "'%s' is not defined%s", token, words_suggest(scope->pool, scope->defined.names, token));
+            return FAIL(status, "'%s' is not defined%s", token,
+                        words_suggest(scope->pool, scope->defined.names, token));
         return FAIL(status, "cannot evaluate '%s': %s", text, mupGetErrorMsg(scope->parser));
     }
     *value = result[0];
@@ -80,7 +89,8 @@ static bool compile(Scope *scope, const char *text, double *value, bool *varies,
 
 bool scope_evaluate(Scope *scope, const char *text, double *value, Status *status) {
     bool varies = false;
-    return compile(scope, text, value, &varies, status) && (!varies || FAIL(status, "'%s': only a material's index may depend on x and y", text));
+    return compile(scope, text, value, &varies, status) &&
+           (!varies || FAIL(status, "'%s': only a material's index may depend on x and y", text));
 }
 
 bool scope_quantity(Scope *scope, const char *text, Quantity *quantity, Status *status) {

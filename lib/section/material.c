@@ -3,20 +3,31 @@
 #include <string.h>
 #include <strings.h>
 
-const char *const TENSOR_KEYS = "eps_xx eps_xy eps_xz eps_yx eps_yy eps_yz eps_zx eps_zy eps_zz eps_xx_im eps_xy_im eps_xz_im eps_yx_im eps_yy_im eps_yz_im eps_zx_im eps_zy_im eps_zz_im eps_xx_loss eps_yy_loss eps_zz_loss";
+const char *const TENSOR_KEYS = "eps_xx eps_xy eps_xz eps_yx eps_yy eps_yz eps_zx eps_zy eps_zz "
+                                "eps_xx_im eps_xy_im eps_xz_im eps_yx_im eps_yy_im eps_yz_im "
+                                "eps_zx_im eps_zy_im eps_zz_im eps_xx_loss eps_yy_loss eps_zz_loss";
 
-static const char *const QUANTITY_KEYS[MATERIAL_QUANTITIES] = {"n", "k", "eps", "eps_loss", "nx", "ny", "nz", "no", "ne", "faraday", "static", "static_o", "static_e", "r41", "r13", "r33", "r22", "r51"};
+static const char *const QUANTITY_KEYS[MATERIAL_QUANTITIES] = {
+    "n",       "k",      "eps",      "eps_loss", "nx",  "ny",  "nz",  "no",  "ne",
+    "faraday", "static", "static_o", "static_e", "r41", "r13", "r33", "r22", "r51"};
 
-static bool read_quantity(const Statement *statement, Scope *scope, const char *key, Quantity *quantity, Status *status) {
+static bool read_quantity(const Statement *statement, Scope *scope, const char *key,
+                          Quantity *quantity, Status *status) {
     const char *text = statement_setting(statement, key);
     return !text || scope_quantity(scope, text, quantity, status);
 }
 
-bool tensor_settings_parse(const Statement *statement, Scope *scope, TensorSettings *settings, Status *status) {
+bool tensor_settings_parse(const Statement *statement, Scope *scope, TensorSettings *settings,
+                           Status *status) {
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++) {
             const char *key = text_format(statement->pool, "eps_%c%c", "xyz"[i], "xyz"[j]);
-            if (!read_quantity(statement, scope, key, &settings->real[i][j], status) || !read_quantity(statement, scope, text_format(statement->pool, "%s_im", key), &settings->imaginary[i][j], status) || (i == j && !read_quantity(statement, scope, text_format(statement->pool, "%s_loss", key), &settings->loss[i], status)))
+            if (!read_quantity(statement, scope, key, &settings->real[i][j], status) ||
+                !read_quantity(statement, scope, text_format(statement->pool, "%s_im", key),
+                               &settings->imaginary[i][j], status) ||
+                (i == j &&
+                 !read_quantity(statement, scope, text_format(statement->pool, "%s_loss", key),
+                                &settings->loss[i], status)))
                 return false;
         }
     return true;
@@ -30,7 +41,9 @@ Tensor tensor_settings_apply(const TensorSettings *settings, Tensor base, Point 
                 real = &settings->real[j][i];
             if (real->given)
                 base.at[i][j] = quantity_at(real, point) + I * cimag(base.at[i][j]);
-            base.at[i][j] += I * (imaginary->given ? quantity_at(imaginary, point) : -quantity_at(&settings->imaginary[j][i], point));
+            base.at[i][j] +=
+                I * (imaginary->given ? quantity_at(imaginary, point)
+                                      : -quantity_at(&settings->imaginary[j][i], point));
         }
         base.at[i][i] -= I * quantity_at(&settings->loss[i], point);
     }
@@ -39,10 +52,12 @@ Tensor tensor_settings_apply(const TensorSettings *settings, Tensor base, Point 
 
 Tensor faraday_tensor(double rotation, const double m[3], double index, double wavelength) {
     const Complex gyration = I * index * wavelength * rotation / (180 * MICROMETRES_PER_CM);
-    return tensor_sum((Tensor){0}, gyration, (Tensor){{{0, -m[2], m[1]}, {m[2], 0, -m[0]}, {-m[1], m[0], 0}}});
+    return tensor_sum((Tensor){0}, gyration,
+                      (Tensor){{{0, -m[2], m[1]}, {m[2], 0, -m[0]}, {-m[1], m[0], 0}}});
 }
 
-bool magnetization_parse(const Statement *statement, Scope *scope, double magnetization[3], Status *status) {
+bool magnetization_parse(const Statement *statement, Scope *scope, double magnetization[3],
+                         Status *status) {
     static const char *const words[] = {"equatorial", "polar", "longitudinal"};
     if (!statement_require(statement, "m", status))
         return false;
@@ -59,8 +74,10 @@ bool magnetization_parse(const Statement *statement, Scope *scope, double magnet
     return statement_direction(statement, scope, "m", magnetization, status);
 }
 
-/* Z is the optic axis. X is the part of `xaxis` across it: by default y (an X-cut wafer), or x if Z is near y. */
-static bool parse_crystal(const Statement *statement, Scope *scope, double crystal[3][3], Status *status) {
+/* Z is the optic axis. X is the part of `xaxis` across it: by default y (an X-cut wafer), or x if Z
+ * is near y. */
+static bool parse_crystal(const Statement *statement, Scope *scope, double crystal[3][3],
+                          Status *status) {
     double *x = crystal[0], *z = crystal[2];
     z[0] = 1;
     if (!statement_direction(statement, scope, "axis", z, status))
@@ -78,10 +95,14 @@ static bool parse_crystal(const Statement *statement, Scope *scope, double cryst
     return true;
 }
 
-static Quantity constant(double value) { return (Quantity){true, value, NULL}; }
+static Quantity constant(double value) {
+    return (Quantity){true, value, NULL};
+}
 
-static bool read_dispersion(const Statement *statement, Scope *scope, Source *source, Light light, Material *material, Status *status) {
-    const char *like = statement_setting(statement, "like"), *file = statement_setting(statement, "file");
+static bool read_dispersion(const Statement *statement, Scope *scope, Source *source, Light light,
+                            Material *material, Status *status) {
+    const char *like = statement_setting(statement, "like"),
+               *file = statement_setting(statement, "file");
     double index[2] = {0, 0}, k = 0, aluminium = NAN;
     if (!statement_number(statement, scope, "x", &aluminium, status))
         return false;
@@ -90,7 +111,8 @@ static bool read_dispersion(const Statement *statement, Scope *scope, Source *so
     if (like && !dispersion_built_in(statement->pool, like, aluminium, light, index, status))
         return false;
     if (file) {
-        const char *path = source_resolve(statement->pool, statement->file, file), *text = source_text(source, path, status);
+        const char *path = source_resolve(statement->pool, statement->file, file),
+                   *text = source_text(source, path, status);
         if (!text || !dispersion_from_file(path, text, light, &index[0], &k, status))
             return false;
         index[1] = index[0];
@@ -113,20 +135,28 @@ static int count_settings(const Statement *statement, const char *keys) {
 }
 
 static bool check_settings(const Statement *statement, Status *status) {
-    const int principal = count_settings(statement, "nx ny nz"), uniaxial = count_settings(statement, "no ne");
-    const int ways = count_settings(statement, "n eps like file") + (principal > 0) + (uniaxial > 0);
-    const int by_index = ways - count_settings(statement, "eps"), axial_static = count_settings(statement, "static_o static_e");
+    const int principal = count_settings(statement, "nx ny nz"),
+              uniaxial = count_settings(statement, "no ne");
+    const int ways =
+        count_settings(statement, "n eps like file") + (principal > 0) + (uniaxial > 0);
+    const int by_index = ways - count_settings(statement, "eps"),
+              axial_static = count_settings(statement, "static_o static_e");
     if (ways > 1)
         return FAIL(status, "give only one of n=, eps=, nx= ny= nz=, no= ne=, like= and file=");
     if (ways == 0 && count_settings(statement, "eps_xx eps_yy eps_zz") < 3)
-        return FAIL(status, "a material needs n=, eps=, nx= ny= nz=, no= ne=, eps_xx= eps_yy= eps_zz=, like= or file=");
+        return FAIL(status, "a material needs n=, eps=, nx= ny= nz=, no= ne=, eps_xx= eps_yy= "
+                            "eps_zz=, like= or file=");
     if (principal % 3 || uniaxial % 2 || axial_static % 2)
-        return FAIL(status, "%s go together", principal % 3 ? "nx=, ny= and nz=" : uniaxial % 2 ? "no= and ne=" : "static_o= and static_e=");
+        return FAIL(status, "%s go together",
+                    principal % 3  ? "nx=, ny= and nz="
+                    : uniaxial % 2 ? "no= and ne="
+                                   : "static_o= and static_e=");
     if (axial_static && statement_setting(statement, "static"))
         return FAIL(status, "give static=, or static_o= and static_e=");
     if (!by_index && statement_setting(statement, "k"))
         return FAIL(status, "k= goes with an index; a permittivity takes eps_loss=");
-    return count_settings(statement, "faraday m") != 1 || FAIL(status, "faraday= and m= go together");
+    return count_settings(statement, "faraday m") != 1 ||
+           FAIL(status, "faraday= and m= go together");
 }
 
 static bool any_varies(const Quantity *quantities, int count) {
@@ -136,11 +166,18 @@ static bool any_varies(const Quantity *quantities, int count) {
     return false;
 }
 
-bool material_parse(const Statement *statement, Scope *scope, Source *source, Light light, Material *material, Status *status) {
-    const char *keys = text_format(statement->pool, "%s like file x axis xaxis m %s", text_join(statement->pool, (Words){(const char **)QUANTITY_KEYS, MATERIAL_QUANTITIES}, " "), TENSOR_KEYS);
+bool material_parse(const Statement *statement, Scope *scope, Source *source, Light light,
+                    Material *material, Status *status) {
+    const char *keys = text_format(
+        statement->pool, "%s like file x axis xaxis m %s",
+        text_join(statement->pool, (Words){(const char **)QUANTITY_KEYS, MATERIAL_QUANTITIES}, " "),
+        TENSOR_KEYS);
     if (!statement_expect(statement, 1, keys, status) || !check_settings(statement, status))
         return false;
-    *material = (Material){.name = statement->operands.item[0], .file = statement->file, .line = statement->line, .wavelength = light.wavelength};
+    *material = (Material){.name = statement->operands.item[0],
+                           .file = statement->file,
+                           .line = statement->line,
+                           .wavelength = light.wavelength};
     for (int i = 0; i < MATERIAL_QUANTITIES; i++) {
         const Quantity *quantity = &material->quantity[i];
         if (!read_quantity(statement, scope, QUANTITY_KEYS[i], &material->quantity[i], status))
@@ -149,11 +186,17 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
         if (positive && quantity->given && !quantity->profile && quantity->value <= 0)
             return FAIL(status, "%s= must be positive, not %g", QUANTITY_KEYS[i], quantity->value);
     }
-    if (!tensor_settings_parse(statement, scope, &material->entries, status) || !parse_crystal(statement, scope, material->crystal, status) || !read_dispersion(statement, scope, source, light, material, status) || (statement_setting(statement, "m") && !magnetization_parse(statement, scope, material->magnetization, status)))
+    if (!tensor_settings_parse(statement, scope, &material->entries, status) ||
+        !parse_crystal(statement, scope, material->crystal, status) ||
+        !read_dispersion(statement, scope, source, light, material, status) ||
+        (statement_setting(statement, "m") &&
+         !magnetization_parse(statement, scope, material->magnetization, status)))
         return false;
-    material->graded = any_varies(material->quantity, MATERIAL_QUANTITIES) || any_varies(material->entries.loss, 3);
+    material->graded = any_varies(material->quantity, MATERIAL_QUANTITIES) ||
+                       any_varies(material->entries.loss, 3);
     for (int i = 0; i < 3; i++)
-        material->graded |= any_varies(material->entries.real[i], 3) || any_varies(material->entries.imaginary[i], 3);
+        material->graded |= any_varies(material->entries.real[i], 3) ||
+                            any_varies(material->entries.imaginary[i], 3);
     const Tensor permittivity = material_permittivity(material, (Point){0, 0});
     for (int i = 0; i < 3 && !material->graded; i++)
         if (!(cabs(permittivity.at[i][i]) > 1e-9 && cabs(permittivity.at[i][i]) < 1e9))
@@ -166,37 +209,55 @@ static double value_at(const Material *material, int which, Point point) {
 }
 
 static Complex index_squared(const Material *material, int which, Point point) {
-    const Complex index = value_at(material, which, point) - I * value_at(material, MATERIAL_K, point);
+    const Complex index =
+        value_at(material, which, point) - I * value_at(material, MATERIAL_K, point);
     return index * index;
 }
 
-static Tensor placed(const Material *material, Tensor tensor) { return material->placement.mirror ? tensor_mirrored(tensor, 0) : tensor; }
+static Tensor placed(const Material *material, Tensor tensor) {
+    return material->placement.mirror ? tensor_mirrored(tensor, 0) : tensor;
+}
 
 Tensor material_permittivity(const Material *material, Point point) {
     const Quantity *quantity = material->quantity;
     Tensor tensor;
     if (quantity[MATERIAL_NX].given) {
-        tensor = tensor_diagonal(index_squared(material, MATERIAL_NX, point), index_squared(material, MATERIAL_NY, point), index_squared(material, MATERIAL_NZ, point));
+        tensor = tensor_diagonal(index_squared(material, MATERIAL_NX, point),
+                                 index_squared(material, MATERIAL_NY, point),
+                                 index_squared(material, MATERIAL_NZ, point));
     } else if (quantity[MATERIAL_NO].given) {
-        tensor = tensor_uniaxial(index_squared(material, MATERIAL_NO, point), index_squared(material, MATERIAL_NE, point), material->crystal[2]);
+        tensor = tensor_uniaxial(index_squared(material, MATERIAL_NO, point),
+                                 index_squared(material, MATERIAL_NE, point), material->crystal[2]);
     } else {
-        const Complex scalar = quantity[MATERIAL_N].given ? index_squared(material, MATERIAL_N, point) : value_at(material, MATERIAL_EPS, point);
+        const Complex scalar = quantity[MATERIAL_N].given
+                                   ? index_squared(material, MATERIAL_N, point)
+                                   : value_at(material, MATERIAL_EPS, point);
         tensor = tensor_diagonal(scalar, scalar, scalar);
     }
-    tensor = tensor_settings_apply(&material->entries, tensor, placement_undo(material->placement, point));
-    tensor = tensor_sum(tensor, -I * value_at(material, MATERIAL_EPS_LOSS, point), tensor_diagonal(1, 1, 1));
+    tensor = tensor_settings_apply(&material->entries, tensor,
+                                   placement_undo(material->placement, point));
+    tensor = tensor_sum(tensor, -I * value_at(material, MATERIAL_EPS_LOSS, point),
+                        tensor_diagonal(1, 1, 1));
     if (quantity[MATERIAL_FARADAY].given)
-        tensor = tensor_sum(tensor, 1, faraday_tensor(value_at(material, MATERIAL_FARADAY, point), material->magnetization, creal(csqrt(tensor_mean(tensor))), material->wavelength));
+        tensor = tensor_sum(
+            tensor, 1,
+            faraday_tensor(value_at(material, MATERIAL_FARADAY, point), material->magnetization,
+                           creal(csqrt(tensor_mean(tensor))), material->wavelength));
     return placed(material, tensor);
 }
 
 bool material_static(const Material *material, Point point, Tensor *permittivity) {
     const bool scalar = material->quantity[MATERIAL_STATIC].given;
-    *permittivity = placed(material, tensor_uniaxial(value_at(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_O, point), value_at(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_E, point), material->crystal[2]));
+    *permittivity = placed(
+        material,
+        tensor_uniaxial(value_at(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_O, point),
+                        value_at(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_E, point),
+                        material->crystal[2]));
     return scalar || material->quantity[MATERIAL_STATIC_O].given;
 }
 
-/* The field changes the inverse permittivity by r E, so the permittivity changes by -eps (r E) eps. */
+/* The field changes the inverse permittivity by r E, so the permittivity changes by -eps (r E) eps.
+ */
 Tensor material_pockels(const Material *material, Point point, Point field) {
     const double picometre = 1e-6;
     if (material->placement.mirror)
@@ -208,16 +269,24 @@ Tensor material_pockels(const Material *material, Point point, Point field) {
         for (int j = 0; j < 3; j++)
             axes.at[i][j] = material->crystal[i][j];
     }
-    const double r13 = value_at(material, MATERIAL_R13, point), r33 = value_at(material, MATERIAL_R33, point);
-    const double r22 = value_at(material, MATERIAL_R22, point), r51 = value_at(material, MATERIAL_R51, point);
+    const double r13 = value_at(material, MATERIAL_R13, point),
+                 r33 = value_at(material, MATERIAL_R33, point);
+    const double r22 = value_at(material, MATERIAL_R22, point),
+                 r51 = value_at(material, MATERIAL_R51, point);
     /* Class 3m, in the crystal's axes. */
-    const Tensor trigonal = {{{r13 * e[2] - r22 * e[1], -r22 * e[0], r51 * e[0]}, {-r22 * e[0], r13 * e[2] + r22 * e[1], r51 * e[1]}, {r51 * e[0], r51 * e[1], r33 * e[2]}}};
+    const Tensor trigonal = {{{r13 * e[2] - r22 * e[1], -r22 * e[0], r51 * e[0]},
+                              {-r22 * e[0], r13 * e[2] + r22 * e[1], r51 * e[1]},
+                              {r51 * e[0], r51 * e[1], r33 * e[2]}}};
     /* Zincblende on a (100) wafer, with light along [011]. */
     const Tensor cubic = {{{-field.y, -field.x, 0}, {-field.x, 0, 0}, {0, 0, field.y}}};
-    const Tensor change = tensor_sum(tensor_product(tensor_transposed(axes), tensor_product(trigonal, axes)), value_at(material, MATERIAL_R41, point), cubic);
+    const Tensor change =
+        tensor_sum(tensor_product(tensor_transposed(axes), tensor_product(trigonal, axes)),
+                   value_at(material, MATERIAL_R41, point), cubic);
     Tensor permittivity = material_permittivity(material, point);
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
             permittivity.at[i][j] = creal(permittivity.at[i][j]);
-    return tensor_sum((Tensor){0}, -picometre, tensor_product(permittivity, tensor_product(placed(material, change), permittivity)));
+    return tensor_sum(
+        (Tensor){0}, -picometre,
+        tensor_product(permittivity, tensor_product(placed(material, change), permittivity)));
 }

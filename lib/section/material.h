@@ -13,20 +13,41 @@ typedef struct {
 
 extern const char *const TENSOR_KEYS;
 
-bool tensor_settings_parse(const Statement *statement, Scope *scope, TensorSettings *settings, Status *status);
+bool tensor_settings_parse(const Statement *statement, Scope *scope, TensorSettings *settings,
+                           Status *status);
 
-/* Replaces the entries that are given. One whose transpose alone is given becomes that one's conjugate. */
+/* Replaces the entries that are given. One whose transpose alone is given becomes that one's
+ * conjugate. */
 Tensor tensor_settings_apply(const TensorSettings *settings, Tensor base, Point point);
 
 /* The change of permittivity E -> i xi (m x E) of a Faraday rotation in degrees per centimetre. */
-Tensor faraday_tensor(double rotation, const double magnetization[3], double index, double wavelength);
+Tensor faraday_tensor(double rotation, const double magnetization[3], double index,
+                      double wavelength);
 
 /* X,Y,Z, or polar, equatorial or longitudinal, from the setting m=. */
-bool magnetization_parse(const Statement *statement, Scope *scope, double magnetization[3], Status *status);
+bool magnetization_parse(const Statement *statement, Scope *scope, double magnetization[3],
+                         Status *status);
 
 typedef enum {
-    MATERIAL_N, MATERIAL_K, MATERIAL_EPS, MATERIAL_EPS_LOSS, MATERIAL_NX, MATERIAL_NY, MATERIAL_NZ, MATERIAL_NO, MATERIAL_NE, MATERIAL_FARADAY,
-    MATERIAL_STATIC, MATERIAL_STATIC_O, MATERIAL_STATIC_E, MATERIAL_R41, MATERIAL_R13, MATERIAL_R33, MATERIAL_R22, MATERIAL_R51, MATERIAL_QUANTITIES
+    MATERIAL_N,
+    MATERIAL_K,
+    MATERIAL_EPS,
+    MATERIAL_EPS_LOSS,
+    MATERIAL_NX,
+    MATERIAL_NY,
+    MATERIAL_NZ,
+    MATERIAL_NO,
+    MATERIAL_NE,
+    MATERIAL_FARADAY,
+    MATERIAL_STATIC,
+    MATERIAL_STATIC_O,
+    MATERIAL_STATIC_E,
+    MATERIAL_R41,
+    MATERIAL_R13,
+    MATERIAL_R33,
+    MATERIAL_R22,
+    MATERIAL_R51,
+    MATERIAL_QUANTITIES
 } MaterialQuantity;
 
 /* A section is flipped about x = 0 first, then shifted. */
@@ -36,7 +57,8 @@ typedef struct {
 } Placement;
 
 static inline Point placement_apply(Placement placement, Point point) {
-    return (Point){(placement.mirror ? -point.x : point.x) + placement.shift.x, point.y + placement.shift.y};
+    return (Point){(placement.mirror ? -point.x : point.x) + placement.shift.x,
+                   point.y + placement.shift.y};
 }
 
 static inline Point placement_undo(Placement placement, Point point) {
@@ -56,7 +78,8 @@ typedef struct {
     bool graded;
 } Material;
 
-bool material_parse(const Statement *statement, Scope *scope, Source *source, Light light, Material *material, Status *status);
+bool material_parse(const Statement *statement, Scope *scope, Source *source, Light light,
+                    Material *material, Status *status);
 
 Tensor material_permittivity(const Material *material, Point point);
 

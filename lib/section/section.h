@@ -42,18 +42,24 @@ typedef struct {
 Section *section_evaluate(Pool *pool, Source *source, Values given, double slack, Status *status);
 
 /* The section again, with one parameter or the wavelength at a nearby value. */
-Section *section_varied(Pool *pool, const Section *section, const char *name, double value, Status *status);
+Section *section_varied(Pool *pool, const Section *section, const char *name, double value,
+                        Status *status);
 
 /* A parameter's value, or the wavelength; NaN if there is none of that name. */
 double section_value(const Section *section, const char *name);
 
-/* The region of a material under its own name, which is added if need be; -1 and an error if there is none. */
+/* The region of a material under its own name, which is added if need be; -1 and an error if there
+ * is none. */
 int section_material_region(Pool *pool, Section *section, const char *material, Status *status);
 
 int section_region_at(const Section *section, Point point);
 
-static inline const Material *section_material(const Section *section, int region) { return &section->material[section->region[region].material]; }
+static inline const Material *section_material(const Section *section, int region) {
+    return &section->material[section->region[region].material];
+}
 
-static inline const char *section_name(const Section *section) { return section->source->paths.item[0]; }
+static inline const char *section_name(const Section *section) {
+    return section->source->paths.item[0];
+}
 
 #endif

@@ -7,32 +7,40 @@ static const double COORDINATE_LIMIT = 1e6;
 Shape shape_from_box(Pool *pool, Box box) {
     Shape shape = {.corners = 4, .corner = NEW(pool, Point, 4)};
     for (int i = 0; i < 4; i++)
-        shape.corner[i] = (Point){clamp(box.edge[i == 1 || i == 2 ? RIGHT : LEFT], -FAR, FAR), clamp(box.edge[i < 2 ? BOTTOM : TOP], -FAR, FAR)};
+        shape.corner[i] = (Point){clamp(box.edge[i == 1 || i == 2 ? RIGHT : LEFT], -FAR, FAR),
+                                  clamp(box.edge[i < 2 ? BOTTOM : TOP], -FAR, FAR)};
     return shape;
 }
 
 static bool parse_box(const Statement *statement, Scope *scope, Shape *shape, Status *status) {
     Box box = box_everything();
-    if (!statement_range(statement, scope, "x", &box.edge[LEFT], status) || !statement_range(statement, scope, "y", &box.edge[BOTTOM], status))
+    if (!statement_range(statement, scope, "x", &box.edge[LEFT], status) ||
+        !statement_range(statement, scope, "y", &box.edge[BOTTOM], status))
         return false;
     *shape = shape_from_box(statement->pool, box);
     return true;
 }
 
-static bool parse_trapezoid(const Statement *statement, Scope *scope, Shape *shape, Status *status) {
+static bool parse_trapezoid(const Statement *statement, Scope *scope, Shape *shape,
+                            Status *status) {
     double angle[2] = {90, 90};
-    if (!parse_box(statement, scope, shape, status) || !statement_number(statement, scope, "left", &angle[0], status) || !statement_number(statement, scope, "right", &angle[1], status))
+    if (!parse_box(statement, scope, shape, status) ||
+        !statement_number(statement, scope, "left", &angle[0], status) ||
+        !statement_number(statement, scope, "right", &angle[1], status))
         return false;
     const double height = shape->corner[2].y - shape->corner[1].y;
     for (int side = LEFT; side <= RIGHT; side++) {
         if (angle[side] <= 0 || angle[side] >= 180)
-            return FAIL(status, "a wall's angle must lie between 0 and 180 degrees, not %g", angle[side]);
+            return FAIL(status, "a wall's angle must lie between 0 and 180 degrees, not %g",
+                        angle[side]);
         if (!is_far(shape->corner[side].x))
-            shape->corner[3 - side].x -= side_sign(side) * height * tan((90 - angle[side]) * PI / 180);
+            shape->corner[3 - side].x -=
+                side_sign(side) * height * tan((90 - angle[side]) * PI / 180);
     }
     const double top = shape->corner[2].x - shape->corner[3].x;
     shape->corner[2].x = fmax(shape->corner[2].x, shape->corner[3].x);
-    return top > -1e-8 || FAIL(status, "the walls cross below the top, whose width would be %g", top);
+    return top > -1e-8 ||
+           FAIL(status, "the walls cross below the top, whose width would be %g", top);
 }
 
 static bool parse_polygon(const Statement *statement, Scope *scope, Shape *shape, Status *status) {
@@ -42,16 +50,21 @@ static bool parse_polygon(const Statement *statement, Scope *scope, Shape *shape
     Point *corner = NEW(statement->pool, Point, count);
     for (int i = 0; i < count; i++) {
         double xy[2];
-        if (!evaluate_list(statement->pool, scope, statement->operands.item[i + 1], ',', 2, xy, status))
+        if (!evaluate_list(statement->pool, scope, statement->operands.item[i + 1], ',', 2, xy,
+                           status))
             return false;
         corner[i] = (Point){clamp(xy[0], -FAR, FAR), clamp(xy[1], -FAR, FAR)};
     }
     for (int i = 0; i < count; i++)
         for (int j = i + 2; j < count; j++) {
-            const Point a = corner[i], b = corner[i + 1], c = corner[j], d = corner[(j + 1) % count];
-            const double depth = fmin(fmin(fabs(point_turn(a, b, c)), fabs(point_turn(a, b, d))) / point_distance(a, b), fmin(fabs(point_turn(c, d, a)), fabs(point_turn(c, d, b))) / point_distance(c, d));
+            const Point a = corner[i], b = corner[i + 1], c = corner[j],
+                        d = corner[(j + 1) % count];
+            const double depth = fmin(
+                fmin(fabs(point_turn(a, b, c)), fabs(point_turn(a, b, d))) / point_distance(a, b),
+                fmin(fabs(point_turn(c, d, a)), fabs(point_turn(c, d, b))) / point_distance(c, d));
             if (segments_cross(a, b, c, d) && depth > 1e-8)
-                return FAIL(status, "the polygon crosses itself, at its sides %d and %d", i + 1, j + 1);
+                return FAIL(status, "the polygon crosses itself, at its sides %d and %d", i + 1,
+                            j + 1);
         }
     *shape = (Shape){.corners = count, .corner = corner};
     return true;
@@ -60,10 +73,13 @@ static bool parse_polygon(const Statement *statement, Scope *scope, Shape *shape
 static bool parse_ellipse(const Statement *statement, Scope *scope, Shape *shape, Status *status) {
     double centre[2] = {0, 0};
     Point radius = {0, 0};
-    if (!evaluate_list(statement->pool, scope, statement_setting(statement, "at"), ',', 2, centre, status) || !statement_number(statement, scope, "r", &radius.x, status))
+    if (!evaluate_list(statement->pool, scope, statement_setting(statement, "at"), ',', 2, centre,
+                       status) ||
+        !statement_number(statement, scope, "r", &radius.x, status))
         return false;
     radius.y = radius.x;
-    if (!statement_number(statement, scope, "rx", &radius.x, status) || !statement_number(statement, scope, "ry", &radius.y, status))
+    if (!statement_number(statement, scope, "rx", &radius.x, status) ||
+        !statement_number(statement, scope, "ry", &radius.y, status))
         return false;
     *shape = (Shape){.ellipse = {{centre[0], centre[1]}, radius}};
     if (fmax(fabs(centre[0]) + radius.x, fabs(centre[1]) + radius.y) > COORDINATE_LIMIT)
@@ -95,18 +111,25 @@ static const ShapeKind *find_kind(const char *keyword) {
 static bool check_reach(const Shape *shape, Status *status) {
     for (int i = 0; i < shape->corners; i++) {
         const Point a = shape->corner[i], b = shape->corner[(i + 1) % shape->corners];
-        if ((is_far(a.x) || is_far(a.y) || is_far(b.x) || is_far(b.y)) && fabs(a.x - b.x) > 1e-8 && fabs(a.y - b.y) > 1e-8)
+        if ((is_far(a.x) || is_far(a.y) || is_far(b.x) || is_far(b.y)) && fabs(a.x - b.x) > 1e-8 &&
+            fabs(a.y - b.y) > 1e-8)
             return FAIL(status, "a side that reaches infinity must be horizontal or vertical");
-        if ((!is_far(a.x) && fabs(a.x) > COORDINATE_LIMIT) || (!is_far(a.y) && fabs(a.y) > COORDINATE_LIMIT))
-            return FAIL(status, "the shape reaches beyond the limit of %g um; write inf for no end", COORDINATE_LIMIT);
+        if ((!is_far(a.x) && fabs(a.x) > COORDINATE_LIMIT) ||
+            (!is_far(a.y) && fabs(a.y) > COORDINATE_LIMIT))
+            return FAIL(status, "the shape reaches beyond the limit of %g um; write inf for no end",
+                        COORDINATE_LIMIT);
     }
     return true;
 }
 
-bool shape_parse(const Statement *statement, Scope *scope, Placement placement, Shape *shape, Status *status) {
+bool shape_parse(const Statement *statement, Scope *scope, Placement placement, Shape *shape,
+                 Status *status) {
     const ShapeKind *kind = find_kind(statement->keyword);
     const Words required = text_split(statement->pool, kind->required, ' ');
-    if (!statement_expect(statement, kind->parse == parse_polygon ? -1 : 1, text_trim(statement->pool, text_format(statement->pool, "%s %s", kind->required, kind->optional)), status))
+    if (!statement_expect(statement, kind->parse == parse_polygon ? -1 : 1,
+                          text_trim(statement->pool, text_format(statement->pool, "%s %s",
+                                                                 kind->required, kind->optional)),
+                          status))
         return false;
     for (int i = 0; i < required.count; i++)
         if (*required.item[i] && !statement_require(statement, required.item[i], status))
@@ -129,7 +152,8 @@ double shape_area(const Shape *shape) {
 Box shape_bounds(const Shape *shape) {
     Box box = box_empty();
     for (int i = 0; i < (shape->corners ? shape->corners : 4); i++)
-        box = box_including(box, shape->corners ? shape->corner[i] : ellipse_point(shape->ellipse, i * PI / 2));
+        box = box_including(box, shape->corners ? shape->corner[i]
+                                                : ellipse_point(shape->ellipse, i * PI / 2));
     return box;
 }
 
@@ -141,7 +165,8 @@ bool shape_contains(const Shape *shape, Point point) {
     bool inside = false;
     for (int i = 0; i < shape->corners; i++) {
         const Point a = shape->corner[i], b = shape->corner[(i + 1) % shape->corners];
-        if ((a.y > point.y) != (b.y > point.y) && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x))
+        if ((a.y > point.y) != (b.y > point.y) &&
+            point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x))
             inside = !inside;
     }
     return inside;

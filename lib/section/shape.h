@@ -7,7 +7,9 @@
 /* An infinite coordinate of a shape is held as this. */
 #define FAR 1e9
 
-static inline bool is_far(double coordinate) { return fabs(coordinate) > FAR / 2; }
+static inline bool is_far(double coordinate) {
+    return fabs(coordinate) > FAR / 2;
+}
 
 typedef struct {
     int region;
@@ -17,7 +19,8 @@ typedef struct {
 } Shape;
 
 /* Reads all but the region. */
-bool shape_parse(const Statement *statement, Scope *scope, Placement placement, Shape *shape, Status *status);
+bool shape_parse(const Statement *statement, Scope *scope, Placement placement, Shape *shape,
+                 Status *status);
 
 Shape shape_from_box(Pool *pool, Box box);
 double shape_area(const Shape *shape);

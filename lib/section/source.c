@@ -5,7 +5,8 @@
 enum { SIZE_LIMIT = 8 << 20 };
 
 void source_add(Source *source, const char *path, const char *text) {
-    APPEND(source->pool, source->paths.item, source->paths.count, text_format(source->pool, "%s", path));
+    APPEND(source->pool, source->paths.item, source->paths.count,
+           text_format(source->pool, "%s", path));
     APPEND(source->pool, source->texts.item, source->texts.count, text);
 }
 
@@ -24,7 +25,8 @@ const char *source_text(Source *source, const char *path, Status *status) {
     if (text)
         source_add(source, path, text);
     else if (bytes.size > 3 && memcmp(bytes.data, "CDF", 3) == 0)
-        status_set(status, "%s: this is a record, not text; records go to wg-modes or wg-table", path);
+        status_set(status, "%s: this is a record, not text; records go to wg-modes or wg-table",
+                   path);
     else
         status_set(status, "%s: not a text file", path);
     return text;
@@ -38,5 +40,7 @@ Source *source_open(Pool *pool, const char *path, Status *status) {
 
 const char *source_resolve(Pool *pool, const char *referrer, const char *name) {
     const char *slash = strrchr(referrer, '/');
-    return *name == '/' || !slash ? name : text_format(pool, "%.*s/%s", (int)(slash - referrer), referrer, name);
+    return *name == '/' || !slash
+               ? name
+               : text_format(pool, "%.*s/%s", (int)(slash - referrer), referrer, name);
 }

@@ -1,5 +1,5 @@
-/* The text behind a section: its file, first, and all that it includes or names. A record carries the lot, so
- * later filters evaluate the section again without the files. */
+/* The text behind a section: its file, first, and all that it includes or names. A record carries
+ * the lot, so later filters evaluate the section again without the files. */
 #ifndef WG_SECTION_SOURCE_H
 #define WG_SECTION_SOURCE_H
 

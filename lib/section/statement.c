@@ -5,7 +5,9 @@
 
 enum { INCLUDE_DEPTH_LIMIT = 16, STATEMENT_LIMIT = 20000, LINE_LIMIT = 100000 };
 
-bool statement_blame(const Statement *statement, Status *status) { return FAIL_AT(status, "%s:%d", statement->file, statement->line); }
+bool statement_blame(const Statement *statement, Status *status) {
+    return FAIL_AT(status, "%s:%d", statement->file, statement->line);
+}
 
 static char *lower_case(char *text) {
     for (char *at = text; *at; at++)
@@ -20,7 +22,8 @@ static char *without_comment(Pool *pool, const char *line) {
     return text_trim(pool, text_slice(pool, line, length));
 }
 
-/* Puts a line feed between the words. Spaces inside parentheses or quotes, or beside = , and :, part nothing. */
+/* Puts a line feed between the words. Spaces inside parentheses or quotes, or beside = , and :,
+ * part nothing. */
 static bool mark_words(const char *text, char *out, Status *status) {
     int depth = 0;
     bool quoted = false;
@@ -69,7 +72,8 @@ static bool split_statement(Pool *pool, const char *text, Statement *statement, 
     return true;
 }
 
-static bool parse(Pool *pool, Source *source, const char *file, const char *text, int depth, Statements *statements, Status *status) {
+static bool parse(Pool *pool, Source *source, const char *file, const char *text, int depth,
+                  Statements *statements, Status *status) {
     const Words lines = text_split(pool, text, '\n');
     for (int i = 0; i < lines.count; i++) {
         const char *line = without_comment(pool, lines.item[i]);
@@ -79,14 +83,16 @@ static bool parse(Pool *pool, Source *source, const char *file, const char *text
         if (!split_statement(pool, line, &statement, status))
             return statement_blame(&statement, status);
         if (statements->count == STATEMENT_LIMIT)
-            return FAIL(status, "%s:%d: more than the limit of %d statements", file, i + 1, STATEMENT_LIMIT);
+            return FAIL(status, "%s:%d: more than the limit of %d statements", file, i + 1,
+                        STATEMENT_LIMIT);
         APPEND(pool, statements->item, statements->count, statement);
         if (!source || !text_equal(statement.keyword, "include"))
             continue;
         if (!statement_expect(&statement, 1, "", status))
             return statement_blame(&statement, status);
         if (depth == INCLUDE_DEPTH_LIMIT)
-            return FAIL(status, "%s:%d: an include loop, or includes nested over %d deep", file, i + 1, INCLUDE_DEPTH_LIMIT);
+            return FAIL(status, "%s:%d: an include loop, or includes nested over %d deep", file,
+                        i + 1, INCLUDE_DEPTH_LIMIT);
         const char *path = source_resolve(pool, file, statement.operands.item[0]);
         const char *included = source_text(source, path, status);
         if (!included)
@@ -97,7 +103,8 @@ static bool parse(Pool *pool, Source *source, const char *file, const char *text
     return true;
 }
 
-bool statements_parse(Pool *pool, Source *source, const char *file, const char *text, Statements *statements, Status *status) {
+bool statements_parse(Pool *pool, Source *source, const char *file, const char *text,
+                      Statements *statements, Status *status) {
     return parse(pool, source, file, text, 0, statements, status);
 }
 
@@ -105,10 +112,14 @@ bool statement_expect(const Statement *statement, int operands, const char *keys
     const Words known = *keys ? text_split(statement->pool, keys, ' ') : (Words){0};
     for (int i = 0; i < statement->keys.count; i++)
         if (words_find(known, statement->keys.item[i]) < 0)
-            return FAIL(status, "%s has no setting '%s'%s", statement->keyword, statement->keys.item[i], words_suggest(statement->pool, known, statement->keys.item[i]));
+            return FAIL(status, "%s has no setting '%s'%s", statement->keyword,
+                        statement->keys.item[i],
+                        words_suggest(statement->pool, known, statement->keys.item[i]));
     if (operands >= 0 && statement->operands.count > operands)
-        return FAIL(status, "unexpected '%s' (an expression with spaces goes in parentheses)", statement->operands.item[operands]);
-    return statement->operands.count >= operands || FAIL(status, "%s needs a name or value after it", statement->keyword);
+        return FAIL(status, "unexpected '%s' (an expression with spaces goes in parentheses)",
+                    statement->operands.item[operands]);
+    return statement->operands.count >= operands ||
+           FAIL(status, "%s needs a name or value after it", statement->keyword);
 }
 
 const char *statement_setting(const Statement *statement, const char *key) {
@@ -117,25 +128,32 @@ const char *statement_setting(const Statement *statement, const char *key) {
 }
 
 bool statement_require(const Statement *statement, const char *key, Status *status) {
-    return statement_setting(statement, key) || FAIL(status, "%s needs %s=", statement->keyword, key);
+    return statement_setting(statement, key) ||
+           FAIL(status, "%s needs %s=", statement->keyword, key);
 }
 
-bool evaluate_list(Pool *pool, Scope *scope, const char *text, char separator, int count, double *values, Status *status) {
+bool evaluate_list(Pool *pool, Scope *scope, const char *text, char separator, int count,
+                   double *values, Status *status) {
     const Words pieces = text_split_outside(pool, text, separator);
     if (pieces.count != count)
-        return FAIL(status, "'%s' should be %d values parted by '%c'%s", text, count, separator, separator == ',' && pieces.count > count ? "; write decimals with a point" : "");
+        return FAIL(status, "'%s' should be %d values parted by '%c'%s", text, count, separator,
+                    separator == ',' && pieces.count > count ? "; write decimals with a point"
+                                                             : "");
     for (int i = 0; i < count; i++)
         if (!scope_evaluate(scope, pieces.item[i], &values[i], status))
             return false;
     return true;
 }
 
-bool statement_number(const Statement *statement, Scope *scope, const char *key, double *value, Status *status) {
+bool statement_number(const Statement *statement, Scope *scope, const char *key, double *value,
+                      Status *status) {
     const char *text = statement_setting(statement, key);
-    return !text || (scope_evaluate(scope, text, value, status) && (isfinite(*value) || FAIL(status, "%s=%s is not finite", key, text)));
+    return !text || (scope_evaluate(scope, text, value, status) &&
+                     (isfinite(*value) || FAIL(status, "%s=%s is not finite", key, text)));
 }
 
-bool statement_range(const Statement *statement, Scope *scope, const char *key, double range[2], Status *status) {
+bool statement_range(const Statement *statement, Scope *scope, const char *key, double range[2],
+                     Status *status) {
     const char *text = statement_setting(statement, key);
     if (!text)
         return true;
@@ -147,7 +165,8 @@ bool statement_range(const Statement *statement, Scope *scope, const char *key, 
     return true;
 }
 
-bool statement_direction(const Statement *statement, Scope *scope, const char *key, double direction[3], Status *status) {
+bool statement_direction(const Statement *statement, Scope *scope, const char *key,
+                         double direction[3], Status *status) {
     const char *text = statement_setting(statement, key);
     if (!text)
         return true;

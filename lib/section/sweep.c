@@ -11,20 +11,25 @@ bool series_parse_values(Pool *pool, const char *text, Series *series, Status *s
     if (series->stepped && series->count != 3)
         return FAIL(status, "a range is FROM:TO:COUNT, not '%s'", text);
     series->value = NEW(pool, double, series->count);
-    if (!evaluate_list(pool, scope_new(pool), text, separator, series->count, series->value, status))
+    if (!evaluate_list(pool, scope_new(pool), text, separator, series->count, series->value,
+                       status))
         return false;
     if (!series->stepped)
         return true;
     const double count = series->value[2];
     if (count != floor(count) || count < 1 || count > CASE_LIMIT)
-        return FAIL(status, "in FROM:TO:COUNT the count must be a whole number from 1 to %d, not %g", CASE_LIMIT, count);
+        return FAIL(status,
+                    "in FROM:TO:COUNT the count must be a whole number from 1 to %d, not %g",
+                    CASE_LIMIT, count);
     series->count = (int)count;
-    return isfinite(series->value[1] - series->value[0]) || FAIL(status, "the range '%s' is not finite", text);
+    return isfinite(series->value[1] - series->value[0]) ||
+           FAIL(status, "the range '%s' is not finite", text);
 }
 
 bool series_parse(Pool *pool, const char *text, Series *series, Status *status) {
     const char *equals = strchr(text, '=');
-    *series = (Series){.name = equals ? text_trim(pool, text_slice(pool, text, (size_t)(equals - text))) : ""};
+    *series = (Series){
+        .name = equals ? text_trim(pool, text_slice(pool, text, (size_t)(equals - text))) : ""};
     if (!equals || !text_is_name(series->name))
         return FAIL(status, "'%s' should be NAME=VALUE", text);
     return series_parse_values(pool, equals + 1, series, status) || FAIL_AT(status, "%s", text);
@@ -53,7 +58,8 @@ static bool parse_all(Pool *pool, Words texts, Words *names, Series **series, St
 static bool parse_shard(Pool *pool, const char *text, Sweep *sweep, Status *status) {
     const Words parts = text_split(pool, text ? text : "0/1", '/');
     int shard = 0, shards = 0;
-    if (parts.count != 2 || !text_to_integer(parts.item[0], &shard) || !text_to_integer(parts.item[1], &shards) || shard < 0 || shard >= shards)
+    if (parts.count != 2 || !text_to_integer(parts.item[0], &shard) ||
+        !text_to_integer(parts.item[1], &shards) || shard < 0 || shard >= shards)
         return FAIL(status, "a shard is I/N with I from 0 to N-1, not '%s'", text);
     sweep->first = (int)((int64_t)sweep->cases * shard / shards);
     sweep->end = (int)((int64_t)sweep->cases * (shard + 1) / shards);
@@ -62,13 +68,18 @@ static bool parse_shard(Pool *pool, const char *text, Sweep *sweep, Status *stat
 
 bool sweep_parse(Pool *pool, SweepRequest request, Sweep *sweep, Status *status) {
     Words names = {0};
-    *sweep = (Sweep){.axes = request.definitions.count, .normals = request.normals.count, .samples = larger(request.samples, 1), .seed = request.seed};
-    if (!parse_all(pool, request.definitions, &names, &sweep->axis, status) || !parse_all(pool, request.normals, &names, &sweep->normal, status))
+    *sweep = (Sweep){.axes = request.definitions.count,
+                     .normals = request.normals.count,
+                     .samples = larger(request.samples, 1),
+                     .seed = request.seed};
+    if (!parse_all(pool, request.definitions, &names, &sweep->axis, status) ||
+        !parse_all(pool, request.normals, &names, &sweep->normal, status))
         return false;
     if ((sweep->normals > 0) != (request.samples > 0))
         return FAIL(status, "--random and --samples go together");
     for (int i = 0; i < sweep->normals; i++)
-        if (sweep->normal[i].stepped || sweep->normal[i].count != 2 || !(sweep->normal[i].value[1] >= 0))
+        if (sweep->normal[i].stepped || sweep->normal[i].count != 2 ||
+            !(sweep->normal[i].value[1] >= 0))
             return FAIL(status, "'%s' should be NAME=MEAN,SIGMA", request.normals.item[i]);
     double cases = sweep->samples;
     for (int i = 0; i < sweep->axes; i++)
@@ -97,7 +108,10 @@ Values sweep_case(Pool *pool, const Sweep *sweep, int number) {
     }
     for (int i = 0; i < sweep->normals; i++) {
         const Series *normal = &sweep->normal[i];
-        values_set(pool, &values, normal->name, normal->value[0] + normal->value[1] * standard_normal(sweep->seed, number % sweep->samples, normal->name));
+        values_set(pool, &values, normal->name,
+                   normal->value[0] + normal->value[1] * standard_normal(sweep->seed,
+                                                                         number % sweep->samples,
+                                                                         normal->name));
     }
     return values;
 }
@@ -115,13 +129,15 @@ Words sweep_varied(Pool *pool, const Sweep *sweep) {
 const char *values_describe(Pool *pool, Values values) {
     Words words = {0};
     for (int i = 0; i < values.names.count; i++)
-        APPEND(pool, words.item, words.count, text_format(pool, "%s=%g", values.names.item[i], values.value[i]));
+        APPEND(pool, words.item, words.count,
+               text_format(pool, "%s=%g", values.names.item[i], values.value[i]));
     return text_join(pool, words, " ");
 }
 
 bool operand_parse(Pool *pool, const char *text, Operand *operand, Status *status) {
     const char *colon = strchr(text, ':');
-    while (colon && !text_is_name(text_slice(pool, colon + 1, strchr(colon, '=') ? strcspn(colon + 1, "=") : 0)))
+    while (colon && !text_is_name(text_slice(pool, colon + 1,
+                                             strchr(colon, '=') ? strcspn(colon + 1, "=") : 0)))
         colon = strchr(colon + 1, ':');
     const Words settings = colon ? text_split_outside(pool, colon + 1, ',') : (Words){0};
     *operand = (Operand){0};
@@ -130,14 +146,17 @@ bool operand_parse(Pool *pool, const char *text, Operand *operand, Status *statu
         if (!series_parse(pool, settings.item[i], &series, status))
             return FAIL_AT(status, "%s", text);
         if (series.count != 1)
-            return FAIL(status, "%s: an operand takes single values; sweep with -D or --taper", text);
+            return FAIL(status, "%s: an operand takes single values; sweep with -D or --taper",
+                        text);
         values_set(pool, &operand->own, series.name, series.value[0]);
     }
-    operand->source = source_open(pool, colon ? text_slice(pool, text, (size_t)(colon - text)) : text, status);
+    operand->source =
+        source_open(pool, colon ? text_slice(pool, text, (size_t)(colon - text)) : text, status);
     return operand->source != NULL;
 }
 
-bool sections_declare(Pool *pool, Section *const *sections, int count, Words names, Status *status) {
+bool sections_declare(Pool *pool, Section *const *sections, int count, Words names,
+                      Status *status) {
     Words declared = {0};
     words_add(pool, &declared, "wavelength");
     for (int s = 0; s < count; s++)
@@ -145,11 +164,15 @@ bool sections_declare(Pool *pool, Section *const *sections, int count, Words nam
             words_add(pool, &declared, sections[s]->parameters.names.item[i]);
     for (int i = 0; i < names.count; i++)
         if (words_find(declared, names.item[i]) < 0)
-            return FAIL(status, "%s%s: no parameter '%s' is declared%s", section_name(sections[0]), count > 1 ? " and the rest" : "", names.item[i], words_suggest(pool, declared, names.item[i]));
+            return FAIL(status, "%s%s: no parameter '%s' is declared%s", section_name(sections[0]),
+                        count > 1 ? " and the rest" : "", names.item[i],
+                        words_suggest(pool, declared, names.item[i]));
     return true;
 }
 
 Section *operand_evaluate(Pool *pool, const Operand *operand, Values values, Status *status) {
-    Section *section = section_evaluate(pool, operand->source, values_merged(pool, values, operand->own), 0, status);
-    return section && sections_declare(pool, &section, 1, operand->own.names, status) ? section : NULL;
+    Section *section = section_evaluate(pool, operand->source,
+                                        values_merged(pool, values, operand->own), 0, status);
+    return section && sections_declare(pool, &section, 1, operand->own.names, status) ? section
+                                                                                      : NULL;
 }

@@ -1,5 +1,5 @@
-/* The cases that -D, --random and --shard stand for. Any case is had from its number alone, so that a study
- * gives the same cases however it is split. */
+/* The cases that -D, --random and --shard stand for. Any case is had from its number alone, so that
+ * a study gives the same cases however it is split. */
 #ifndef WG_SECTION_SWEEP_H
 #define WG_SECTION_SWEEP_H
 

@@ -3,14 +3,17 @@
 #include "view/view.h"
 
 /* A column for each region, and one for each material over all its regions. */
-static void set_by_region(Table *table, const Record *record, const char *prefix, const double *value) {
+static void set_by_region(Table *table, const Record *record, const char *prefix,
+                          const double *value) {
     Pool *pool = pool_new(NULL);
-    const Words regions = record_words(pool, record, "regions"), materials = record_words(pool, record, "materials");
+    const Words regions = record_words(pool, record, "regions"),
+                materials = record_words(pool, record, "materials");
     Values sums = {0};
     for (int r = 0; r < regions.count && r < materials.count; r++) {
         const char *names[2] = {regions.item[r], materials.item[r]};
         for (int k = 0; k < (text_equal(names[0], names[1]) ? 1 : 2); k++)
-            values_set(pool, &sums, names[k], values_get(sums, names[k], 0) + (value ? value[r] : NAN));
+            values_set(pool, &sums, names[k],
+                       values_get(sums, names[k], 0) + (value ? value[r] : NAN));
     }
     for (int i = 0; i < sums.names.count; i++)
         table_set(table, text_format(pool, "%s%s", prefix, sums.names.item[i]), sums.value[i]);
@@ -20,7 +23,9 @@ static void set_by_region(Table *table, const Record *record, const char *prefix
 bool view_mesh_rows(Table *table, Records records, const Selection *selection, Status *status) {
     for (int s = 0; s < records.count; s++) {
         const Record *record = records.item[s];
-        const double *area = dataset_get(record->pool, record->dataset, "region_area", DATA_REAL, (size_t)record_words(record->pool, record, "regions").count, status);
+        const double *area =
+            dataset_get(record->pool, record->dataset, "region_area", DATA_REAL,
+                        (size_t)record_words(record->pool, record, "regions").count, status);
         if (!area)
             return FAIL_AT(status, "%s", record->origin);
         if (!selection_has(selection, record))
@@ -44,7 +49,9 @@ static void set_mode(Table *table, const Record *record, const Modes *modes, int
     table_set(table, "case", record->case_number);
     table_set(table, "section", record->section);
     table_set(table, "mode", mode->label);
-    view_set_parameters(table, record, "mode neff keff neff_err keff_err beta loss_db_cm te_fraction hybridity l_pi ng dispersion aeff kind");
+    view_set_parameters(table, record,
+                        "mode neff keff neff_err keff_err beta loss_db_cm te_fraction hybridity "
+                        "l_pi ng dispersion aeff kind");
     table_set(table, "neff", mode->neff);
     table_set(table, "keff", mode->keff);
     table_set(table, "neff_err", mode->neff_error);
@@ -62,7 +69,8 @@ static void set_mode(Table *table, const Record *record, const Modes *modes, int
     }
     table_set(table, "aeff", mode->area);
     table_set_word(table, "kind", MODE_KIND_NAMES[mode->kind]);
-    set_by_region(table, record, "power_", position < 0 ? NULL : modes->power + (size_t)position * (size_t)modes->regions);
+    set_by_region(table, record, "power_",
+                  position < 0 ? NULL : modes->power + (size_t)position * (size_t)modes->regions);
 }
 
 bool view_mode_rows(Table *table, Records records, const Selection *selection, Status *status) {

@@ -4,7 +4,8 @@
 
 static const View VIEWS[] = {
     {"mesh", FILTER_MESH, view_mesh_rows, NULL},
-    {"modes", FILTER_MODES, view_mode_rows, "mode neff neff_err keff te_fraction ng dispersion l_pi kind"},
+    {"modes", FILTER_MODES, view_mode_rows,
+     "mode neff neff_err keff te_fraction ng dispersion l_pi kind"},
 };
 
 const View *view_named(Pool *pool, const char *name, Status *status) {
@@ -26,7 +27,8 @@ const View *view_default(const Record *record) {
     return &VIEWS[0];
 }
 
-bool view_add_rows(const View *view, Table *table, Records records, const Selection *selection, Status *status) {
+bool view_add_rows(const View *view, Table *table, Records records, const Selection *selection,
+                   Status *status) {
     for (int s = 0; s < records.count; s++)
         if (!record_require(records.item[s], view->filter, status))
             return false;
@@ -34,18 +36,22 @@ bool view_add_rows(const View *view, Table *table, Records records, const Select
 }
 
 bool selection_has(const Selection *selection, const Record *record) {
-    return (selection->section < 0 || selection->section == record->section) && (selection->case_number < 0 || selection->case_number == record->case_number);
+    return (selection->section < 0 || selection->section == record->section) &&
+           (selection->case_number < 0 || selection->case_number == record->case_number);
 }
 
 Words view_brief_columns(Pool *pool, const View *view, const Table *table, Records records) {
     if (!view->brief)
         return table->columns;
     const Record *first = records.item[0];
-    const Words swept = record_words(pool, first, "swept"), own = text_split(pool, view->brief, ' ');
+    const Words swept = record_words(pool, first, "swept"),
+                own = text_split(pool, view->brief, ' ');
     Words columns = {0};
     for (int i = 0; i < table->columns.count; i++) {
         const char *name = table->columns.item[i];
-        const bool counts = (text_equal(name, "case") && swept.count) || (text_equal(name, "section") && (records.count > 1 || !first->ends_case));
+        const bool counts =
+            (text_equal(name, "case") && swept.count) ||
+            (text_equal(name, "section") && (records.count > 1 || !first->ends_case));
         if (counts || words_find(swept, name) >= 0)
             words_add(pool, &columns, name);
     }
@@ -59,7 +65,8 @@ Words view_brief_columns(Pool *pool, const View *view, const Table *table, Recor
 }
 
 static const char *column_name(Pool *pool, const char *name, const char *reserved) {
-    const bool taken = strstr(text_format(pool, " case section %s ", reserved), text_format(pool, " %s ", name));
+    const bool taken =
+        strstr(text_format(pool, " case section %s ", reserved), text_format(pool, " %s ", name));
     return taken ? text_format(pool, "param_%s", name) : name;
 }
 
@@ -68,7 +75,8 @@ void view_set_parameters(Table *table, const Record *record, const char *reserve
     const Values parameters = record_parameters(pool, record);
     table_set(table, "wavelength", record_number(record, "wavelength"));
     for (int i = 0; i < parameters.names.count; i++)
-        table_set(table, column_name(pool, parameters.names.item[i], reserved), parameters.value[i]);
+        table_set(table, column_name(pool, parameters.names.item[i], reserved),
+                  parameters.value[i]);
     pool_free(pool);
 }
 
@@ -77,7 +85,8 @@ void view_set_device_parameters(Table *table, Records records, const char *reser
     Values values = {0}, swept = {0};
     for (int s = 0; s < records.count; s++) {
         const Values own = record_parameters(pool, records.item[s]);
-        const Words names = record_words(pool, records.item[s], "swept"), fixed = record_words(pool, records.item[s], "fixed");
+        const Words names = record_words(pool, records.item[s], "swept"),
+                    fixed = record_words(pool, records.item[s], "fixed");
         for (int i = 0; i < own.names.count; i++) {
             const char *name = own.names.item[i];
             if (words_find(values.names, name) < 0 || words_find(fixed, name) < 0)

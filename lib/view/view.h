@@ -25,17 +25,20 @@ const View *view_named(Pool *pool, const char *name, Status *status);
 /* That of the last filter. */
 const View *view_default(const Record *record);
 
-bool view_add_rows(const View *view, Table *table, Records records, const Selection *selection, Status *status);
+bool view_add_rows(const View *view, Table *table, Records records, const Selection *selection,
+                   Status *status);
 
 /* The columns that a terminal shows. */
 Words view_brief_columns(Pool *pool, const View *view, const Table *table, Records records);
 
 bool selection_has(const Selection *selection, const Record *record);
 
-/* Adds the wavelength and the parameters to the last row. One whose name the view itself uses is called param_NAME. */
+/* Adds the wavelength and the parameters to the last row. One whose name the view itself uses is
+ * called param_NAME. */
 void view_set_parameters(Table *table, const Record *record, const char *reserved);
 
-/* The same for several sections. Where they differ, a swept value wins, and else one that no operand has fixed. */
+/* The same for several sections. Where they differ, a swept value wins, and else one that no
+ * operand has fixed. */
 void view_set_device_parameters(Table *table, Records records, const char *reserved);
 
 bool view_mesh_rows(Table *table, Records records, const Selection *selection, Status *status);

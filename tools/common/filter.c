@@ -6,7 +6,9 @@
 #include <string.h>
 
 bool sink_open(Tool *tool, Sink *sink) {
-    *sink = (Sink){.tool = tool, .numbered = output_numbered(tool->pool, tool->output, 0) != NULL, .printer = {.pool = tool->pool, .header = true}};
+    *sink = (Sink){.tool = tool,
+                   .numbered = output_numbered(tool->pool, tool->output, 0) != NULL,
+                   .printer = {.pool = tool->pool, .header = true}};
     sink->printer.file = sink->numbered ? NULL : output_open(tool->output, &tool->status);
     return sink->numbered || sink->printer.file;
 }
@@ -17,7 +19,10 @@ static bool write_record(Pool *pool, Sink *sink, Record *record) {
     record->ends_stream |= sink->numbered;
     if (!record_encode(pool, record, &bytes, status))
         return false;
-    FILE *file = sink->numbered ? output_open(output_numbered(pool, sink->tool->output, sink->written++), status) : sink->printer.file;
+    FILE *file =
+        sink->numbered
+            ? output_open(output_numbered(pool, sink->tool->output, sink->written++), status)
+            : sink->printer.file;
     if (!file)
         return false;
     fwrite(bytes.data, 1, bytes.size, file);
@@ -26,7 +31,9 @@ static bool write_record(Pool *pool, Sink *sink, Record *record) {
 
 bool sink_write(Sink *sink, Records records) {
     if (!sink->numbered && printer_is_terminal(&sink->printer))
-        return printer_print_view(&sink->printer, view_default(records.item[0]), records, &(Selection){.mode = -1, .section = -1, .case_number = -1}, &sink->tool->status);
+        return printer_print_view(&sink->printer, view_default(records.item[0]), records,
+                                  &(Selection){.mode = -1, .section = -1, .case_number = -1},
+                                  &sink->tool->status);
     bool ok = true;
     for (int s = 0; ok && s < records.count; s++) {
         Pool *pool = pool_new(NULL);
@@ -36,7 +43,9 @@ bool sink_write(Sink *sink, Records records) {
     return ok;
 }
 
-bool sink_close(Sink *sink) { return sink->numbered || output_close(&sink->tool->status); }
+bool sink_close(Sink *sink) {
+    return sink->numbered || output_close(&sink->tool->status);
+}
 
 static bool next_record(Pool *pool, Stream *stream, Records *records, Status *status) {
     Record *record = NULL;
@@ -48,12 +57,16 @@ static bool next_record(Pool *pool, Stream *stream, Records *records, Status *st
     return true;
 }
 
-static bool process_named(Pool *pool, Records records, Process process, void *context, Status *status) {
+static bool process_named(Pool *pool, Records records, Process process, void *context,
+                          Status *status) {
     const char *label = record_label(pool, records.item[0]), *origin = records.item[0]->origin;
-    tool_set_subject(records.count == 1 ? label : text_format(pool, "case %d", records.item[0]->case_number));
+    tool_set_subject(
+        records.count == 1 ? label : text_format(pool, "case %d", records.item[0]->case_number));
     const bool ok = process(pool, records, context, status);
     tool_set_subject(NULL);
-    return ok || strncmp(status->error, origin, strcspn(origin, ":")) == 0 ? ok : FAIL_AT(status, "%s", label);
+    return ok || strncmp(status->error, origin, strcspn(origin, ":")) == 0
+               ? ok
+               : FAIL_AT(status, "%s", label);
 }
 
 bool filter_run(Tool *tool, Grain grain, Process process, void *context) {
@@ -63,9 +76,11 @@ bool filter_run(Tool *tool, Grain grain, Process process, void *context) {
     bool ok = sink_open(tool, &sink);
     for (Records records = {NULL, 1}; ok && records.count;) {
         Pool *pool = pool_new(tool->pool);
-        ok = grain == EACH_RECORD ? next_record(pool, stream, &records, &tool->status) : join_next(pool, join, &records, &tool->status);
+        ok = grain == EACH_RECORD ? next_record(pool, stream, &records, &tool->status)
+                                  : join_next(pool, join, &records, &tool->status);
         if (ok && records.count)
-            ok = process_named(pool, records, process, context, &tool->status) && sink_write(&sink, records);
+            ok = process_named(pool, records, process, context, &tool->status) &&
+                 sink_write(&sink, records);
         pool_free(pool);
     }
     return ok && sink_close(&sink);

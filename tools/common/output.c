@@ -55,20 +55,24 @@ static FILE *open_temporary(const char *path, const struct stat *existing) {
 
 FILE *output_open(const char *path, Status *status) {
     struct stat about;
-    const bool standard = !path || text_equal(path, "-") || text_equal(path, "/dev/stdout"), exists = !standard && stat(path, &about) == 0;
+    const bool standard = !path || text_equal(path, "-") || text_equal(path, "/dev/stdout"),
+               exists = !standard && stat(path, &about) == 0;
     signal(SIGXFSZ, SIG_IGN); /* so that the write fails, with a reason */
     snprintf(current.path, sizeof current.path, "%s", standard ? "standard output" : path);
     if (standard)
         current.file = stdout;
     else
-        current.file = exists && !S_ISREG(about.st_mode) ? fopen(path, "wb") : open_temporary(path, exists ? &about : NULL);
+        current.file = exists && !S_ISREG(about.st_mode)
+                           ? fopen(path, "wb")
+                           : open_temporary(path, exists ? &about : NULL);
     if (!current.file)
         status_set(status, "%s: %s", path, strerror(errno));
     return current.file;
 }
 
 bool output_flush(Status *status) {
-    return (fflush(current.file) == 0 && !ferror(current.file)) || FAIL(status, "%s: %s", current.path, strerror(errno));
+    return (fflush(current.file) == 0 && !ferror(current.file)) ||
+           FAIL(status, "%s: %s", current.path, strerror(errno));
 }
 
 bool output_close(Status *status) {
@@ -88,7 +92,8 @@ const char *output_numbered(Pool *pool, const char *pattern, int number) {
     for (const char *at = pattern ? strchr(pattern, '%') : NULL; at; at = strchr(at + 1, '%')) {
         const size_t digits = strspn(at + 1, "0123456789");
         if (digits <= 2 && at[1 + digits] == 'd')
-            return text_format(pool, "%.*s%0*d%s", (int)(at - pattern), pattern, (int)strtol(at + 1, NULL, 10), number, at + 2 + digits);
+            return text_format(pool, "%.*s%0*d%s", (int)(at - pattern), pattern,
+                               (int)strtol(at + 1, NULL, 10), number, at + 2 + digits);
     }
     return NULL;
 }

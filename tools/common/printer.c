@@ -4,7 +4,9 @@
 
 #include <unistd.h>
 
-bool printer_is_terminal(const Printer *printer) { return !printer->csv && isatty(fileno(printer->file)); }
+bool printer_is_terminal(const Printer *printer) {
+    return !printer->csv && isatty(fileno(printer->file));
+}
 
 bool printer_print(Printer *printer, const Table *table, Status *status) {
     if (!table->columns.count)
@@ -19,16 +21,22 @@ bool printer_print(Printer *printer, const Table *table, Status *status) {
     }
     for (int i = 0; i < table->columns.count && !printer->chosen && !printer->warned; i++)
         if (words_find(printer->columns, table->columns.item[i]) < 0) {
-            status_warn(status, "the column '%s' is left out, since the first case does not have it", table->columns.item[i]);
+            status_warn(status,
+                        "the column '%s' is left out, since the first case does not have it",
+                        table->columns.item[i]);
             printer->warned = true;
         }
-    const TableStyle style = printer->csv ? TABLE_CSV : printer_is_terminal(printer) ? TABLE_ALIGNED : TABLE_TABS;
-    table_write(table, printer->columns, style, printer->header && !printer->started, printer->widths, printer->file);
+    const TableStyle style = printer->csv                   ? TABLE_CSV
+                             : printer_is_terminal(printer) ? TABLE_ALIGNED
+                                                            : TABLE_TABS;
+    table_write(table, printer->columns, style, printer->header && !printer->started,
+                printer->widths, printer->file);
     printer->started = true;
     return output_flush(status);
 }
 
-bool printer_print_view(Printer *printer, const View *view, Records records, const Selection *selection, Status *status) {
+bool printer_print_view(Printer *printer, const View *view, Records records,
+                        const Selection *selection, Status *status) {
     Pool *pool = pool_new(NULL);
     Table *table = table_new(pool);
     bool ok = view_add_rows(view, table, records, selection, status);

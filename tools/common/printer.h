@@ -18,6 +18,7 @@ typedef struct {
 bool printer_is_terminal(const Printer *printer);
 
 bool printer_print(Printer *printer, const Table *table, Status *status);
-bool printer_print_view(Printer *printer, const View *view, Records records, const Selection *selection, Status *status);
+bool printer_print_view(Printer *printer, const View *view, Records records,
+                        const Selection *selection, Status *status);
 
 #endif

@@ -28,7 +28,8 @@ static void clear_progress(void) {
 /* One line, whatever a file's name or text holds. */
 static void say(const char *subject, const char *kind, const char *message) {
     char line[3 * STATUS_LENGTH];
-    snprintf(line, sizeof line, "%s: %s%s%s%s", run.name, subject, *subject ? ": " : "", kind, message);
+    snprintf(line, sizeof line, "%s: %s%s%s%s", run.name, subject, *subject ? ": " : "", kind,
+             message);
     for (char *at = line; *at; at++)
         *at = (char)((unsigned char)*at < ' ' ? '?' : *at);
     clear_progress();
@@ -55,7 +56,9 @@ static void on_exhaustion(void) {
     _exit(EXIT_FAILURE);
 }
 
-void tool_set_subject(const char *subject) { snprintf(run.subject, sizeof run.subject, "%s", subject ? subject : ""); }
+void tool_set_subject(const char *subject) {
+    snprintf(run.subject, sizeof run.subject, "%s", subject ? subject : "");
+}
 
 void tool_complain(const char *message) {
     say("", "", message);
@@ -78,7 +81,8 @@ static void print_help(Pool *pool, const Usage *usage, const Option *options, in
     printf("Usage: %s [OPTION]... %s\n%s\n\n", usage->name, usage->operands, usage->summary);
     for (const Option *option = options; option < options + count; option++) {
         const char *letter = option->letter ? text_format(pool, "-%c,", option->letter) : "";
-        const char *form = text_format(pool, "  %3s --%s %s", letter, option->name, option->argument ? option->argument : "");
+        const char *form = text_format(pool, "  %3s --%s %s", letter, option->name,
+                                       option->argument ? option->argument : "");
         printf("%-28s%s", form, strlen(form) > 27 ? "\n                            " : "");
         for (const char *at = option->help; *at; at++)
             printf(*at == '\n' ? "%c                            " : "%c", *at);
@@ -95,12 +99,16 @@ static void apply_option(Pool *pool, const Option *option, const char *argument)
     } else if (option->text) {
         const Words choices = option->choices ? text_split(pool, option->choices, '|') : (Words){0};
         if (choices.count && words_find(choices, argument) < 0)
-            tool_misused("--%s cannot be '%s'%s", option->name, argument, words_suggest(pool, choices, argument));
+            tool_misused("--%s cannot be '%s'%s", option->name, argument,
+                         words_suggest(pool, choices, argument));
         *option->text = argument;
     } else {
         double value = 0;
-        if (!text_to_number(argument, &value) || value < option->least || value > option->most || (option->integer && value != floor(value)))
-            tool_misused("--%s takes a %s from %.10g to %.10g, not '%s'", option->name, option->integer ? "whole number" : "number", option->least, option->most, argument);
+        if (!text_to_number(argument, &value) || value < option->least || value > option->most ||
+            (option->integer && value != floor(value)))
+            tool_misused("--%s takes a %s from %.10g to %.10g, not '%s'", option->name,
+                         option->integer ? "whole number" : "number", option->least, option->most,
+                         argument);
         if (option->integer)
             *option->integer = (int)value;
         else
@@ -109,12 +117,15 @@ static void apply_option(Pool *pool, const Option *option, const char *argument)
 }
 
 static const char *shell_word(Pool *pool, const char *word) {
-    if (*word && strspn(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/@%") == strlen(word))
+    if (*word &&
+        strspn(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/@%") ==
+            strlen(word))
         return word;
     return text_format(pool, "'%s'", text_join(pool, text_split(pool, word, '\''), "'\\''"));
 }
 
-static _Noreturn void reject_option(Pool *pool, const Option *options, int count, int code, const char *word) {
+static _Noreturn void reject_option(Pool *pool, const Option *options, int count, int code,
+                                    const char *word) {
     Words names = {0};
     for (int i = 0; i < count; i++)
         words_add(pool, &names, text_format(pool, "--%s", options[i].name));
@@ -122,7 +133,8 @@ static _Noreturn void reject_option(Pool *pool, const Option *options, int count
         tool_misused("%s needs a value", word);
     if (optopt > 0 && optopt < FIRST_LONG && strncmp(word, "--", 2) != 0)
         tool_misused("unknown option -%c", optopt);
-    const char *name = text_slice(pool, word, strcspn(word, "=")), *hint = words_suggest(pool, names, name);
+    const char *name = text_slice(pool, word, strcspn(word, "=")),
+               *hint = words_suggest(pool, names, name);
     if (words_find(names, name) >= 0)
         tool_misused("%s takes no value", name);
     tool_misused("unknown option %s%s", name, *hint == ';' ? hint : "");
@@ -134,12 +146,15 @@ static void parse(Tool *tool, const Option *options, int count, int argc, char *
     const char *letters = "-:";
     Words command = {0};
     for (int i = 0; i < count; i++) {
-        table[i] = (struct option){options[i].name, options[i].argument != NULL, NULL, FIRST_LONG + i};
+        table[i] =
+            (struct option){options[i].name, options[i].argument != NULL, NULL, FIRST_LONG + i};
         if (options[i].letter)
-            letters = text_format(pool, "%s%c%s", letters, options[i].letter, options[i].argument ? ":" : "");
+            letters = text_format(pool, "%s%c%s", letters, options[i].letter,
+                                  options[i].argument ? ":" : "");
     }
     APPEND(pool, command.item, command.count, run.name);
-    for (int code = 0; (code = getopt_long(argc, argv, letters, table, NULL)) != -1 || optind < argc;) {
+    for (int code = 0;
+         (code = getopt_long(argc, argv, letters, table, NULL)) != -1 || optind < argc;) {
         int index = code >= FIRST_LONG ? code - FIRST_LONG : 0;
         while (code < FIRST_LONG && index < count && options[index].letter != code)
             index++;
@@ -158,7 +173,9 @@ static void parse(Tool *tool, const Option *options, int count, int argc, char *
         apply_option(pool, &options[index], optarg);
         if (options[index].unrecorded)
             continue;
-        APPEND(pool, command.item, command.count, code < FIRST_LONG ? text_format(pool, "-%c", code) : text_format(pool, "--%s", options[index].name));
+        APPEND(pool, command.item, command.count,
+               code < FIRST_LONG ? text_format(pool, "-%c", code)
+                                 : text_format(pool, "--%s", options[index].name));
         if (options[index].argument)
             APPEND(pool, command.item, command.count, shell_word(pool, optarg));
     }
@@ -170,12 +187,16 @@ Tool tool_start(const Usage *usage, int argc, char **argv) {
     run.started = time(NULL);
     pool_on_exhaustion(on_exhaustion);
     dense_use_one_thread();
-    Tool tool = {.pool = pool_new(NULL), .status = {.on_warning = on_warning, .on_trace = on_trace}};
+    Tool tool = {.pool = pool_new(NULL),
+                 .status = {.on_warning = on_warning, .on_trace = on_trace}};
     bool help = false, version = false;
     const Option shared[SHARED_OPTIONS] = {
-        {'o', "output", "FILE", "write FILE, whole or not at all", .text = &tool.output, .unrecorded = true},
-        {'q', "quiet", NULL, "print no warnings and no progress", .flag = &run.quiet, .unrecorded = true},
-        {'v', "verbose", NULL, "report each step on standard error", .flag = &run.verbose, .unrecorded = true},
+        {'o', "output", "FILE", "write FILE, whole or not at all", .text = &tool.output,
+         .unrecorded = true},
+        {'q', "quiet", NULL, "print no warnings and no progress", .flag = &run.quiet,
+         .unrecorded = true},
+        {'v', "verbose", NULL, "report each step on standard error", .flag = &run.verbose,
+         .unrecorded = true},
         {'h', "help", NULL, "print this help", .flag = &help},
         {0, "version", NULL, "print the version", .flag = &version},
     };
@@ -189,7 +210,8 @@ Tool tool_start(const Usage *usage, int argc, char **argv) {
     else if (version)
         printf("%s %s\n", usage->name, WG_VERSION);
     if (help || version)
-        exit(tool_finish(&tool, fflush(stdout) == 0 || FAIL(&tool.status, "cannot write to standard output")));
+        exit(tool_finish(&tool, fflush(stdout) == 0 ||
+                                    FAIL(&tool.status, "cannot write to standard output")));
     if (!tool.operands.count && isatty(STDIN_FILENO))
         tool_misused("give a file, or pipe into it, as in: %s", usage->example);
     if (!tool.operands.count && usage->reads_sections)

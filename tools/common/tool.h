@@ -7,7 +7,8 @@
 
 enum { EXIT_USAGE = 2 };
 
-/* One table of these gives both the parser and the help. Exactly one target is set, and it holds the default. */
+/* One table of these gives both the parser and the help. Exactly one target is set, and it holds
+ * the default. */
 typedef struct {
     char letter;          /* 0 for none */
     const char *name;     /* the long form */
