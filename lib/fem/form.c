@@ -217,15 +217,17 @@ Product *product_new(Pool *pool, const Space *space, Width width, const Form *fo
 }
 
 void product_add(const Product *product, Complex factor, Matrix in, Matrix out) {
-    Complex gathered[ELEMENT_LIMIT + 1], result[ELEMENT_LIMIT];
+    Pool *scratch = pool_new(NULL);
+    Complex *gathered = NEW(scratch, Complex, ELEMENT_LIMIT * in.columns), *result = NEW(scratch, Complex, ELEMENT_LIMIT * in.columns);
     for (int t = 0; t < product->space->mesh->triangles; t++) {
         const Matrix matrix = product->matrix[t],
-                     local = matrix_over(gathered, in.width, matrix.columns, 1),
-                     image = matrix_over(result, in.width, matrix.rows, 1);
+                     local = matrix_over(gathered, in.width, matrix.columns, in.columns),
+                     image = matrix_over(result, in.width, matrix.rows, in.columns);
         slots_gather(product->trial[t], matrix.columns, in, local);
         matrix_multiply("NN", factor, matrix, local, 0, image);
         slots_scatter(product->space->element[t].slot, matrix.rows, image, out);
     }
+    pool_free(scratch);
 }
 
 void element_jets(Pool *pool, const Space *space, int triangle, Matrix coefficients,

@@ -35,7 +35,7 @@ typedef struct Product Product;
 Product *product_new(Pool *pool, const Space *space, Width width, const Form *form,
                      int trial_fields);
 
-/* out += factor * matrix * in, for one column. */
+/* out += factor * matrix * in */
 void product_add(const Product *product, Complex factor, Matrix in, Matrix out);
 
 /* The jets of a triangle's fields at the points of its basis's rule, in reference coordinates: for

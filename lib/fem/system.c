@@ -95,33 +95,42 @@ bool system_factorize(System *system, const Form *form, int *negatives, Status *
     return true;
 }
 
-bool system_solve(System *system, Matrix vector, Status *status) {
-    const Space *space = system->space;
-    Complex buffer[ELEMENT_LIMIT + 1];
-    for (int pass = 0; pass < 2; pass++) {
-        if (pass == 1 &&
-            !sparse_solve(system->solver, matrix_rows(vector, 0, space->skeleton), status))
-            return false;
-        for (int t = 0; t < space->mesh->triangles; t++) {
-            const Element *element = &space->element[t];
-            const Condensed *condensed = &system->condensed[t];
-            const int outer = element->outer, inner = element->count - outer;
-            if (!inner)
-                continue;
-            const Matrix own = matrix_rows(vector, element->slot[outer].unknown, inner),
-                         local = matrix_over(buffer, vector.width, element->count, 1);
-            if (pass == 0) {
-                matrix_multiply("NN", 1, condensed->reduce, own, 0, local);
-                slots_scatter(element->slot, outer, local, vector);
-                matrix_assign(own, matrix_rows(local, outer, inner));
-            } else {
-                slots_gather(element->slot, outer, vector, local);
-                matrix_multiply(condensed->recover.data ? "NN" : "TN", 1,
-                                condensed->recover.data ? condensed->recover
-                                                        : matrix_rows(condensed->reduce, 0, outer),
-                                matrix_rows(local, 0, outer), 1, own);
-            }
-        }
+/* Moves each triangle's inner sources out to its edges, and leaves Kii^-1 times them in their place. */
+static void reduce(const System *system, Matrix vectors, double *buffer) {
+    for (int t = 0; t < system->space->mesh->triangles; t++) {
+        const Element *element = &system->space->element[t];
+        const int outer = element->outer, inner = element->count - outer;
+        if (!inner)
+            continue;
+        const Matrix own = matrix_rows(vectors, element->slot[outer].unknown, inner), local = matrix_over(buffer, vectors.width, element->count, vectors.columns);
+        matrix_multiply("NN", 1, system->condensed[t].reduce, own, 0, local);
+        slots_scatter(element->slot, outer, local, vectors);
+        matrix_assign(own, matrix_rows(local, outer, inner));
     }
-    return true;
+}
+
+static void recover(const System *system, Matrix vectors, double *buffer) {
+    for (int t = 0; t < system->space->mesh->triangles; t++) {
+        const Element *element = &system->space->element[t];
+        const Condensed *condensed = &system->condensed[t];
+        const int outer = element->outer, inner = element->count - outer;
+        if (!inner)
+            continue;
+        const Matrix own = matrix_rows(vectors, element->slot[outer].unknown, inner), local = matrix_over(buffer, vectors.width, outer, vectors.columns);
+        slots_gather(element->slot, outer, vectors, local);
+        if (system->matrix.symmetric)
+            matrix_multiply("TN", 1, matrix_rows(condensed->reduce, 0, outer), local, 1, own);
+        else
+            matrix_multiply("NN", 1, condensed->recover, local, 1, own);
+    }
+}
+
+bool system_solve(System *system, Matrix vectors, Status *status) {
+    Pool *scratch = pool_new(NULL);
+    double *buffer = NEW(scratch, double, 2 * ELEMENT_LIMIT * vectors.columns);
+    reduce(system, vectors, buffer);
+    const bool ok = sparse_solve(system->solver, matrix_rows(vectors, 0, system->space->skeleton), status);
+    recover(system, vectors, buffer);
+    pool_free(scratch);
+    return ok;
 }

@@ -13,7 +13,7 @@ System *system_new(Pool *pool, const Space *space, Width width, bool symmetric);
  * is real and symmetric, and it gets the number of the matrix's negative eigenvalues. */
 bool system_factorize(System *system, const Form *form, int *negatives, Status *status);
 
-/* Solves in place, for one column. */
-bool system_solve(System *system, Matrix vector, Status *status);
+/* Solves in place, for each column. */
+bool system_solve(System *system, Matrix vectors, Status *status);
 
 #endif

@@ -17,7 +17,8 @@ static double edge_contrast(const Guide *guide, const Mesh *mesh, const Edge *ed
         return 0;
     const Tensor a = guide_permittivity(guide, first, mesh->node[edge->node[end]]),
                  b = guide_permittivity(guide, second, mesh->node[edge->node[end]]);
-    return tensor_distance(a, b) / (cabs(tensor_mean(a)) + cabs(tensor_mean(b)));
+    const double contrast = tensor_distance(a, b) / (cabs(tensor_mean(a)) + cabs(tensor_mean(b)));
+    return guide->beside ? fmax(contrast, edge_contrast(guide->beside, mesh, edge, end)) : contrast;
 }
 
 static void add_edge(const Guide *guide, const Mesh *mesh, const Edge *edge, int end, Star *star) {

@@ -5,11 +5,6 @@
 /* Indices that are nearer than this, and than their errors, are reported as one. */
 static const double INDISTINCT = 1e-7;
 
-static Field some_modes(const Field *field, int first, int count) {
-    return (Field){field->mesh, field->first,
-                   matrix_rows(field->values, COMPONENTS * first, COMPONENTS * count)};
-}
-
 /* E_j x H_i of mode j with adjoint i, and its part Ex Hy. A slight weight on that part breaks the
  * tie between modes such as the two HE21. */
 static void form_grams(Pool *pool, const Field *field, const Field *partner, Matrix whole,
@@ -108,8 +103,8 @@ void align_degenerate(const Field *field, const Field *partner, Eigenpairs pairs
         if (end - first == 1)
             continue;
         Pool *pool = pool_new(NULL);
-        const Field own = some_modes(field, first, end - first),
-                    adjoint = some_modes(partner, first, end - first);
+        const Field own = field_of_modes(field, first, end - first),
+                    adjoint = field_of_modes(partner, first, end - first);
         align_run(pool, &own, &adjoint, (Eigenpairs){pairs.item + first, end - first});
         pool_free(pool);
     }

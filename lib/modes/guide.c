@@ -37,7 +37,7 @@ Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *s
     *guide = (Guide){.section = section,
                      .mesh = mesh,
                      .wavenumber = 2 * PI / section->wavelength,
-                     .medium = NEW(pool, Medium, section->regions)};
+                     .regions = section->regions, .medium = NEW(pool, Medium, section->regions)};
     for (int r = 0; r < section->regions; r++) {
         Medium *medium = &guide->medium[r];
         for (int k = 0; k < 3; k++)
@@ -112,7 +112,7 @@ double guide_highest_in(const Guide *guide, const Mesh *mesh, int triangle) {
                 fmax(highest,
                      guide_highest(guide, own->region,
                                    point_between(centre, mesh->node[own->node[k]], 0.499 * step)));
-    return highest;
+    return guide->beside ? fmax(highest, guide_highest_in(guide->beside, mesh, triangle)) : highest;
 }
 
 uint64_t guide_fingerprint(const Guide *guide) {

@@ -13,13 +13,15 @@ typedef struct {
     bool varies;
 } Medium;
 
-typedef struct {
+typedef struct Guide {
     const Section *section;
     const Mesh *mesh;
     double wavenumber;
+    int regions;
     Medium *medium;  /* of each region */
     bool reversed;   /* seen from the other end, with z reversed */
     bool transposed; /* with the transposed tensors */
+    const struct Guide *beside; /* NULL, or another on the same regions that a mesh must suit as well */
 } Guide;
 
 Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *status);

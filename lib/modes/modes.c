@@ -5,6 +5,13 @@
 const char *const MODE_KIND_NAMES[MODE_KINDS] = {"guided", "leaky", "radiation", "evanescent"};
 const char *const COMPONENT_NAMES[COMPONENTS] = {"Ex", "Ey", "Ez", "Hx", "Hy", "Hz"};
 
+int modes_confined(const Modes *modes) {
+    int count = 0;
+    while (count < modes->count && mode_is_confined(&modes->mode[count]))
+        count++;
+    return count;
+}
+
 int modes_find(const Modes *modes, int label) {
     for (int m = 0; m < modes->count; m++)
         if (modes->mode[m].label == label)
@@ -91,6 +98,8 @@ static void flush(Sums *sums) {
             matrix_multiply("NC", square(VACUUM_IMPEDANCE), h[0], h[1], 1, of[PRODUCT_MAGNETIC]);
         if (of[PRODUCT_FLUX].data)
             matrix_multiply("NC", 0.5, e[0], h[1], 1, of[PRODUCT_FLUX]);
+        if (of[PRODUCT_FLUX_BACK].data)
+            matrix_multiply("NC", 0.5, h[0], e[1], 1, of[PRODUCT_FLUX_BACK]);
         if (of[PRODUCT_FLUX_TE].data && part == 0)
             matrix_multiply("NC", 0.5, e[0], h[1], 1, of[PRODUCT_FLUX_TE]);
         if (of[PRODUCT_REACTION].data)

@@ -32,6 +32,9 @@ static inline bool mode_is_confined(const Mode *mode) {
     return mode->kind == MODE_GUIDED || mode->kind == MODE_LEAKY;
 }
 
+/* The number of confined modes; they come first. */
+int modes_confined(const Modes *modes);
+
 /* The position of the mode with this label, or -1. */
 int modes_find(const Modes *modes, int label);
 
@@ -44,6 +47,12 @@ void modes_copy_figures(const Modes *target, int to, const Modes *source, int fr
 /* A copy that has the listed modes in that order, or for NULL the first ones. */
 Modes modes_select(Pool *pool, const Modes *modes, const int *position, int count);
 
+/* A view of some of a field's modes. */
+static inline Field field_of_modes(const Field *field, int first, int count) {
+    return (Field){field->mesh, field->first,
+                   matrix_rows(field->values, COMPONENTS * first, COMPONENTS * count)};
+}
+
 /* The field whose mode j is the sum over i of mixture[i][j] times mode i. */
 Field field_mixed(Pool *pool, const Field *field, Matrix mixture);
 void field_scale_mode(const Field *field, int mode, Complex factor);
@@ -55,6 +64,7 @@ typedef enum {
     PRODUCT_ELECTRIC, /* Et . Et* */
     PRODUCT_MAGNETIC, /* Z0^2 Ht . Ht* */
     PRODUCT_FLUX,     /* (E x H*) / 2 */
+    PRODUCT_FLUX_BACK, /* (E* x H) / 2, with H of the first field */
     PRODUCT_FLUX_TE,  /* Ex Hy* / 2 */
     PRODUCT_REACTION, /* (E x H) / 2 */
     PRODUCTS

@@ -84,7 +84,7 @@ static bool fixed_at_border(const void *formulation, const Mesh *mesh, const Edg
 
 /* Reads off the coefficients whether the pencil is real, symmetric and linear. */
 static void classify(Pencil *pencil, const Mesh *mesh) {
-    bool *seen = NEW(pencil->pool, bool, pencil->guide->section->regions);
+    bool *seen = NEW(pencil->pool, bool, pencil->guide->regions);
     for (int t = 0; t < mesh->triangles; t++) {
         const Point centre = mesh_centroid(mesh, t);
         const Site site = {

@@ -83,12 +83,8 @@ static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const
  * that one to its phase. `source` gets each new mode's old one, or -1. Returns how many old ones
  * are left over. */
 static int match(Pool *pool, const Modes *old, const Modes *modes, int *source) {
-    const Matrix forth =
-        modes_products(pool, &modes->field, &old->field, box_everything(), 1U << PRODUCT_FLUX)
-            .of[PRODUCT_FLUX];
-    const Matrix back =
-        modes_products(pool, &old->field, &modes->field, box_everything(), 1U << PRODUCT_FLUX)
-            .of[PRODUCT_FLUX];
+    const Products products = modes_products(pool, &modes->field, &old->field, box_everything(), 1U << PRODUCT_FLUX | 1U << PRODUCT_FLUX_BACK);
+    const Matrix forth = products.of[PRODUCT_FLUX], back = products.of[PRODUCT_FLUX_BACK];
     bool *taken = NEW(pool, bool, old->count);
     for (int m = 0; m < modes->count; m++)
         source[m] = -1;
@@ -98,7 +94,7 @@ static int match(Pool *pool, const Modes *old, const Modes *modes, int *source) 
         for (int m = 0; m < modes->count; m++)
             for (int k = 0; k < old->count && source[m] < 0 && mode_is_confined(&modes->mode[m]);
                  k++) {
-                const double overlap = cabs(matrix_get(forth, m, k) * matrix_get(back, k, m));
+                const double overlap = cabs(matrix_get(forth, m, k) * matrix_get(back, m, k));
                 if (!taken[k] && overlap > highest) {
                     highest = overlap;
                     best[0] = m;

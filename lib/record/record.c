@@ -97,7 +97,8 @@ void record_begin(Record *record, Filter filter, const char *command) {
         if (other == filter || words_find(filters, FILTER_NAMES[other]) < 0)
             dataset_drop(record->dataset, FILTER_NAMES[other]);
     record_set_words(record, "filters", filters);
-    attribute_set_text(record->pool, attributes, "history",
+    if (command)
+        attribute_set_text(record->pool, attributes, "history",
                        history ? text_format(record->pool, "%s\n%s", history, command) : command);
 }
 

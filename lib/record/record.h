@@ -49,7 +49,7 @@ Filter record_last_filter(const Record *record);
 /* Fails with the name of the tool to run first. */
 bool record_require(const Record *record, Filter filter, Status *status);
 
-/* Starts a filter's part of the record, and adds its command to the history. */
+/* Starts a filter's part of the record, and adds its command, if any, to the history. */
 void record_begin(Record *record, Filter filter, const char *command);
 
 /* "FILE (W=0.5)", for messages. */

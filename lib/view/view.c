@@ -1,11 +1,18 @@
 #include "view/view.h"
 
+#include "record/device_part.h"
+
 #include <string.h>
 
 static const View VIEWS[] = {
     {"mesh", FILTER_MESH, view_mesh_rows, NULL},
     {"modes", FILTER_MODES, view_mode_rows,
      "mode neff neff_err keff te_fraction ng dispersion l_pi kind"},
+    {"junctions", FILTER_LSBR, view_junction_rows, "junction from to t r t_phase r_phase residual radiated"},
+    {"power", FILTER_EVOLVE, view_power_rows, NULL},
+    {"device", FILTER_EVOLVE, view_device_rows, "length* p_te p_tm reflected conversion crosstalk_db loss_db"},
+    {"scattering", FILTER_EVOLVE, view_scattering_rows, NULL},
+    {"field", FILTER_MODES, view_field_rows, NULL},
 };
 
 const View *view_named(Pool *pool, const char *name, Status *status) {
@@ -27,6 +34,24 @@ const View *view_default(const Record *record) {
     return &VIEWS[0];
 }
 
+static bool has_columns(const View *view, Records records, const Selection *selection, Words columns) {
+    Pool *pool = pool_new(NULL);
+    Table *table = table_new(pool);
+    Status ignored = {0};
+    const bool has = view_add_rows(view, table, records, selection, &ignored) && table_require(table, columns, &ignored);
+    pool_free(pool);
+    return has;
+}
+
+const View *view_for_columns(Records records, const Selection *selection, Words columns) {
+    const View *usual = view_default(records.item[0]);
+    for (int filter = (int)record_last_filter(records.item[0]); columns.count && filter >= 0; filter--)
+        for (const View *view = VIEWS; view < VIEWS + COUNT_OF(VIEWS); view++)
+            if ((int)view->filter == filter && view->add_rows != view_field_rows && has_columns(view, records, selection, columns))
+                return view;
+    return usual;
+}
+
 bool view_add_rows(const View *view, Table *table, Records records, const Selection *selection,
                    Status *status) {
     for (int s = 0; s < records.count; s++)
@@ -35,9 +60,11 @@ bool view_add_rows(const View *view, Table *table, Records records, const Select
     return view->add_rows(table, records, selection, status);
 }
 
+int view_case_of_run(const Record *record, int run) { return (int)((int64_t)record->case_number * record_runs(record) % INT32_MAX) + run; }
+
 bool selection_has(const Selection *selection, const Record *record) {
     return (selection->section < 0 || selection->section == record->section) &&
-           (selection->case_number < 0 || selection->case_number == record->case_number);
+           (selection->case_number < 0 || selection->case_number / larger(record_runs(record), 1) == record->case_number);
 }
 
 Words view_brief_columns(Pool *pool, const View *view, const Table *table, Records records) {

@@ -25,6 +25,9 @@ const View *view_named(Pool *pool, const char *name, Status *status);
 /* That of the last filter. */
 const View *view_default(const Record *record);
 
+/* The default view, or if that lacks one of the columns the latest that has them all. */
+const View *view_for_columns(Records records, const Selection *selection, Words columns);
+
 bool view_add_rows(const View *view, Table *table, Records records, const Selection *selection,
                    Status *status);
 
@@ -43,5 +46,13 @@ void view_set_device_parameters(Table *table, Records records, const char *reser
 
 bool view_mesh_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_mode_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_junction_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_power_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_device_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_scattering_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_field_rows(Table *table, Records records, const Selection *selection, Status *status);
+
+/* A sweep of lengths makes several cases of one device. */
+int view_case_of_run(const Record *record, int run);
 
 #endif
