@@ -1,6 +1,6 @@
 #include "common/filter.h"
 #include "mesher/cases.h"
-#include "record/mesh_part.h"
+#include "record/section_part.h"
 
 #include <limits.h>
 
@@ -26,6 +26,7 @@ static bool write_case(Pool *pool, Tool *tool, const Study *study, int number, S
         record_set_words(record, "fixed", slice[s].fixed);
         attribute_set_integer(pool, &record->dataset->attributes, "slice", slice[s].slice);
         attribute_set_integer(pool, &record->dataset->attributes, "slices", slice[s].slices);
+        attribute_set_integer(pool, &record->dataset->attributes, "keeps_mesh", slice[s].keeps_mesh);
         record_put_section(record, slice[s].section, slice[s].mesh);
     }
     return sink_write(sink, records);

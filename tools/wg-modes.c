@@ -1,7 +1,7 @@
 #include "common/filter.h"
 #include "modes/series.h"
 #include "modes/survey.h"
-#include "record/mesh_part.h"
+#include "record/section_part.h"
 #include "record/modes_part.h"
 
 typedef struct {
@@ -20,7 +20,7 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
     guide->reversed = job->backward;
     Request request = job->request;
     request.in_sweep = record_words(pool, record, "swept").count > 0;
-    request.margin = words_find(record_words(pool, record, "swept"), "wavelength") >= 0 ? 0.2 : 1;
+    request.margin = attribute_integer(&record->dataset->attributes, "keeps_mesh", 0) ? 0.2 : 1;
     Modes modes;
     if (!mode_series_solve(pool, job->series, guide, record->section, &request, &modes, status))
         return false;
@@ -50,7 +50,8 @@ int main(int argc, char **argv) {
         {0, "dispersion", NULL, "add the dispersion D, in ps/(nm km)",
          .flag = &request->dispersion},
         {0, "backward", NULL, "find the modes that travel towards -z", .flag = &job.backward},
-        {0, "method", "METHOD", "edge (the default)", .text = &method, .choices = "edge"},
+        {0, "method", "METHOD", "edge (the default), hfield, scalar-te or scalar-tm", .text = &method, .choices = "edge|hfield|scalar-te|scalar-tm"},
+        {0, "penalty", "S", "hfield's penalty on div H (default: about 1/eps)", .number = &request->penalty, .least = 1e-6, .most = 1e6},
     };
     const Usage usage = {"wg-modes",
                          "[RECORDS]...",
@@ -62,6 +63,11 @@ int main(int argc, char **argv) {
     Tool tool = tool_start(&usage, argc, argv);
     request->refine = !request->order || request->tolerance > 0;
     request->tolerance = request->tolerance > 0 ? request->tolerance : 1e-6;
+    const Formulation *const formulations[] = {&MAGNETIC_FORMULATION, &SCALAR_TE_FORMULATION, &SCALAR_TM_FORMULATION};
+    for (int k = 0; k < COUNT_OF(formulations); k++)
+        request->formulation = text_equal(formulations[k]->name, method) ? formulations[k] : request->formulation;
+    if (request->penalty > 0 && request->formulation != &MAGNETIC_FORMULATION)
+        tool_misused("--penalty goes only with --method hfield");
     job.tool = &tool;
     job.series = mode_series_new(tool.pool, track);
     return tool_finish(&tool, filter_run(&tool, EACH_RECORD, process, &job));

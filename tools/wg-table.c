@@ -50,7 +50,7 @@ int main(int argc, char **argv) {
     const char *view = NULL, *columns = NULL, *place[3] = {NULL, NULL, NULL};
     bool bare = false, touchstone = false;
     const Option options[] = {
-        {0, "view", "VIEW", "mesh, modes, shifts, couplings, sensitivity,\njunctions, power, device, scattering or field\n(default: that of the last filter)", .text = &view},
+        {0, "view", "VIEW", "mesh, modes, shifts, couplings, sensitivity,\njunctions, power, device, scattering, field or\nstatic (default: that of the last filter)", .text = &view},
         {'c', "columns", "COL,COL", "print only these columns", .text = &columns},
         {'H', "no-header", NULL, "leave out the line of names", .flag = &bare},
         {0, "csv", NULL, "part the columns by commas, not tabs", .flag = &job.printer.csv},

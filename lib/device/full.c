@@ -37,7 +37,7 @@ static bool pair_guides(Pool *pool, const Face *const face[2], Guide guide[2], S
 
 /* It resolves every propagating wave of both sides, and absorbs on all open ones. */
 static Mesh *mesh_for_both(Pool *pool, const Face *const face[2], const Guide guide[2], Spectrum *both, Status *status) {
-    const Spectrum spectrum[2] = {guide_spectrum(&guide[0]), guide_spectrum(&guide[1])};
+    const Spectrum spectrum[2] = {guide_spectrum(&guide[0], WAVES_BOTH), guide_spectrum(&guide[1], WAVES_BOTH)};
     Plan plan = {.floor = 0, .reach = 6 * guide->section->wavelength};
     *both = spectrum[0];
     both->highest = fmax(both->highest, spectrum[1].highest);

@@ -119,14 +119,10 @@ static void integrate(const Overlap *overlap, const int triangle[2], const Polyg
     batch.count = 0;
     for (int k = 2; k < corners; k++) {
         const double area = point_turn(corner[0], corner[k - 1], corner[k]);
-        const Point u = point_minus(corner[k - 1], corner[0]),
-                    v = point_minus(corner[k], corner[0]);
         if (batch.count + rule->count > BATCH)
             flush(overlap, triangle, first->sign * second->sign, &batch);
         for (int q = 0; area > negligible && q < rule->count; q++) {
-            const Point at = rule->point[q];
-            batch.point[batch.count] = (Point){corner[0].x + at.x * u.x + at.y * v.x,
-                                               corner[0].y + at.x * u.y + at.y * v.y};
+            batch.point[batch.count] = point_in_triangle(corner[0], corner[k - 1], corner[k], rule->point[q]);
             batch.weight[batch.count++] = area * rule->weight[q];
         }
     }
@@ -134,19 +130,64 @@ static void integrate(const Overlap *overlap, const int triangle[2], const Polyg
         flush(overlap, triangle, first->sign * second->sign, &batch);
 }
 
+static Polygon box_polygon(Box box, Point corner[4]) {
+    for (int k = 0; k < 4; k++)
+        corner[k] = (Point){box.edge[k == 1 || k == 2 ? RIGHT : LEFT], box.edge[k < 2 ? BOTTOM : TOP]};
+    return (Polygon){4, corner, 1};
+}
+
+/* Clips a small part of the reference triangle, on which the chart is as good as affine. */
+static void integrate_clipped(const Field *field, int triangle, const Point part[3], const Polygon *within, Matrix values, PointSum sum, void *context) {
+    const Chart chart = chart_of(field->mesh, &field->mesh->triangle[triangle]);
+    const Rule *rule = triangle_rule(field->mesh->triangle[triangle].order + 1);
+    Chart flat = {.curved = false};
+    Point corner[CORNER_LIMIT], point[RULE_POINT_LIMIT];
+    for (int k = 0; k < 3; k++)
+        corner[k] = flat.vertex[k] = chart_map(&chart, part[k]).point;
+    const int corners = clip(corner, 3, within);
+    for (int k = 0; k < corners; k++)
+        corner[k] = point_in_triangle(part[0], part[1], part[2], chart_invert(&flat, corner[k]));
+    for (int k = 2; k < corners; k++) {
+        for (int q = 0; q < rule->count; q++)
+            point[q] = point_in_triangle(corner[0], corner[k - 1], corner[k], rule->point[q]);
+        field_evaluate(field, triangle, point, matrix_columns(values, 0, rule->count));
+        for (int q = 0; q < rule->count; q++) {
+            const Site site = site_at(field->mesh, triangle, &chart, point[q]);
+            sum(context, &site, rule->weight[q] * fabs(point_turn(corner[0], corner[k - 1], corner[k])), (const Complex *)matrix_entry(values, 0, q));
+        }
+    }
+}
+
+void field_integrate(const Field *field, Box within, PointSum sum, void *context) {
+    Pool *pool = pool_new(NULL);
+    const Matrix values = matrix_new(pool, COMPLEX, field->values.rows, RULE_POINT_LIMIT);
+    Point frame[4];
+    within = box_intersection(within, box_grown(mesh_bounds(field->mesh), 1));
+    const Polygon polygon = box_polygon(within, frame);
+    for (int t = 0; t < field->mesh->triangles; t++) {
+        const Box bounds = mesh_triangle_bounds(field->mesh, t), common = box_intersection(bounds, within);
+        const bool cut = box_extent(common, 0) < box_extent(bounds, 0) || box_extent(common, 1) < box_extent(bounds, 1);
+        const int steps = !box_has_area(common) ? 0 : cut && chart_of(field->mesh, &field->mesh->triangle[t]).curved ? 12 : 1;
+        for (int j = 0; j < steps; j++)
+            for (int k = 0; k < 2 * (steps - j) - 1; k++) {
+                const int i = k / 2;
+                const double flipped = k % 2;
+                const Point part[3] = {{(i + flipped) / steps, (j + flipped) / steps}, {(i + 1.0) / steps, (double)j / steps}, {(double)i / steps, (j + 1.0) / steps}};
+                integrate_clipped(field, t, part, &polygon, values, sum, context);
+            }
+    }
+    pool_free(pool);
+}
+
 void fields_overlap(const Field *first, const Field *second, Box within, OverlapSum sum,
                     void *context) {
     Pool *pool = pool_new(NULL);
     within = box_intersection(box_intersection(within, box_grown(mesh_bounds(first->mesh), 1)),
                               box_intersection(first->mesh->absorber, second->mesh->absorber));
-    const double *edge = within.edge;
-    Point frame[4] = {{edge[LEFT], edge[BOTTOM]},
-                      {edge[RIGHT], edge[BOTTOM]},
-                      {edge[RIGHT], edge[TOP]},
-                      {edge[LEFT], edge[TOP]}};
+    Point frame[4];
     const Overlap overlap = {{first, second},
                              {cut_up(pool, first->mesh), cut_up(pool, second->mesh)},
-                             {4, frame, 1},
+                             box_polygon(within, frame),
                              {matrix_new(pool, COMPLEX, first->values.rows, BATCH),
                               matrix_new(pool, COMPLEX, second->values.rows, BATCH)},
                              sum,

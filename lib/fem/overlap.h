@@ -15,4 +15,10 @@ typedef void (*OverlapSum)(void *context, double sign, Matrix first, Matrix seco
 void fields_overlap(const Field *first, const Field *second, Box within, OverlapSum sum,
                     void *context);
 
+/* Gets a field's values at a point, with the weight that multiplies site->area or site->measure. */
+typedef void (*PointSum)(void *context, const Site *site, double weight, const Complex *values);
+
+/* Covers the part of one field's mesh that lies in a box, absorber and all. */
+void field_integrate(const Field *field, Box within, PointSum sum, void *context);
+
 #endif

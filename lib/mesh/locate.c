@@ -14,6 +14,10 @@ struct Locator {
     Leaf *leaf;
     Box *branch;
     int *found;
+    struct {
+        int triangle;
+        Chart chart;
+    } *last; /* the next point is likely to lie there too */
 };
 
 Box mesh_triangle_bounds(const Mesh *mesh, int triangle) {
@@ -53,7 +57,8 @@ static Box build(Locator *locator, int first, int end, int axis) {
 Locator *locator_new(Pool *pool, const Mesh *mesh) {
     Locator *locator = NEW(pool, Locator, 1);
     *locator = (Locator){mesh, NEW(pool, Leaf, mesh->triangles), NEW(pool, Box, mesh->triangles),
-                         NEW(pool, int, mesh->triangles)};
+                         NEW(pool, int, mesh->triangles), pool_take(pool, 1, sizeof *locator->last)};
+    locator->last->triangle = -1;
     for (int t = 0; t < mesh->triangles; t++)
         locator->leaf[t] = (Leaf){mesh_triangle_bounds(mesh, t), 0, t};
     if (mesh->triangles)
@@ -80,7 +85,14 @@ int locator_search(const Locator *locator, Box box, int *found) {
     return locator->mesh->triangles ? search(locator, 0, locator->mesh->triangles, &box, found) : 0;
 }
 
+static double depth_of(Point reference) { return fmin(fmin(reference.x, reference.y), 1 - reference.x - reference.y); }
+
 int locator_find(const Locator *locator, Point point, Point *reference) {
+    if (locator->last->triangle >= 0 && !locator->last->chart.curved) {
+        *reference = chart_invert(&locator->last->chart, point);
+        if (depth_of(*reference) > 1e-9)
+            return locator->last->triangle;
+    }
     const int count = locator_search(locator, box_grown(box_including(box_empty(), point), 1e-12),
                                      locator->found);
     int best = -1;
@@ -88,11 +100,13 @@ int locator_find(const Locator *locator, Point point, Point *reference) {
     for (int i = 0; i < count; i++) {
         const Chart chart = chart_of(locator->mesh, &locator->mesh->triangle[locator->found[i]]);
         const Point place = chart_invert(&chart, point);
-        const double depth = fmin(fmin(place.x, place.y), 1 - place.x - place.y);
+        const double depth = depth_of(place);
         if (depth > deepest) {
             deepest = depth;
             best = locator->found[i];
             *reference = place;
+            locator->last->triangle = best;
+            locator->last->chart = chart;
         }
     }
     return best;

@@ -20,6 +20,7 @@ typedef struct {
     Words swept, fixed; /* the names that the cases vary in it, and those that its operand or the
                            taper sets */
     int slice, slices;  /* its place in a taper; no slices if it is in none */
+    bool keeps_mesh;    /* other cases have its geometry, with other media */
 } Slice;
 
 /* Evaluates a case, and returns its sections without their meshes. */

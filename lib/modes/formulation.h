@@ -12,7 +12,11 @@ typedef enum { EX, EY, EZ, HX, HY, HZ, COMPONENTS } Component;
 typedef struct {
     Tensor eps;
     Complex metric; /* 1 + x / R */
+    double penalty; /* on the divergence of H */
 } Optics;
+
+/* The slab waves that an equation has: with E along the layers, with H along them, or both. */
+typedef enum { WAVES_BOTH, WAVES_TE, WAVES_TM } Waves;
 
 typedef struct {
     const char *name;
@@ -29,8 +33,12 @@ typedef struct {
                        Complex values[COMPONENTS]);
     int negative_field; /* whose unknowns each give a negative eigenvalue, for n above every mode;
                            or -1 */
+    Waves waves;
+    /* The curl's three components and the divergence of H; NULL if there are no false modes to tell by them. */
+    void (*derivatives)(Complex index, const Complex jets[JETS], Complex values[4]);
+    double penalty[2]; /* within the box, and beyond it */
 } Formulation;
 
-extern const Formulation EDGE_FORMULATION;
+extern const Formulation EDGE_FORMULATION, MAGNETIC_FORMULATION, SCALAR_TE_FORMULATION, SCALAR_TM_FORMULATION;
 
 #endif

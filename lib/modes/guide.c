@@ -49,6 +49,22 @@ Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *s
     return check_graded(guide, status) ? guide : NULL;
 }
 
+void guide_set_bias(Pool *pool, Guide *guide, Field unit) {
+    const Section *section = guide->section;
+    Bias *bias = NEW(pool, Bias, 1);
+    *bias = (Bias){unit, field_new(pool, unit.mesh, STATIC_QUANTITIES), guide->bias ? guide->bias->locator : locator_new(pool, unit.mesh)};
+    for (int k = 0; k < section->conductors.names.count; k++)
+        matrix_add(bias->field.values, section->conductors.value[k], matrix_rows(unit.values, STATIC_QUANTITIES * k, STATIC_QUANTITIES));
+    const bool live = matrix_norm(bias->field.values) > 0;
+    for (Medium *medium = guide->medium; medium < guide->medium + guide->regions; medium++) {
+        for (int axis = 0; axis < 2; axis++)
+            medium->pockels[axis] = material_pockels(medium->material[1], box_centre(guide->mesh->box), (Point){!axis, axis});
+        medium->electro_optic = live && material_is_electro_optic(medium->material[1]);
+        medium->varies |= medium->electro_optic;
+    }
+    guide->bias = bias;
+}
+
 Guide *guide_varied(Pool *pool, const Guide *guide, const char *name, double value,
                     Status *status) {
     Section *section = section_varied(pool, guide->section, name, value, status);
@@ -62,6 +78,10 @@ Guide *guide_varied(Pool *pool, const Guide *guide, const char *name, double val
         varied->medium[r].edit = guide->medium[r].edit;
         varied->medium[r].permittivity =
             tensor_sum(varied->medium[r].permittivity, 1, guide->medium[r].edit);
+    }
+    if (varied && guide->bias) {
+        varied->bias = guide->bias;
+        guide_set_bias(pool, varied, guide->bias->unit);
     }
     return varied;
 }
@@ -78,18 +98,33 @@ static Tensor as_seen(const Guide *guide, Tensor tensor) {
     return guide->transposed ? tensor_transposed(tensor) : tensor;
 }
 
-Tensor guide_permittivity(const Guide *guide, int region, Point point) {
+Tensor guide_unbiased(const Guide *guide, int region, Point point) {
     const Medium *medium = &guide->medium[region];
-    return as_seen(guide, medium->varies
-                              ? material_permittivity(medium->material[1], held(guide, point))
-                              : medium->permittivity);
+    return medium->material[1]->graded ? material_permittivity(medium->material[1], held(guide, point)) : medium->permittivity;
+}
+
+Tensor guide_pockels(const Guide *guide, int region, Point point) {
+    const Medium *medium = &guide->medium[region];
+    Complex value[STATIC_QUANTITIES];
+    if (!medium->electro_optic)
+        return (Tensor){0};
+    point = held(guide, point);
+    field_probe(&guide->bias->field, guide->bias->locator, point, value);
+    if (medium->material[1]->graded)
+        return material_pockels(medium->material[1], point, (Point){creal(value[STATIC_X]), creal(value[STATIC_Y])});
+    return tensor_sum(tensor_sum((Tensor){0}, value[STATIC_X], medium->pockels[0]), value[STATIC_Y], medium->pockels[1]);
+}
+
+Tensor guide_permittivity(const Guide *guide, int region, Point point) {
+    const Tensor unbiased = guide_unbiased(guide, region, point);
+    return as_seen(guide, guide->medium[region].electro_optic ? tensor_sum(unbiased, 1, guide_pockels(guide, region, point)) : unbiased);
 }
 
 Tensor guide_energy_permittivity(const Guide *guide, int region, Point point) {
     const Medium *medium = &guide->medium[region];
     return tensor_sum(
         guide_permittivity(guide, region, point), -1,
-        as_seen(guide, medium->varies ? slope_at(medium, held(guide, point)) : medium->slope));
+        as_seen(guide, medium->material[1]->graded ? slope_at(medium, held(guide, point)) : medium->slope));
 }
 
 bool guide_varies(const void *guide, int region) {

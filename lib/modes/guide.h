@@ -10,8 +10,18 @@ typedef struct {
     Tensor permittivity,
         slope;   /* where it is uniform; the slope is by the logarithm of the wavelength */
     Tensor edit; /* the part of the permittivity that is not the material's */
-    bool varies;
+    Tensor pockels[2];           /* for a unit static field along x and along y */
+    bool varies, electro_optic;
 } Medium;
+
+/* The static field. */
+typedef struct {
+    Field unit;  /* the potential, Ex and Ey of each conductor at 1 V, with the others at 0 */
+    Field field; /* those three at the section's voltages */
+    const Locator *locator;
+} Bias;
+
+enum { POTENTIAL, STATIC_X, STATIC_Y, STATIC_QUANTITIES };
 
 typedef struct Guide {
     const Section *section;
@@ -19,6 +29,7 @@ typedef struct Guide {
     double wavenumber;
     int regions;
     Medium *medium;  /* of each region */
+    const Bias *bias; /* or NULL */
     bool reversed;   /* seen from the other end, with z reversed */
     bool transposed; /* with the transposed tensors */
     const struct Guide *beside; /* NULL, or another on the same regions that a mesh must suit as well */
@@ -26,12 +37,19 @@ typedef struct Guide {
 
 Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *status);
 
+/* Applies the section's voltages to the conductors' unit fields. */
+void guide_set_bias(Pool *pool, Guide *guide, Field unit);
+
 /* The same mesh and regions with the media and the bend of another value of a parameter, or of the
  * wavelength. */
 Guide *guide_varied(Pool *pool, const Guide *guide, const char *name, double value, Status *status);
 
 /* Beyond the mesh's box a graded medium keeps the value that it has at the edge. */
 Tensor guide_permittivity(const Guide *guide, int region, Point point);
+
+/* The part of that which the static field makes, and the rest. */
+Tensor guide_pockels(const Guide *guide, int region, Point point);
+Tensor guide_unbiased(const Guide *guide, int region, Point point);
 
 /* d(omega eps) / d(omega), which weighs the electric energy. */
 Tensor guide_energy_permittivity(const Guide *guide, int region, Point point);

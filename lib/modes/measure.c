@@ -44,14 +44,6 @@ static void add_site(const Guide *guide, const Tour *tour, const Tensor *eps, co
     }
 }
 
-static bool is_hermitian(const Tensor *eps) {
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j <= i; j++)
-            if (eps->at[i][j] != conj(eps->at[j][i]))
-                return false;
-    return true;
-}
-
 /* `power` may be NULL. */
 static Moments *integrate(Pool *pool, const Guide *guide, const Field *field, double *power) {
     const int count = field->values.rows / COMPONENTS;
@@ -62,7 +54,7 @@ static Moments *integrate(Pool *pool, const Guide *guide, const Field *field, do
         for (int m = 0; m < count; m++, value += COMPONENTS) {
             const double flux = 0.5 * tour.weight * tour.site.area *
                                 creal(value[EX] * conj(value[HY]) - value[EY] * conj(value[HX]));
-            add_site(guide, &tour, is_hermitian(&eps) ? NULL : &eps, value, &sums[m]);
+            add_site(guide, &tour, tensor_is_hermitian(&eps) ? NULL : &eps, value, &sums[m]);
             sums[m].flux += flux;
             if (power)
                 power[m * guide->section->regions + tour.site.region] += flux;
@@ -215,6 +207,9 @@ Modes modes_measure(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, 
     const Field adjoint =
                     pencil->symmetric ? modes.field : pencil_fields(scratch, pencil, pairs, true),
                 *partner = pencil->symmetric ? &modes.field : &adjoint;
+    double *divergence = NEW(scratch, double, pairs.count);
+    for (int m = 0; m < pairs.count; m++)
+        divergence[m] = pencil_divergence(pencil, &pairs.item[m]);
     align_degenerate(&modes.field, partner, pairs);
     const Moments *sums = integrate(scratch, guide, &modes.field, modes.power);
     const Signature *signature = sign_modes(scratch, guide, &modes.field, partner, sums);
@@ -229,7 +224,7 @@ Modes modes_measure(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, 
                        .te_fraction = sum->electric[0] / (sum->electric[0] + sum->electric[1]),
                        .hybridity = fmin(peak[0], peak[1]) / fmax(peak[0], peak[1]),
                        .area = square(sum->intensity) / sum->intensity_squared,
-                       .dispersion = NAN};
+                       .dispersion = NAN, .divergence = divergence[m]};
         const bool evanescent = mode->kind == MODE_EVANESCENT;
         bool reverse = false;
         set_index(mode, &pairs.item[m], sum, &reverse);

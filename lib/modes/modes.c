@@ -19,16 +19,20 @@ int modes_find(const Modes *modes, int label) {
     return -1;
 }
 
-double modes_half_beat(const Modes *modes, int position, double wavelength) {
+int modes_next_lower(const Modes *modes, int position) {
     const Mode *own = &modes->mode[position];
-    double gap = NAN;
-    for (int m = 0; m < modes->count && mode_is_confined(own); m++) {
-        const double difference = own->neff - modes->mode[m].neff;
-        if (mode_is_confined(&modes->mode[m]) &&
-            (difference > 0 || (difference == 0 && m > position)))
-            gap = fmin(gap, difference);
+    int next = -1;
+    for (int m = 0; m < modes_confined(modes) && mode_is_confined(own); m++) {
+        const double neff = modes->mode[m].neff;
+        if ((neff < own->neff || (neff == own->neff && m > position)) && (next < 0 || neff > modes->mode[next].neff))
+            next = m;
     }
-    return wavelength / (2 * gap);
+    return next;
+}
+
+double modes_half_beat(const Modes *modes, int position, double wavelength) {
+    const int next = modes_next_lower(modes, position);
+    return next < 0 ? NAN : wavelength / (2 * (modes->mode[position].neff - modes->mode[next].neff));
 }
 
 void modes_copy_figures(const Modes *target, int to, const Modes *source, int from) {

@@ -14,7 +14,7 @@ typedef struct {
     int label; /* its number: its rank, or its track */
     int kind;  /* a ModeKind */
     double neff, keff, neff_error, keff_error;
-    double te_fraction, hybridity, group_index, area, dispersion;
+    double te_fraction, hybridity, group_index, area, dispersion, divergence;
 } Mode;
 
 typedef struct {
@@ -38,7 +38,8 @@ int modes_confined(const Modes *modes);
 /* The position of the mode with this label, or -1. */
 int modes_find(const Modes *modes, int label);
 
-/* The half-beat length of a mode with the next lower one; NaN if there is none. */
+/* The position of the next lower confined mode, or -1, and the half-beat length with it, or NaN. */
+int modes_next_lower(const Modes *modes, int position);
 double modes_half_beat(const Modes *modes, int position, double wavelength);
 
 /* Copies all of a mode but its field. */

@@ -40,14 +40,13 @@ bool eigenpair_is_new(const Eigenpairs *known, const Eigenpair *pair) {
     return fresh;
 }
 
-static Optics optics_at(const Guide *guide, const Site *site) {
-    return (Optics){guide_permittivity(guide, site->region, site->point),
-                    guide_metric(guide, site->x)};
+static Optics optics_at(const Guide *guide, const Formulation *formulation, const Site *site) {
+    return (Optics){guide_permittivity(guide, site->region, site->point), guide_metric(guide, site->x), formulation->penalty[!box_contains(guide->mesh->box, site->point)]};
 }
 
 static void terms_kernel(const void *context, const Site *site, Coefficients *coefficients) {
     const Terms *terms = context;
-    const Optics optics = optics_at(terms->guide, site);
+    const Optics optics = optics_at(terms->guide, terms->formulation, site);
     terms->formulation->terms(&optics, terms->weight, coefficients);
 }
 
@@ -276,8 +275,8 @@ static void convert(const void *context, const Site *site, int solution, const C
                     Complex *values) {
     const Sampling *sampling = context;
     Optics optics = {.metric = guide_metric(&sampling->guide, site->x)};
-    if (sampling->formulation != &EDGE_FORMULATION)
-        optics = optics_at(&sampling->guide, site);
+    if (sampling->formulation->family[0] != VECTOR) /* edge elements need no medium for their fields */
+        optics = optics_at(&sampling->guide, sampling->formulation, site);
     sampling->formulation->components(&optics, sampling->index[solution], jets, values);
     for (int c = HX; c <= HZ; c++)
         values[c] /= VACUUM_IMPEDANCE;
@@ -295,4 +294,24 @@ Field pencil_fields(Pool *pool, const Pencil *pencil, Eigenpairs pairs, bool lef
         pool, pencil->space, eigenpairs_matrix(scratch, pairs, COMPLEX, left), &conversion);
     pool_free(scratch);
     return field;
+}
+
+static void differentiate(const void *context, const Site *site, int solution, const Complex jets[JETS], Complex *values) {
+    const Sampling *sampling = context;
+    (void)site;
+    sampling->formulation->derivatives(sampling->index[solution], jets, values);
+}
+
+double pencil_divergence(const Pencil *pencil, const Eigenpair *pair) {
+    if (!pencil->formulation->derivatives)
+        return NAN;
+    Pool *pool = pool_new(NULL);
+    const Sampling sampling = {*pencil->guide, pencil->formulation, &(Complex){csqrt(pair->value)}};
+    const Field field = field_from_solutions(pool, pencil->space, pair->right, &(Conversion){4, differentiate, NULL, &sampling});
+    double sum[2] = {0, 0};
+    for (Tour tour = tour_start(pool, &field); tour_next(&tour);)
+        for (int k = 0; k < 4; k++)
+            sum[k / 3] += tour.weight * tour.site.area * magnitude_squared(tour.values[k]);
+    pool_free(pool);
+    return sqrt(sum[1] / (sum[0] + sum[1]));
 }

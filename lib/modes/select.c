@@ -66,13 +66,29 @@ static bool assess(Solution *solution, Status *status) {
     return true;
 }
 
+/* Returns how many it dropped. */
+static int drop_false_modes(Stage *stage) {
+    const int found = stage->pairs.count;
+    stage->pairs.count = 0;
+    for (int m = 0; m < found; m++)
+        if (!(pencil_divergence(stage->pencil, &stage->pairs.item[m]) > 0.5))
+            stage->pairs.item[stage->pairs.count++] = stage->pairs.item[m];
+    return found - stage->pairs.count;
+}
+
 static bool survey_stage(Solution *solution, Search search, Status *status) {
     Stage *stage = &solution->stage;
-    const bool counting =
-        survey_can_count(stage->pencil, &solution->spectrum) && isnan(solution->request->near);
-    return (counting ? survey_by_counting : survey_by_scanning)(
-               stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status) &&
-           assess(solution, status);
+    const bool counting = survey_can_count(stage->pencil, &solution->spectrum) && isnan(solution->request->near);
+    for (const int wanted = search.count;; search.count *= 2) {
+        if (!(counting ? survey_by_counting : survey_by_scanning)(stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status))
+            return false;
+        const int found = stage->pairs.count, dropped = drop_false_modes(stage);
+        solution->false_modes = dropped;
+        if (dropped)
+            status_trace(status, "rejected %d spurious modes by their divergence", dropped);
+        if (!dropped || stage->pairs.count >= wanted || found < search.count)
+            return assess(solution, status);
+    }
 }
 
 static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *status) {
@@ -241,7 +257,7 @@ bool select_missed_modes(Solution *solution, bool *added, Status *status) {
     const int before = stage->pairs.count, count = wanted_count(solution->request);
     int above = 0;
     *added = false;
-    if (!solution->complete || !survey_can_count(stage->pencil, &solution->spectrum) ||
+    if (!solution->complete || solution->false_modes || !survey_can_count(stage->pencil, &solution->spectrum) ||
         (count && before >= count) || solution->threshold >= solution->spectrum.highest)
         return true;
     if (!pencil_shift(stage->pencil, solution->threshold, &above, status))

@@ -22,6 +22,7 @@ typedef struct {
     Plan plan;
     double threshold; /* modes that sink beneath it are dropped */
     bool complete;    /* the request is for all modes above the threshold */
+    int false_modes;  /* that the survey rejected */
     Stage stage;
 } Solution;
 

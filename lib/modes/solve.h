@@ -11,6 +11,7 @@ typedef struct {
     double tolerance; /* on neff */
     double margin; /* a new mesh is refined to this fraction of the tolerance, so that a sweep can
                       keep it */
+    double penalty; /* of the H formulation; 0 to choose it */
     int order;     /* 0 to choose each triangle's */
     bool refine;
     int radiation;

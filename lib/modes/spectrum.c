@@ -17,6 +17,7 @@ typedef struct {
     Pool *pool;
     const Guide *guide;
     int side;
+    Waves waves;
     int layers;
     Layer *layer;
     Border end[2];
@@ -41,12 +42,11 @@ static double layer_highest(const Slab *slab, int layer) {
     return tensor_highest(slab_permittivity(slab, own->region, (own->from + own->to) / 2));
 }
 
-static Slab slab_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology,
-                         int side) {
+static Slab slab_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology, int side, Waves waves) {
     const int along = 1 - side / 2;
     Slab slab = {.pool = pool,
                  .guide = guide,
-                 .side = side,
+                 .side = side, .waves = waves,
                  .end = {mesh->border[along ? BOTTOM : LEFT], mesh->border[along ? TOP : RIGHT]}};
     for (const Edge *edge = topology->edge; edge < topology->edge + topology->edges; edge++)
         if (edge->triangle[1] < 0 && (int)mesh_edge_side(mesh, edge) == side) {
@@ -55,6 +55,10 @@ static Slab slab_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const
             APPEND(pool, slab.layer, slab.layers,
                    (Layer){fmin(a, b), fmax(a, b), mesh->triangle[edge->triangle[0]].region});
         }
+    /* A scalar equation keeps its component, whose walls are the other way round along x. */
+    for (int end = 0; end < 2 && waves != WAVES_BOTH && !along; end++)
+        if (slab.end[end] != BORDER_OPEN)
+            slab.end[end] = slab.end[end] == BORDER_ELECTRIC ? BORDER_MAGNETIC : BORDER_ELECTRIC;
     if (slab.layers)
         qsort(slab.layer, (size_t)slab.layers, sizeof(Layer), by_start);
     return slab;
@@ -125,6 +129,8 @@ static int count_negatives(const Slab *slab, double squared, double (*band)[BAND
     for (int end = 0; end < 2; end++)
         if (slab->end[end] != BORDER_OPEN)
             band[end * (slab->size - 2) + (slab->end[end] == BORDER_MAGNETIC)][0] = 1e100;
+    for (int j = slab->waves == WAVES_TE; slab->waves != WAVES_BOTH && j < slab->size; j += 2)
+        band[j][0] = 1e100;
     for (int j = 0; j < slab->size; j++) {
         count += band[j][0] < 0;
         for (int k = 1; k < BAND && j + k < slab->size; k++) {
@@ -150,7 +156,7 @@ static double slab_threshold(Slab slab) {
                 low = fmax(low, highest);
         }
     }
-    if (high == 0 || (least > 0 && (high <= low || (high == least && slab.end[0] == slab.end[1]))))
+    if (high == 0 || (least > 0 && (high <= low || (high == least && slab.end[0] == slab.end[1] && slab.waves == WAVES_BOTH))))
         return high;
     high *= least > 0 ? 1.001 : 16;
     const double step = 2 / (slab.guide->wavenumber * sqrt(high - fmin(least, low)));
@@ -202,13 +208,11 @@ static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectru
         spectrum->metal |= least <= 0;
         if (least > 0)
             spectrum->lowest = fmin(spectrum->lowest, least);
-        for (int i = 0; i < 3; i++)
-            for (int j = 0; j < 3; j++)
-                spectrum->lossless &= eps.at[i][j] == conj(eps.at[j][i]);
+        spectrum->lossless &= tensor_is_hermitian(&eps);
     }
 }
 
-Spectrum guide_spectrum(const Guide *guide) {
+Spectrum guide_spectrum(const Guide *guide, Waves waves) {
     Pool *pool = pool_new(NULL);
     const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
     const Topology topology = mesh_topology(pool, mesh);
@@ -218,7 +222,7 @@ Spectrum guide_spectrum(const Guide *guide) {
     survey_media(guide, mesh, &spectrum);
     double *cladding = spectrum.straight;
     for (int side = 0; side < SIDES; side++) {
-        const Slab slab = slab_at_side(pool, guide, mesh, &topology, side),
+        const Slab slab = slab_at_side(pool, guide, mesh, &topology, side, waves),
                    peeled = slab_peeled(slab);
         const bool open = mesh->border[side] == BORDER_OPEN, same = peeled.layers == slab.layers &&
                                                                     slab.end[0] == BORDER_OPEN &&

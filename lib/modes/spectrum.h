@@ -2,6 +2,7 @@
 #ifndef WG_MODES_SPECTRUM_H
 #define WG_MODES_SPECTRUM_H
 
+#include "modes/formulation.h"
 #include "modes/guide.h"
 
 typedef struct {
@@ -20,7 +21,7 @@ typedef struct {
     bool closed, metal, lossless;
 } Spectrum;
 
-Spectrum guide_spectrum(const Guide *guide);
+Spectrum guide_spectrum(const Guide *guide, Waves waves);
 
 /* The value above which, by Weyl's law, about `count` modes lie in the triangles of a mesh. */
 double spectrum_floor(const Guide *guide, const Mesh *mesh, double count);

@@ -1,7 +1,7 @@
 #include "record/assembly.h"
 
 #include "record/device_part.h"
-#include "record/mesh_part.h"
+#include "record/section_part.h"
 #include "record/modes_part.h"
 
 /* Beyond these a junction's figures deserve a warning. */

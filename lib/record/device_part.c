@@ -1,5 +1,7 @@
 #include "record/device_part.h"
 
+#include "record/perturb_part.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -144,10 +146,8 @@ bool record_get_row(Table *table, const Record *record, const char *prefix, int 
 
 bool record_get_travel(Pool *pool, const Record *record, const Modes *modes, Travel *travel, Status *status) {
     const bool perturbed = record_has(record, FILTER_PERT);
-    Matrix coupling[2];
-    if (perturbed && (!record_get_matrix(pool, record, "coupling", modes->count, modes->count, &coupling[FORWARD], status) || !record_get_matrix(pool, record, "coupling_backward", modes->count, modes->count, &coupling[BACKWARD], status)))
-        return FAIL_AT(status, "%s", record->origin);
-    return travel_new(pool, modes, 2 * PI / record_number(record, "wavelength"), perturbed ? coupling : NULL, travel, status);
+    Shifts shifts;
+    return (!perturbed || record_get_shifts(pool, record, modes->count, &shifts, status)) && travel_new(pool, modes, 2 * PI / record_number(record, "wavelength"), perturbed ? shifts.coupling : NULL, travel, status);
 }
 
 bool record_get_visits(Pool *pool, const Record *record, int modes, int run, Visit **visit, int *visits, double *length, Status *status) {

@@ -1,9 +1,8 @@
-/* What wg-mesh puts in a record: the section's text and parameters, its mesh and its media. Also
- * meshes and fields as such. */
+/* Meshes, and the lattices of fields, as variables of a record. */
 #ifndef WG_RECORD_MESH_PART_H
 #define WG_RECORD_MESH_PART_H
 
-#include "modes/guide.h"
+#include "fem/field.h"
 #include "record/record.h"
 
 /* `prefix` starts the names of a mesh's variables and dimensions. */
@@ -16,11 +15,5 @@ void record_put_lattice(Record *record, Filter filter, const char *prefix, const
 /* A field of zeros on that lattice. */
 bool record_get_lattice(Pool *pool, const Record *record, const char *prefix, int quantities,
                         Field *field, Status *status);
-
-void record_put_section(Record *record, const Section *section, const Mesh *mesh);
-
-/* Evaluates the record's own text again. A permittivity that was edited in the record wins over it.
- */
-Guide *record_get_guide(Pool *pool, const Record *record, Status *status);
 
 #endif

@@ -83,23 +83,28 @@ bool record_require(const Record *record, Filter filter, Status *status) {
                                               record->origin, parts[filter], FILTER_NAMES[filter]);
 }
 
-void record_begin(Record *record, Filter filter, const char *command) {
-    Attributes *attributes = &record->dataset->attributes;
-    const char *history = attribute_text(attributes, "history");
+void record_forget(Record *record, Filter filter) {
     Words filters = {0};
-    /* Perturbations and junctions do not depend on each other. */
-    for (Filter other = 0; other < FILTERS; other++)
-        if (other == filter ||
-            (record_has(record, other) &&
-             (other < filter || (filter == FILTER_PERT && other == FILTER_LSBR))))
-            words_add(record->pool, &filters, FILTER_NAMES[other]);
-    for (Filter other = filter; other < FILTERS; other++)
-        if (other == filter || words_find(filters, FILTER_NAMES[other]) < 0)
+    for (Filter other = 0; other < FILTERS; other++) {
+        /* Perturbations and junctions do not depend on each other. */
+        if (other >= filter && !(filter == FILTER_PERT && other == FILTER_LSBR))
             dataset_drop(record->dataset, FILTER_NAMES[other]);
+        else if (record_has(record, other))
+            words_add(record->pool, &filters, FILTER_NAMES[other]);
+    }
     record_set_words(record, "filters", filters);
+}
+
+static void append_line(Record *record, const char *name, const char *separator, const char *line) {
+    const char *before = attribute_text(&record->dataset->attributes, name);
+    attribute_set_text(record->pool, &record->dataset->attributes, name, before && *before ? text_format(record->pool, "%s%s%s", before, separator, line) : line);
+}
+
+void record_begin(Record *record, Filter filter, const char *command) {
+    record_forget(record, filter);
+    append_line(record, "filters", " ", FILTER_NAMES[filter]);
     if (command)
-        attribute_set_text(record->pool, attributes, "history",
-                       history ? text_format(record->pool, "%s\n%s", history, command) : command);
+        append_line(record, "history", "\n", command);
 }
 
 Words record_words(Pool *pool, const Record *record, const char *name) {

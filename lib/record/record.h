@@ -49,6 +49,9 @@ Filter record_last_filter(const Record *record);
 /* Fails with the name of the tool to run first. */
 bool record_require(const Record *record, Filter filter, Status *status);
 
+/* Removes a filter's part of the record, and the parts that depend on it. */
+void record_forget(Record *record, Filter filter);
+
 /* Starts a filter's part of the record, and adds its command, if any, to the history. */
 void record_begin(Record *record, Filter filter, const char *command);
 

@@ -256,6 +256,13 @@ bool material_static(const Material *material, Point point, Tensor *permittivity
     return scalar || material->quantity[MATERIAL_STATIC_O].given;
 }
 
+bool material_is_electro_optic(const Material *material) {
+    for (int k = MATERIAL_R41; k <= MATERIAL_R51; k++)
+        if (material->quantity[k].profile || material->quantity[k].value != 0)
+            return true;
+    return false;
+}
+
 /* The field changes the inverse permittivity by r E, so the permittivity changes by -eps (r E) eps.
  */
 Tensor material_pockels(const Material *material, Point point, Point field) {
@@ -286,7 +293,6 @@ Tensor material_pockels(const Material *material, Point point, Point field) {
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
             permittivity.at[i][j] = creal(permittivity.at[i][j]);
-    return tensor_sum(
-        (Tensor){0}, -picometre,
-        tensor_product(permittivity, tensor_product(placed(material, change), permittivity)));
+    const Tensor half = tensor_sum((Tensor){0}, -picometre / 2, tensor_product(permittivity, tensor_product(placed(material, change), permittivity)));
+    return tensor_sum(half, 1, tensor_transposed(half)); /* symmetric to the last bit */
 }

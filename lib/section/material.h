@@ -86,6 +86,8 @@ Tensor material_permittivity(const Material *material, Point point);
 /* The static permittivity; false if the material has none. */
 bool material_static(const Material *material, Point point, Tensor *permittivity);
 
+bool material_is_electro_optic(const Material *material);
+
 /* The change of the optical permittivity in a static field, in volts per micrometre. */
 Tensor material_pockels(const Material *material, Point point, Point field);
 

@@ -248,19 +248,24 @@ static bool read_span(Evaluation *evaluation, const Statement *statement, const 
 
 static bool read_electrode(Evaluation *evaluation, const Statement *statement, Status *status) {
     Section *section = evaluation->section;
-    Electrode electrode = {0};
+    Electrode electrode = {.statement = statement};
+    double volts = 0;
     if (!statement_expect(statement, 1, "x y volts", status) ||
         !check_name(statement->operands.item[0], status) ||
         !read_span(evaluation, statement, "x", &electrode.box.edge[LEFT], status) ||
         !read_span(evaluation, statement, "y", &electrode.box.edge[BOTTOM], status) ||
         !statement_require(statement, "volts", status) ||
-        !statement_number(statement, evaluation->scope, "volts", &electrode.volts, status))
+        !statement_number(statement, evaluation->scope, "volts", &volts, status))
         return false;
     if (!(box_size(electrode.box) > 1e-6))
         return FAIL(status, "an electrode must be a line or a box, not a point");
     if (section->electrodes == 64)
         return FAIL(status, "more than the limit of 64 electrodes");
-    electrode.name = statement->operands.item[0];
+    const char *name = statement->operands.item[0];
+    if (values_get(section->conductors, name, volts) != volts)
+        return FAIL(status, "the electrode '%s' is already at another voltage", name);
+    values_set(evaluation->pool, &section->conductors, name, volts);
+    electrode.conductor = words_find(section->conductors.names, name);
     electrode.box = place_box(section->placement, electrode.box);
     APPEND(evaluation->pool, section->electrode, section->electrodes, electrode);
     return true;

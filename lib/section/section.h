@@ -10,9 +10,9 @@ typedef struct {
 } Region;
 
 typedef struct {
-    const char *name;
+    int conductor;
+    const Statement *statement;
     Box box; /* of no height or no width for a line */
-    double volts;
 } Electrode;
 
 /* The guide's axis, x = origin, curves about x = origin - 1 / curvature. */
@@ -30,6 +30,7 @@ typedef struct {
     Region *region; /* region 0 is the background */
     Shape *shape;   /* in the order of painting; those of no area too */
     Electrode *electrode;
+    Values conductors; /* their voltages; electrodes of one name are one conductor */
     Box window; /* infinite where the tools choose */
     Border border[SIDES];
     Bend bend;

@@ -82,12 +82,14 @@ static bool parse(Pool *pool, Source *source, const char *file, const char *text
             continue;
         if (!split_statement(pool, line, &statement, status))
             return statement_blame(&statement, status);
-        if (statements->count == STATEMENT_LIMIT)
+        if (statements->count + statements->includes == STATEMENT_LIMIT)
             return FAIL(status, "%s:%d: more than the limit of %d statements", file, i + 1,
                         STATEMENT_LIMIT);
-        APPEND(pool, statements->item, statements->count, statement);
-        if (!source || !text_equal(statement.keyword, "include"))
+        if (!source || !text_equal(statement.keyword, "include")) {
+            APPEND(pool, statements->item, statements->count, statement);
             continue;
+        }
+        statements->includes++;
         if (!statement_expect(&statement, 1, "", status))
             return statement_blame(&statement, status);
         if (depth == INCLUDE_DEPTH_LIMIT)

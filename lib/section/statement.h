@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     Statement *item;
     int count;
+    int includes; /* that were replaced by their files */
 } Statements;
 
 /* Appends the statements of a text. With a source, `include` is replaced by the file that it names.

@@ -1,5 +1,6 @@
 /* The field on a grid, a line or a point. */
 #include "record/modes_part.h"
+#include "record/section_part.h"
 #include "view/light.h"
 
 enum { GRID_POINTS = 61, POINT_LIMIT = 4000000 };
@@ -90,4 +91,38 @@ bool view_field_rows(Table *table, Records records, const Selection *selection, 
             break;
     }
     return ok;
+}
+
+static void add_static_point(Table *table, const Record *record, const Guide *guide, Point point) {
+    static const char *const names[STATIC_QUANTITIES] = {"potential", "Ex", "Ey"};
+    Complex value[STATIC_QUANTITIES];
+    const Field *field = &guide->bias->field;
+    const int triangle = field_probe(field, guide->bias->locator, point, value);
+    const Tensor change = triangle < 0 ? (Tensor){0} : guide_pockels(guide, field->mesh->triangle[triangle].region, point);
+    table_add_row(table);
+    table_set(table, "case", record->case_number);
+    table_set(table, "section", record->section);
+    table_set(table, "x", point.x);
+    table_set(table, "y", point.y);
+    for (int k = 0; k < STATIC_QUANTITIES; k++)
+        table_set(table, names[k], triangle < 0 ? NAN : creal(value[k]));
+    for (int i = 0; i < 3; i++)
+        for (int j = i; j < 3; j++)
+            table_set(table, (char[]){'d', 'e', 'p', 's', '_', "xyz"[i], "xyz"[j], '\0'}, creal(change.at[i][j]));
+}
+
+bool view_static_rows(Table *table, Records records, const Selection *selection, Status *status) {
+    for (int s = 0; s < records.count; s++) {
+        const Record *record = records.item[s];
+        if (!record_has(record, FILTER_BIAS) || !selection_has(selection, record))
+            continue;
+        const Guide *guide = record_get_guide(table->pool, record, status);
+        Series axis[2];
+        if (!guide || !choose_axes(table->pool, selection, guide->mesh->box, 1, axis, status))
+            return FAIL_AT(status, "%s", record->origin);
+        for (int j = 0; j < axis[1].count; j++)
+            for (int i = 0; i < axis[0].count; i++)
+                add_static_point(table, record, guide, (Point){series_value(&axis[0], i), series_value(&axis[1], j)});
+    }
+    return true;
 }

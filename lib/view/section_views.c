@@ -38,6 +38,7 @@ bool view_mesh_rows(Table *table, Records records, const Selection *selection, S
         table_set(table, "nodes", dataset_length(record->dataset, "node_x", 0));
         set_by_region(table, record, "area_", area);
         table_set(table, "capacitance", record_number(record, "capacitance"));
+        table_set(table, "capacitance_err", record_number(record, "capacitance_err"));
     }
     return true;
 }
@@ -51,7 +52,7 @@ static void set_mode(Table *table, const Record *record, const Modes *modes, int
     table_set(table, "mode", mode->label);
     view_set_parameters(table, record,
                         "mode neff keff neff_err keff_err beta loss_db_cm te_fraction hybridity "
-                        "l_pi ng dispersion aeff kind");
+                        "l_pi ng dispersion divergence aeff kind");
     table_set(table, "neff", mode->neff);
     table_set(table, "keff", mode->keff);
     table_set(table, "neff_err", mode->neff_error);
@@ -67,6 +68,8 @@ static void set_mode(Table *table, const Record *record, const Modes *modes, int
         if (words_find(record_words(record->pool, record, "parameters"), "D") < 0)
             table_set(table, "D", mode->dispersion);
     }
+    if (text_equal(attribute_text(&record->dataset->attributes, "method"), MAGNETIC_FORMULATION.name))
+        table_set(table, "divergence", mode->divergence);
     table_set(table, "aeff", mode->area);
     table_set_word(table, "kind", MODE_KIND_NAMES[mode->kind]);
     set_by_region(table, record, "power_",

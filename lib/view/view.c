@@ -7,12 +7,16 @@
 static const View VIEWS[] = {
     {"mesh", FILTER_MESH, view_mesh_rows, NULL},
     {"modes", FILTER_MODES, view_mode_rows,
-     "mode neff neff_err keff te_fraction ng dispersion l_pi kind"},
+     "mode neff neff_err keff te_fraction ng dispersion divergence l_pi kind"},
+    {"shifts", FILTER_PERT, view_shift_rows, "mode neff dneff dkeff dalpha nrps vpi_l"},
+    {"couplings", FILTER_PERT, view_coupling_rows, "from to kappa kappa_phase detuning transfer"},
+    {"sensitivity", FILTER_PERT, view_sensitivity_rows, "mode parameter value dneff dkeff dl_pi vpi_l sigma neff_sigma l_pi_sigma"},
     {"junctions", FILTER_LSBR, view_junction_rows, "junction from to t r t_phase r_phase residual radiated"},
     {"power", FILTER_EVOLVE, view_power_rows, NULL},
     {"device", FILTER_EVOLVE, view_device_rows, "length* p_te p_tm reflected conversion crosstalk_db loss_db"},
     {"scattering", FILTER_EVOLVE, view_scattering_rows, NULL},
     {"field", FILTER_MODES, view_field_rows, NULL},
+    {"static", FILTER_BIAS, view_static_rows, NULL},
 };
 
 const View *view_named(Pool *pool, const char *name, Status *status) {
@@ -29,7 +33,7 @@ const View *view_named(Pool *pool, const char *name, Status *status) {
 const View *view_default(const Record *record) {
     const Filter last = record_last_filter(record);
     for (int i = 0; i < COUNT_OF(VIEWS); i++)
-        if (VIEWS[i].filter == last)
+        if (VIEWS[i].filter == last && last != FILTER_BIAS && (last != FILTER_PERT || !dataset_find(record->dataset, "tolerance") || VIEWS[i].add_rows == view_sensitivity_rows))
             return &VIEWS[i];
     return &VIEWS[0];
 }
@@ -47,17 +51,17 @@ const View *view_for_columns(Records records, const Selection *selection, Words 
     const View *usual = view_default(records.item[0]);
     for (int filter = (int)record_last_filter(records.item[0]); columns.count && filter >= 0; filter--)
         for (const View *view = VIEWS; view < VIEWS + COUNT_OF(VIEWS); view++)
-            if ((int)view->filter == filter && view->add_rows != view_field_rows && has_columns(view, records, selection, columns))
+            if ((int)view->filter == filter && view->add_rows != view_field_rows && filter != FILTER_BIAS && has_columns(view, records, selection, columns))
                 return view;
     return usual;
 }
 
 bool view_add_rows(const View *view, Table *table, Records records, const Selection *selection,
                    Status *status) {
-    for (int s = 0; s < records.count; s++)
-        if (!record_require(records.item[s], view->filter, status))
-            return false;
-    return view->add_rows(table, records, selection, status);
+    int s = 0; /* only some of a device's sections may be biased or perturbed */
+    while (s < records.count - 1 && !record_has(records.item[s], view->filter))
+        s++;
+    return record_require(records.item[s], view->filter, status) && view->add_rows(table, records, selection, status);
 }
 
 int view_case_of_run(const Record *record, int run) { return (int)((int64_t)record->case_number * record_runs(record) % INT32_MAX) + run; }

@@ -46,6 +46,10 @@ void view_set_device_parameters(Table *table, Records records, const char *reser
 
 bool view_mesh_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_mode_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_shift_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_coupling_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_sensitivity_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_static_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_junction_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_power_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_device_rows(Table *table, Records records, const Selection *selection, Status *status);

@@ -1,0 +1,116 @@
+/* The views of perturbations. */
+#include "record/modes_part.h"
+#include "record/perturb_part.h"
+#include "view/view.h"
+
+typedef struct {
+    const Record *record;
+    Modes modes;
+    Shifts shifts;
+    double wavelength, per_cm; /* k0 */
+} Perturbed;
+
+static void start_row(Table *table, const Perturbed *perturbed, const char *key, int mode) {
+    table_add_row(table);
+    table_set(table, "case", perturbed->record->case_number);
+    table_set(table, "section", perturbed->record->section);
+    table_set(table, key, perturbed->modes.mode[mode].label);
+}
+
+static void set_parameters(Table *table, const Perturbed *perturbed) {
+    view_set_parameters(table, perturbed->record, "mode from to neff keff te_fraction dneff dkeff dalpha nrps vpi_l l_pi dl_pi neff_sigma l_pi_sigma parameter value sigma kappa kappa_phase detuning transfer");
+}
+
+static double half_wave(const Perturbed *perturbed, double slope) { return perturbed->wavelength / (2 * fabs(slope) * MICROMETRES_PER_CM); }
+
+static double half_beat_slope(const Perturbed *perturbed, int parameter, int mode) {
+    const int next = modes_next_lower(&perturbed->modes, mode);
+    const double length = modes_half_beat(&perturbed->modes, mode, perturbed->wavelength);
+    return next < 0 ? NAN : -2 * square(length) / perturbed->wavelength * creal(matrix_get(perturbed->shifts.sensitivity, parameter, mode) - matrix_get(perturbed->shifts.sensitivity, parameter, next));
+}
+
+/* Independent tolerances add in quadrature. */
+static void set_spreads(Table *table, const Perturbed *perturbed, int mode) {
+    double index = 0, length = 0;
+    bool any = false;
+    for (int p = 0; p < perturbed->shifts.parameters.count; p++) {
+        const double sigma = perturbed->shifts.tolerance[p];
+        if (isnan(sigma))
+            continue;
+        any = true;
+        index += square(sigma * creal(matrix_get(perturbed->shifts.sensitivity, p, mode)));
+        length += square(sigma * half_beat_slope(perturbed, p, mode));
+    }
+    table_set(table, "l_pi", modes_half_beat(&perturbed->modes, mode, perturbed->wavelength));
+    table_set(table, "neff_sigma", any ? sqrt(index) : NAN);
+    table_set(table, "l_pi_sigma", any ? sqrt(length) : NAN);
+}
+
+static void add_shift(Table *table, const Perturbed *perturbed, int mode) {
+    const Complex forward = matrix_get(perturbed->shifts.coupling[0], mode, mode), backward = matrix_get(perturbed->shifts.coupling[1], mode, mode);
+    start_row(table, perturbed, "mode", mode);
+    set_parameters(table, perturbed);
+    table_set(table, "neff", perturbed->modes.mode[mode].neff);
+    table_set(table, "te_fraction", perturbed->modes.mode[mode].te_fraction);
+    table_set(table, "dneff", creal(forward));
+    table_set(table, "dkeff", -cimag(forward));
+    table_set(table, "dalpha", -2 * perturbed->per_cm * cimag(forward));
+    table_set(table, "nrps", perturbed->per_cm * creal(forward - backward));
+    table_set(table, "vpi_l", half_wave(perturbed, creal(forward) / perturbed->shifts.volts));
+    set_spreads(table, perturbed, mode);
+}
+
+static void add_couplings(Table *table, const Perturbed *perturbed, int from) {
+    const Matrix coupling = perturbed->shifts.coupling[0];
+    for (int to = 0; to < perturbed->modes.count; to++) {
+        if (to == from)
+            continue;
+        const Complex kappa = perturbed->per_cm * matrix_get(coupling, to, from);
+        const double detuning = perturbed->per_cm * (perturbed->modes.mode[from].neff - perturbed->modes.mode[to].neff + creal(matrix_get(coupling, from, from) - matrix_get(coupling, to, to)));
+        start_row(table, perturbed, "from", from);
+        table_set(table, "to", perturbed->modes.mode[to].label);
+        set_parameters(table, perturbed);
+        table_set(table, "kappa", cabs(kappa));
+        table_set(table, "kappa_phase", carg(kappa));
+        table_set(table, "detuning", detuning);
+        table_set(table, "transfer", magnitude_squared(kappa) / (magnitude_squared(kappa) + square(detuning / 2)));
+    }
+}
+
+static void add_sensitivities(Table *table, const Perturbed *perturbed, int mode) {
+    const Values values = record_parameters(table->pool, perturbed->record);
+    for (int p = 0; p < perturbed->shifts.parameters.count; p++) {
+        const Complex slope = matrix_get(perturbed->shifts.sensitivity, p, mode);
+        start_row(table, perturbed, "mode", mode);
+        table_set_word(table, "parameter", perturbed->shifts.parameters.item[p]);
+        set_parameters(table, perturbed);
+        table_set(table, "value", values_get(values, perturbed->shifts.parameters.item[p], perturbed->wavelength));
+        table_set(table, "dneff", creal(slope));
+        table_set(table, "dkeff", -cimag(slope));
+        table_set(table, "dl_pi", half_beat_slope(perturbed, p, mode));
+        table_set(table, "vpi_l", perturbed->shifts.sets_voltage[p] ? half_wave(perturbed, creal(slope)) : NAN);
+        table_set(table, "sigma", perturbed->shifts.tolerance[p]);
+        set_spreads(table, perturbed, mode);
+    }
+}
+
+static bool add_rows(Table *table, Records records, const Selection *selection, void (*add)(Table *, const Perturbed *, int), Status *status) {
+    for (int s = 0; s < records.count; s++) {
+        Perturbed perturbed = {.record = records.item[s], .wavelength = record_number(records.item[s], "wavelength")};
+        if (!record_has(perturbed.record, FILTER_PERT) || !selection_has(selection, perturbed.record))
+            continue;
+        perturbed.per_cm = 2 * PI / perturbed.wavelength * MICROMETRES_PER_CM;
+        if (!record_get_modes(table->pool, perturbed.record, false, &perturbed.modes, status) || !record_get_shifts(table->pool, perturbed.record, perturbed.modes.count, &perturbed.shifts, status))
+            return false;
+        for (int m = 0; m < perturbed.modes.count; m++)
+            if (selection->mode < 0 || selection->mode == perturbed.modes.mode[m].label)
+                add(table, &perturbed, m);
+    }
+    return true;
+}
+
+bool view_shift_rows(Table *table, Records records, const Selection *selection, Status *status) { return add_rows(table, records, selection, add_shift, status); }
+
+bool view_coupling_rows(Table *table, Records records, const Selection *selection, Status *status) { return add_rows(table, records, selection, add_couplings, status); }
+
+bool view_sensitivity_rows(Table *table, Records records, const Selection *selection, Status *status) { return add_rows(table, records, selection, add_sensitivities, status); }
