@@ -16,10 +16,7 @@ typedef struct {
 } Job;
 
 static bool take_case(Job *job, Records records, Status *status) {
-    bool selected = false;
-    for (int s = 0; s < records.count; s++)
-        selected |= selection_has(&job->selection, records.item[s]);
-    if (!selected)
+    if (!selection_has_any(&job->selection, records))
         return true;
     job->matches++;
     if (job->touchstone)

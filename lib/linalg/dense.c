@@ -4,8 +4,13 @@
 #include <lapacke.h>
 #include <string.h>
 
+/* Only the threaded builds of OpenBLAS have it. Their idle threads would spin on another core for a while. */
+extern int blas_thread_shutdown_(void) __attribute__((weak));
+
 void dense_use_one_thread(void) {
     openblas_set_num_threads(1);
+    if (blas_thread_shutdown_)
+        blas_thread_shutdown_();
 }
 
 /* One spare entry: OpenBLAS's zgemv may read just past its vector. */

@@ -52,8 +52,7 @@ static Moments *integrate(Pool *pool, const Guide *guide, const Field *field, do
         const Tensor eps = guide_permittivity(guide, tour.site.region, tour.site.point);
         const Complex *value = tour.values;
         for (int m = 0; m < count; m++, value += COMPONENTS) {
-            const double flux = 0.5 * tour.weight * tour.site.area *
-                                creal(value[EX] * conj(value[HY]) - value[EY] * conj(value[HX]));
+            const double flux = tour.weight * tour.site.area * light_flux(value);
             add_site(guide, &tour, tensor_is_hermitian(&eps) ? NULL : &eps, value, &sums[m]);
             sums[m].flux += flux;
             if (power)

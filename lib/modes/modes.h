@@ -32,6 +32,10 @@ static inline bool mode_is_confined(const Mode *mode) {
     return mode->kind == MODE_GUIDED || mode->kind == MODE_LEAKY;
 }
 
+static inline double light_intensity(const Complex value[COMPONENTS]) { return magnitude_squared(value[EX]) + magnitude_squared(value[EY]) + magnitude_squared(value[EZ]); }
+
+static inline double light_flux(const Complex value[COMPONENTS]) { return 0.5 * creal(value[EX] * conj(value[HY]) - value[EY] * conj(value[HX])); }
+
 /* The number of confined modes; they come first. */
 int modes_confined(const Modes *modes);
 

@@ -13,7 +13,7 @@ Unperturbed unperturbed_new(Pool *pool, const Guide *guide, const Modes *modes, 
     for (Tour tour = tour_start(pool, &modes->field); tour_next(&tour);) {
         const Complex *value = tour.values;
         for (int m = 0; m < modes->count; m++, value += COMPONENTS)
-            base.norm[m] += 2 * VACUUM_IMPEDANCE * tour.weight * (base.conjugate ? tour.site.area * creal(value[EX] * conj(value[HY]) - value[EY] * conj(value[HX])) : tour.site.measure * (value[EX] * value[HY] - value[EY] * value[HX]));
+            base.norm[m] += 2 * VACUUM_IMPEDANCE * tour.weight * (base.conjugate ? tour.site.area * 2 * light_flux(value) : tour.site.measure * (value[EX] * value[HY] - value[EY] * value[HX]));
     }
     return base;
 }

@@ -44,7 +44,7 @@ static void add_point(void *context, const Site *site, double weight, const Comp
     const double largest = square(tensor_distance(tensor, (Tensor){0}));
     coupling_add(&change->work->sum, weight * site->measure * guide_metric(base->guide, site->x), values, &tensor, NULL, values);
     for (int m = 0; m < base->modes->count; m++, values += COMPONENTS)
-        change->mean_square[m] += weight * site->area * largest * (magnitude_squared(values[EX]) + magnitude_squared(values[EY]) + magnitude_squared(values[EZ])) / (cabs(base->norm[m]) * 2 * cabs(mode_index(&base->modes->mode[m])));
+        change->mean_square[m] += weight * site->area * largest * light_intensity(values) / (cabs(base->norm[m]) * 2 * cabs(mode_index(&base->modes->mode[m])));
 }
 
 static bool find_regions(const Work *work, const char *name, bool *in_region, Status *status) {

@@ -49,6 +49,12 @@ bool record_get_junction(Pool *pool, const Record *record, int right, Junction *
     return (residual && record_get_matrix(pool, record, "junction_scattering", count, count, &junction->scattering.matrix, status)) || FAIL_AT(status, "%s", record->origin);
 }
 
+bool record_get_junction_labels(Pool *pool, const Record *record, const int *label[2], Status *status) {
+    label[0] = dataset_get(pool, record->dataset, "left_mode", DATA_INTEGER, (size_t)dataset_length(record->dataset, "left_mode", 0), status);
+    label[1] = dataset_get(pool, record->dataset, "mode", DATA_INTEGER, (size_t)dataset_length(record->dataset, "neff", 0), status);
+    return (label[0] && label[1]) || FAIL_AT(status, "%s", record->origin);
+}
+
 static const struct {
     const char *column, *units, *long_name;
 } COLUMNS[] = {

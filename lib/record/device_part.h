@@ -13,6 +13,9 @@ bool record_has_junction(const Record *record);
 bool record_follows(const Record *record, const Face *left);
 bool record_get_junction(Pool *pool, const Record *record, int right, Junction *junction, Status *status);
 
+/* The numbers of the modes on its left and on its right. */
+bool record_get_junction_labels(Pool *pool, const Record *record, const int *label[2], Status *status);
+
 /* Each section gets its own lengths, amplitudes and powers; the last also gets the whole device's figures. */
 void records_put_evolution(Records records, const Part *part, const Evolution *evolution);
 

@@ -76,6 +76,14 @@ Filter record_last_filter(const Record *record) {
     return filter;
 }
 
+const Record *records_furthest(Records records) {
+    const Record *furthest = records.item[0];
+    for (int s = 1; s < records.count; s++)
+        if (record_last_filter(records.item[s]) > record_last_filter(furthest))
+            furthest = records.item[s];
+    return furthest;
+}
+
 bool record_require(const Record *record, Filter filter, Status *status) {
     static const char *const parts[FILTERS] = {"mesh",          "static field", "modes",
                                                "perturbations", "junctions",    "powers along z"};

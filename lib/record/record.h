@@ -46,6 +46,9 @@ bool record_encode(Pool *pool, const Record *record, Bytes *bytes, Status *statu
 bool record_has(const Record *record, Filter filter);
 Filter record_last_filter(const Record *record);
 
+/* The record that has been through the latest filter. */
+const Record *records_furthest(Records records);
+
 /* Fails with the name of the tool to run first. */
 bool record_require(const Record *record, Filter filter, Status *status);
 

@@ -26,10 +26,12 @@ static bool add_junction(Table *table, Records records, int section, const Selec
     if (!record_get_junction(pool, record, right, &junction, status))
         return false;
     const int *count = junction.scattering.count;
-    const int *label[2] = {dataset_get(pool, record->dataset, "left_mode", DATA_INTEGER, (size_t)count[0], status), dataset_get(pool, record->dataset, "mode", DATA_INTEGER, (size_t)right, status)};
+    const int *label[2];
     const double *radiated = dataset_get(pool, record->dataset, "junction_radiated", DATA_REAL, (size_t)count[0] + (size_t)right, status);
-    if (!label[0] || !label[1] || !radiated)
+    if (!radiated)
         return FAIL_AT(status, "%s", record->origin);
+    if (!record_get_junction_labels(pool, record, label, status))
+        return false;
     for (int from = 0; from < count[0]; from++)
         for (int k = 0; k < count[0] + right && (selection->mode < 0 || selection->mode == label[0][from]); k++) {
             const int to = k < right ? label[1][k] : label[0][k - right];

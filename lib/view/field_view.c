@@ -30,8 +30,8 @@ static void add_points(Table *table, const Field *field, int case_number, int se
             table_set(table, "y", point.y);
             for (int k = 0; k < 2 * COMPONENTS; k++)
                 table_set(table, names[k], mask * (k % 2 ? cimag(sum[k / 2]) : creal(sum[k / 2])));
-            table_set(table, "intensity", mask * (magnitude_squared(sum[EX]) + magnitude_squared(sum[EY]) + magnitude_squared(sum[EZ])));
-            table_set(table, "Sz", mask * 0.5 * creal(sum[EX] * conj(sum[HY]) - sum[EY] * conj(sum[HX])));
+            table_set(table, "intensity", mask * light_intensity(sum));
+            table_set(table, "Sz", mask * light_flux(sum));
         }
     pool_free(pool);
 }
@@ -47,19 +47,15 @@ static bool add_light(Pool *pool, Table *table, Records records, const Selection
     Series axis[2];
     if (!lit_load(pool, records, selection, &lit, status))
         return false;
-    Box frame = box_empty();
-    for (int s = 0; s < lit.count; s++)
-        frame = box_union(frame, light_frame(&lit.stretch[s].modes.field, smaller(lit.stretch[s].modes.count, 2)));
-    if (!choose_axes(pool, selection, frame, selection->z.count, axis, status))
+    if (!choose_axes(pool, selection, lit_frame(&lit), selection->z.count, axis, status))
         return false;
     for (int k = 0; k < selection->z.count; k++) {
         Pool *scratch = pool_new(pool);
-        Matrix amplitudes[2];
         const double z = series_value(&selection->z, k);
-        const Stretch *stretch = lit_at(scratch, &lit, z, selection->section, amplitudes);
+        Field field;
+        const Stretch *stretch = lit_field(scratch, &lit, z, selection->section, &field, status);
         if (!stretch)
-            return FAIL(status, "there is no field at z = %g: the device runs from 0 to %.10g, and a long repeat keeps only some periods", z, lit.length);
-        const Field field = light_field(scratch, &stretch->modes, amplitudes);
+            return false;
         add_points(table, &field, lit.case_number, stretch->record->section, "z", z, axis);
         pool_free(scratch);
     }

@@ -34,7 +34,8 @@ const Stretch *lit_at(Pool *pool, const Lit *lit, double z, int section, Matrix 
     return NULL;
 }
 
-void light_sum(const Complex *modes, const Matrix amplitudes[2], Complex sum[COMPONENTS]) {
+/* Sums the six components of all modes, given side by side, into those of the light. */
+static void light_sum(const Complex *modes, const Matrix amplitudes[2], Complex sum[COMPONENTS]) {
     for (int c = 0; c < COMPONENTS; c++)
         sum[c] = 0;
     for (int m = 0; m < amplitudes->rows; m++, modes += COMPONENTS) {
@@ -44,11 +45,24 @@ void light_sum(const Complex *modes, const Matrix amplitudes[2], Complex sum[COM
     }
 }
 
-Field light_field(Pool *pool, const Modes *modes, const Matrix amplitudes[2]) {
-    const Field light = field_new(pool, modes->field.mesh, COMPONENTS);
-    for (int q = 0; q < light.values.columns; q++)
-        light_sum((const Complex *)matrix_entry(modes->field.values, 0, q), amplitudes, (Complex *)matrix_entry(light.values, 0, q));
-    return light;
+const Stretch *lit_field(Pool *pool, const Lit *lit, double z, int section, Field *field, Status *status) {
+    Matrix amplitudes[2];
+    const Stretch *stretch = lit_at(pool, lit, z, section, amplitudes);
+    if (!stretch) {
+        status_set(status, "there is no field at z = %g: the device runs from 0 to %.10g, and a long repeat keeps only some periods", z, lit->length);
+        return NULL;
+    }
+    *field = field_new(pool, stretch->modes.field.mesh, COMPONENTS);
+    for (int q = 0; q < field->values.columns; q++)
+        light_sum((const Complex *)matrix_entry(stretch->modes.field.values, 0, q), amplitudes, (Complex *)matrix_entry(field->values, 0, q));
+    return stretch;
+}
+
+Box lit_frame(const Lit *lit) {
+    Box frame = box_empty();
+    for (int s = 0; s < lit->count; s++)
+        frame = box_union(frame, light_frame(&lit->stretch[s].modes.field, smaller(modes_confined(&lit->stretch[s].modes), 1)));
+    return frame;
 }
 
 /* Where a mode's |H| is over a twentieth of its peak, with the structure's box; but not the absorber. */

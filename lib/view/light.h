@@ -28,11 +28,11 @@ bool lit_load(Pool *pool, Records records, const Selection *selection, Lit *lit,
  * On a junction it is the selected section, or else the later one. */
 const Stretch *lit_at(Pool *pool, const Lit *lit, double z, int section, Matrix amplitudes[2]);
 
-/* Sums the six components of all modes, given side by side, into those of the light. */
-void light_sum(const Complex *modes, const Matrix amplitudes[2], Complex sum[COMPONENTS]);
+/* The light at z as a field of one mode, and its section; NULL and an error if there is none. */
+const Stretch *lit_field(Pool *pool, const Lit *lit, double z, int section, Field *field, Status *status);
 
-/* The light as a field of one mode. */
-Field light_field(Pool *pool, const Modes *modes, const Matrix amplitudes[2]);
+/* The part of the plane that shows all the sections well. */
+Box lit_frame(const Lit *lit);
 
 /* The part of the plane that shows a field's first `count` modes well. */
 Box light_frame(const Field *field, int count);

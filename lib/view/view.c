@@ -30,15 +30,7 @@ const View *view_named(Pool *pool, const char *name, Status *status) {
     return NULL;
 }
 
-const View *view_default(const Record *record) {
-    const Filter last = record_last_filter(record);
-    for (int i = 0; i < COUNT_OF(VIEWS); i++)
-        if (VIEWS[i].filter == last && last != FILTER_BIAS && (last != FILTER_PERT || !dataset_find(record->dataset, "tolerance") || VIEWS[i].add_rows == view_sensitivity_rows))
-            return &VIEWS[i];
-    return &VIEWS[0];
-}
-
-static bool has_columns(const View *view, Records records, const Selection *selection, Words columns) {
+bool view_has_columns(const View *view, Records records, const Selection *selection, Words columns) {
     Pool *pool = pool_new(NULL);
     Table *table = table_new(pool);
     Status ignored = {0};
@@ -48,10 +40,10 @@ static bool has_columns(const View *view, Records records, const Selection *sele
 }
 
 const View *view_for_columns(Records records, const Selection *selection, Words columns) {
-    const View *usual = view_default(records.item[0]);
-    for (int filter = (int)record_last_filter(records.item[0]); columns.count && filter >= 0; filter--)
+    const View *usual = view_default(records);
+    for (int filter = (int)record_last_filter(records_furthest(records)); columns.count && filter >= 0; filter--)
         for (const View *view = VIEWS; view < VIEWS + COUNT_OF(VIEWS); view++)
-            if ((int)view->filter == filter && view->add_rows != view_field_rows && filter != FILTER_BIAS && has_columns(view, records, selection, columns))
+            if ((int)view->filter == filter && view->add_rows != view_field_rows && filter != FILTER_BIAS && view_has_columns(view, records, selection, columns))
                 return view;
     return usual;
 }
@@ -69,6 +61,24 @@ int view_case_of_run(const Record *record, int run) { return (int)((int64_t)reco
 bool selection_has(const Selection *selection, const Record *record) {
     return (selection->section < 0 || selection->section == record->section) &&
            (selection->case_number < 0 || selection->case_number / larger(record_runs(record), 1) == record->case_number);
+}
+
+bool selection_has_any(const Selection *selection, Records records) {
+    for (int s = 0; s < records.count; s++)
+        if (selection_has(selection, records.item[s]))
+            return true;
+    return false;
+}
+
+/* Of the section that has come furthest. */
+const View *view_default(Records records) {
+    const Record *record = records_furthest(records);
+    const Filter last = record_last_filter(record);
+    const bool sensitivities = last == FILTER_PERT && dataset_find(record->dataset, "tolerance");
+    for (const View *view = VIEWS; view < VIEWS + COUNT_OF(VIEWS); view++)
+        if (view->filter == last && last != FILTER_BIAS && (!sensitivities || view->add_rows == view_sensitivity_rows))
+            return view;
+    return VIEWS;
 }
 
 Words view_brief_columns(Pool *pool, const View *view, const Table *table, Records records) {

@@ -23,7 +23,9 @@ typedef struct {
 const View *view_named(Pool *pool, const char *name, Status *status);
 
 /* That of the last filter. */
-const View *view_default(const Record *record);
+const View *view_default(Records records);
+
+bool view_has_columns(const View *view, Records records, const Selection *selection, Words columns);
 
 /* The default view, or if that lacks one of the columns the latest that has them all. */
 const View *view_for_columns(Records records, const Selection *selection, Words columns);
@@ -35,6 +37,7 @@ bool view_add_rows(const View *view, Table *table, Records records, const Select
 Words view_brief_columns(Pool *pool, const View *view, const Table *table, Records records);
 
 bool selection_has(const Selection *selection, const Record *record);
+bool selection_has_any(const Selection *selection, Records records);
 
 /* Adds the wavelength and the parameters to the last row. One whose name the view itself uses is
  * called param_NAME. */

@@ -67,14 +67,12 @@ static Sheet write_geometry(Pool *pool, const Field *field, Box frame, double z,
 
 static bool write_light(Pool *pool, Records records, const Selection *selection, FILE *file, Status *status) {
     Lit lit;
-    Matrix amplitudes[2];
+    Field field;
     const double z = series_value(&selection->z, 0);
-    if (!lit_load(pool, records, selection, &lit, status))
+    if (selection->z.count > 1)
+        return FAIL(status, "a VTK file holds one z");
+    if (!lit_load(pool, records, selection, &lit, status) || !lit_field(pool, &lit, z, selection->section, &field, status))
         return false;
-    const Stretch *stretch = lit_at(pool, &lit, z, selection->section, amplitudes);
-    if (!stretch || selection->z.count > 1)
-        return FAIL(status, "VTK takes one z within the device, which runs from 0 to %.10g", lit.length);
-    const Field field = light_field(pool, &stretch->modes, amplitudes);
     const Sheet sheet = write_geometry(pool, &field, light_frame(&field, 1), z, file);
     write_vectors(&sheet, 0, "");
     return true;

@@ -32,7 +32,7 @@ static bool write_record(Pool *pool, Sink *sink, Record *record) {
 bool sink_write(Sink *sink, Records records) {
     if (!sink->numbered && printer_is_terminal(&sink->printer)) {
         Status *status = &sink->tool->status;
-        const View *view = record_has(records.item[0], FILTER_EVOLVE) ? view_named(records.item[0]->pool, "device", status) : view_default(records.item[0]);
+        const View *view = record_has(records.item[0], FILTER_EVOLVE) ? view_named(records.item[0]->pool, "device", status) : view_default(records);
         return printer_print_view(&sink->printer, view, records, &(Selection){.mode = -1, .section = -1, .case_number = -1}, status);
     }
     bool ok = true;
