@@ -11,7 +11,7 @@ CFLAGS ?= -O3 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
 LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -DWG_VERSION='"$(VERSION)"' -Ilib -Itools
 # Complex products need no rescue of infinities, and no code reads errno after arithmetic.
-ARITHMETIC := -fcx-limited-range -fno-math-errno
+ARITHMETIC := -fcx-limited-range -fno-math-errno -fopenmp-simd
 # Each program loads only the libraries that it calls: Gmsh alone takes a tenth of a second.
 LIBRARIES := -Wl,--as-needed -lgmsh -lnetcdf -larpack -ldmumps_seq -lzmumps_seq -llapacke \
 	-lopenblas -lmuparser -lyaml -lgsl -lm
@@ -26,6 +26,9 @@ ARCHIVE := $(BUILD)/libwg.a
 .SECONDARY:
 
 all: $(PROGRAMS)
+
+# Only the inner loops may fuse their products: the mesher's tests of sign must not.
+$(BUILD)/objects/lib/linalg/%.o $(BUILD)/objects/lib/fem/form.o: ARITHMETIC += -ffp-contract=fast
 
 $(BUILD)/objects/%.o: %.c Makefile
 	@mkdir -p $(@D)

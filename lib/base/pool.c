@@ -53,12 +53,15 @@ static void detach(const Block *block) {
     block->next->previous = block->previous;
 }
 
-void *pool_take(Pool *pool, size_t count, size_t size) {
-    Block *block = checked(calloc(1, block_size(count, size)));
-    block->capacity = count;
+static void *adopt(Pool *pool, Block *block, size_t count) {
+    *checked(block) = (Block){.capacity = count};
     attach(block, pool);
     return block + 1;
 }
+
+void *pool_take(Pool *pool, size_t count, size_t size) { return adopt(pool, calloc(1, block_size(count, size)), count); }
+
+void *pool_take_raw(Pool *pool, size_t count, size_t size) { return adopt(pool, malloc(block_size(count, size)), count); }
 
 static void empty(void *object) {
     Pool *pool = object;
@@ -96,7 +99,7 @@ void pool_move(Pool *pool, Pool *parent) {
 }
 
 void *pool_copy(Pool *pool, const void *data, size_t count, size_t size) {
-    void *copy = pool_take(pool, count, size);
+    void *copy = pool_take_raw(pool, count, size);
     if (count)
         memcpy(copy, data, count * size);
     return copy;

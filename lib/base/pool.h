@@ -19,6 +19,7 @@ void pool_move(Pool *pool, Pool *parent);
 
 /* Zeroed memory. */
 void *pool_take(Pool *pool, size_t count, size_t size);
+void *pool_take_raw(Pool *pool, size_t count, size_t size); /* not zeroed */
 void *pool_copy(Pool *pool, const void *data, size_t count, size_t size);
 
 /* Makes room for item number `count` in an array that starts as NULL and grows only by this call.

@@ -14,7 +14,7 @@ bool travel_new(Pool *pool, const Modes *modes, double wavenumber, const Matrix 
         travel->waves[way] = matrix_new(pool, COMPLEX, modes->count, modes->count);
         const bool diagonalised = matrix_eigenvectors(indices, travel->index[way], travel->waves[way]);
         travel->inverse[way] = matrix_copy(pool, COMPLEX, travel->waves[way]);
-        if (!diagonalised || !matrix_invert(travel->inverse[way], NULL))
+        if (!diagonalised || !matrix_invert(travel->inverse[way]))
             return FAIL(status, "the coupled modes have no complete set of waves");
     }
     return true;

@@ -1,5 +1,7 @@
 #include "fem/form.h"
 
+#include "linalg/kernels.h"
+
 #include <string.h>
 
 struct Assembler {
@@ -75,7 +77,7 @@ typedef struct {
 
 /* Constant coefficients on a straight triangle: a sum of reference matrices. False if the block is
  * zero. */
-static bool block_from_grams(const Assembler *assembler, Pairing pair, Matrix block) {
+VECTORISED static bool block_from_grams(const Assembler *assembler, Pairing pair, Matrix block) {
     const Family *family = assembler->space->layout.family;
     const size_t size = (size_t)block.rows * (size_t)block.columns;
     bool any = false;
@@ -96,7 +98,7 @@ static bool block_from_grams(const Assembler *assembler, Pairing pair, Matrix bl
     return any;
 }
 
-static bool block_from_points(const Assembler *assembler, Pairing pair, Matrix block) {
+VECTORISED static bool block_from_points(const Assembler *assembler, Pairing pair, Matrix block) {
     const Family *family = assembler->space->layout.family;
     const Basis *test = basis_of(family[pair.test], pair.order),
                 *trial = basis_of(family[pair.trial], pair.order);

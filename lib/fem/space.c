@@ -132,6 +132,13 @@ void slots_gather(const Slot *slot, int count, Matrix all, Matrix local) {
     }
 }
 
+void slots_take(const Slot *slot, int count, Matrix all, Matrix local) {
+    slots_gather(slot, count, all, local);
+    for (int j = 0; j < all.columns; j++)
+        for (int i = 0; i < count; i++)
+            matrix_set(all, slot[i].unknown, j, 0);
+}
+
 void slots_scatter(const Slot *slot, int count, Matrix local, Matrix all) {
     for (int j = 0; j < all.columns; j++) {
         const double *from = matrix_entry(local, 0, j);

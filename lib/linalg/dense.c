@@ -1,5 +1,7 @@
 #include "linalg/dense.h"
 
+#include "linalg/kernels.h"
+
 #include <cblas.h>
 #include <lapacke.h>
 #include <string.h>
@@ -42,7 +44,7 @@ Matrix matrix_copy(Pool *pool, Width width, Matrix source) {
     return copy;
 }
 
-void matrix_add(Matrix target, Complex factor, Matrix source) {
+VECTORISED void matrix_add(Matrix target, Complex factor, Matrix source) {
     const double real = creal(factor), imaginary = cimag(factor);
     for (int j = 0; j < source.columns; j++) {
         double *restrict to = matrix_entry(target, 0, j);
@@ -95,9 +97,13 @@ void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, 
     const CBLAS_TRANSPOSE first = operation(operations[0]), second = operation(operations[1]);
     const int inner = first == CblasNoTrans ? a.columns : a.rows;
     const bool vector = c.columns == 1 && second == CblasNoTrans;
-    if (!c.rows || !c.columns || !inner)
-        matrix_scale(c, beta);
-    else if (vector && c.width == REAL)
+    const bool small = c.columns <= 2 && second == CblasNoTrans && first != CblasConjTrans && larger(a.rows, a.columns) <= KERNEL_ROW_LIMIT;
+    if (!c.rows || !c.columns || !inner || small) {
+        if (beta != 1)
+            matrix_scale(c, beta);
+        for (int j = 0; j < c.columns && small; j++)
+            kernel_multiply(first == CblasTrans, alpha, a, matrix_entry(b, 0, j), matrix_entry(c, 0, j));
+    } else if (vector && c.width == REAL)
         cblas_dgemv(CblasColMajor, first, a.rows, a.columns, creal(alpha), a.data, a.stride, b.data,
                     1, creal(beta), c.data, 1);
     else if (vector)
@@ -133,22 +139,22 @@ bool matrix_solve(Matrix a, Matrix b) {
 }
 
 /* Sylvester's law on the Bunch-Kaufman factors: a 2 by 2 pivot has one eigenvalue of each sign. */
-static int count_negatives(Pool *pool, Matrix symmetric) {
+int matrix_negatives(Matrix symmetric) {
+    Pool *pool = pool_new(NULL);
     const Matrix a = matrix_copy(pool, REAL, symmetric);
     int *pivots = NEW(pool, int, a.rows), count = 0;
     LAPACKE_dsytrf_work(LAPACK_COL_MAJOR, 'L', a.rows, a.data, a.stride, pivots,
                         NEW(pool, double, a.rows), a.rows);
     for (int i = 0; i < a.rows; i += pivots[i] < 0 ? 2 : 1)
         count += pivots[i] < 0 || *matrix_entry(a, i, i) < 0;
+    pool_free(pool);
     return count;
 }
 
-bool matrix_invert(Matrix a, int *negatives) {
+bool matrix_invert(Matrix a) {
     if (!a.rows)
         return true;
     Pool *scratch = pool_new(NULL);
-    if (negatives)
-        *negatives += count_negatives(scratch, a);
     const Matrix inverse = matrix_identity(scratch, a.width, a.rows);
     const bool regular = matrix_solve(a, inverse);
     matrix_assign(a, inverse);
@@ -182,17 +188,4 @@ bool matrix_solve_by_svd(Matrix a, Matrix b, double cutoff) {
 bool matrix_eigenvectors(Matrix a, Complex *values, Matrix vectors) {
     return LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'V', a.rows, (Complex *)a.data, a.stride, values,
                          NULL, 1, (Complex *)vectors.data, vectors.stride) == 0;
-}
-
-double matrix_largest_gain(Matrix a) {
-    if (!a.rows || !a.columns)
-        return 0;
-    Pool *scratch = pool_new(NULL);
-    const Matrix copy = padded(scratch, a);
-    double *values = NEW(scratch, double, a.rows);
-    const int info = LAPACKE_zgesdd(LAPACK_COL_MAJOR, 'N', a.rows, a.columns, (Complex *)copy.data,
-                                    copy.stride, values, NULL, 1, NULL, 1);
-    const double largest = info == 0 ? values[0] : NAN;
-    pool_free(scratch);
-    return largest;
 }

@@ -87,9 +87,11 @@ Matrix matrix_product(Pool *pool, const char *operations, Matrix a, Matrix b);
 /* Replaces b by the solution of a x = b, and a by its factors. False if a is singular. */
 bool matrix_solve(Matrix a, Matrix b);
 
-/* Inverts in place. If `negatives` is not NULL the matrix is real and symmetric, and the number of
- * its negative eigenvalues is added to it. */
-bool matrix_invert(Matrix a, int *negatives);
+/* Inverts in place. */
+bool matrix_invert(Matrix a);
+
+/* The number of negative eigenvalues of a real symmetric matrix. */
+int matrix_negatives(Matrix symmetric);
 
 /* As matrix_solve for square complex matrices, by the SVD, without the singular values that are
  * below `cutoff` times the largest. */
@@ -97,8 +99,5 @@ bool matrix_solve_by_svd(Matrix a, Matrix b, double cutoff);
 
 /* The eigenvalues and right eigenvectors of a complex matrix, which is destroyed. */
 bool matrix_eigenvectors(Matrix a, Complex *values, Matrix vectors);
-
-/* The largest singular value of a complex matrix. */
-double matrix_largest_gain(Matrix a);
 
 #endif

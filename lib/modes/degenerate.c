@@ -92,7 +92,7 @@ static void align_run(Pool *pool, const Field *field, const Field *partner, Eige
     mix_in_place(pool, field, mixture);
     const Matrix dual = matrix_product(
         pool, "TT", mixture, whole); /* its inverse makes the adjoints biorthogonal again */
-    if (!symmetric && matrix_invert(dual, NULL))
+    if (!symmetric && matrix_invert(dual))
         mix_in_place(pool, partner, dual);
 }
 

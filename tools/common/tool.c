@@ -4,6 +4,7 @@
 #include "linalg/dense.h"
 
 #include <getopt.h>
+#include <malloc.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -186,6 +187,9 @@ Tool tool_start(const Usage *usage, int argc, char **argv) {
     run.name = usage->name;
     run.started = time(NULL);
     pool_on_exhaustion(on_exhaustion);
+    /* Freed memory is kept for the next mesh or case, since fresh pages cost more than the work on them. */
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 256 << 20);
     dense_use_one_thread();
     Tool tool = {.pool = pool_new(NULL),
                  .status = {.on_warning = on_warning, .on_trace = on_trace}};
