@@ -1,0 +1,187 @@
+#include "analytic/roots.h"
+
+#include <float.h>
+
+enum { PROBE_LIMIT = 4000000, SECANT_STEPS = 40 };
+
+/* The Illinois form of false position, with a bisection whenever three steps have not halved the
+ * bracket. */
+double root_between(double (*function)(double, const void *), const void *context, double low,
+                    double high) {
+    double at[2] = {low, high}, value[2] = {function(low, context), function(high, context)};
+    double width = high - low;
+    const bool rising = value[1] > value[0];
+    for (int step = 1, last = -1; at[1] - at[0] > DBL_EPSILON * fabs(at[0] + at[1]); step++) {
+        const double span = at[1] - at[0], least = DBL_EPSILON * fabs(at[0] + at[1]) / 2;
+        double next =
+            clamp(at[0] + span * value[0] / (value[0] - value[1]), at[0] + least, at[1] - least);
+        if (step % 3 == 0 && span > width / 2)
+            next = at[0] + span / 2;
+        if (step % 3 == 0)
+            width = span;
+        const double found = function(next, context);
+        if (found == 0 || span < DBL_MIN)
+            return next;
+        const int side = (found > 0) == rising;
+        if (side == last)
+            value[!side] /= 2;
+        at[side] = next;
+        value[side] = found;
+        last = side;
+    }
+    return (at[0] + at[1]) / 2;
+}
+
+/* Points so close together that the phase turns by less than a radian from one to the next. */
+typedef struct {
+    Probe *point;
+    int points;
+} Path;
+
+typedef struct {
+    Pool *pool;
+    const Analytic *function;
+    Zeros *zeros;
+    int probes;
+} Hunt;
+
+static Probe probe(Hunt *hunt, Complex at) {
+    hunt->probes++;
+    return hunt->function->probe(at, hunt->function->context);
+}
+
+static Complex log_change(Probe from, Probe to) {
+    const Complex change = to.log - from.log;
+    return CMPLX(creal(change), remainder(cimag(change), 2 * PI));
+}
+
+static double blur(const Hunt *hunt, Complex at) {
+    return DBL_EPSILON * (hunt->function->scale + cabs(at));
+}
+
+/* Appends the points after `from`, up to `to`. The test is on the modulus as well as the phase,
+ * since a pair of zeros beside the path turns the phase by a whole turn. */
+static void trace(Hunt *hunt, Pool *pool, Probe from, Probe to, Path *path) {
+    const Probe middle = probe(hunt, (from.at + to.at) / 2);
+    const Complex first = log_change(from, middle), second = log_change(middle, to);
+    const double length = cabs(to.at - from.at);
+    const bool smooth = cabs(first) < 1 && cabs(second) < 1 && cabs(first - second) < 0.4 &&
+                        length * fmax(middle.pace, fmax(from.pace, to.pace)) < 4;
+    if (smooth || length < 2 * blur(hunt, middle.at) || hunt->probes > PROBE_LIMIT) {
+        hunt->zeros->doubtful |= !(fmax(fabs(cimag(first)), fabs(cimag(second))) < 2);
+        APPEND(pool, path->point, path->points, middle);
+        APPEND(pool, path->point, path->points, to);
+        return;
+    }
+    trace(hunt, pool, from, middle, path);
+    trace(hunt, pool, middle, to, path);
+}
+
+/* The number of zeros in a closed path, and their mean: the moments of d(log f) / (2 pi i). */
+static int enclosed(Path path, Complex centre, Complex *mean) {
+    Complex turn = 0, moment = 0;
+    for (int i = 0; i < path.points; i++) {
+        const Probe from = path.point[i], to = path.point[(i + 1) % path.points];
+        const Complex change = log_change(from, to);
+        turn += change;
+        moment += ((from.at + to.at) / 2 - centre) * change;
+    }
+    const int count = isfinite(cimag(turn)) ? (int)lround(cimag(turn) / (2 * PI)) : -1;
+    *mean = centre + moment / (2 * PI * I * larger(count, 1));
+    return count;
+}
+
+static Point as_point(Complex value) {
+    return (Point){creal(value), cimag(value)};
+}
+
+/* The secant method; false if it strays or stalls. */
+static bool polish(Hunt *hunt, Box box, Complex *zero) {
+    Probe older = probe(hunt, *zero + 1e-3 * box_size(box)), newer = probe(hunt, *zero);
+    for (int step = 0; step < SECANT_STEPS; step++) {
+        const Complex ratio = cexp(older.log - newer.log),
+                      move = isinf(creal(newer.log)) ? 0 : (newer.at - older.at) / (ratio - 1);
+        *zero = newer.at + move;
+        if (!box_contains(box, as_point(*zero)))
+            return false;
+        if (cabs(move) < 4 * blur(hunt, *zero))
+            return cabs(newer.at - older.at) < 1e8 * blur(hunt, *zero);
+        older = newer;
+        newer = probe(hunt, *zero);
+    }
+    return false;
+}
+
+/* Cuts a box's contour in two along a line; only the line itself needs new values. */
+static void split(Hunt *hunt, Pool *pool, Path whole, int axis, double level, Path half[2]) {
+    Probe crossing[2] = {0};
+    int after[2] = {0, 0}; /* the first point of each half */
+    for (int i = 0; i < whole.points; i++) {
+        const int next = (i + 1) % whole.points;
+        const Point from = as_point(whole.point[i].at), to = as_point(whole.point[next].at);
+        const int side = point_coordinate(to, axis) > level;
+        if (side == (point_coordinate(from, axis) > level))
+            continue;
+        crossing[side] = probe(hunt, axis ? CMPLX(to.x, level) : CMPLX(level, to.y));
+        after[side] = next;
+    }
+    Path line = {0};
+    APPEND(pool, line.point, line.points, crossing[1]);
+    trace(hunt, pool, crossing[1], crossing[0], &line);
+    for (int side = 0; side < 2; side++) {
+        for (int i = after[side]; i != after[!side]; i = (i + 1) % whole.points)
+            APPEND(pool, half[side].point, half[side].points, whole.point[i]);
+        for (int i = 0; i < line.points; i++)
+            APPEND(pool, half[side].point, half[side].points,
+                   line.point[side ? line.points - 1 - i : i]);
+    }
+}
+
+static void search(Hunt *hunt, Box box, Path contour) {
+    const Complex centre = CMPLX(box_centre(box).x, box_centre(box).y);
+    Complex zero = 0;
+    const int count = enclosed(contour, centre, &zero);
+    hunt->zeros->doubtful |= count < 0;
+    if (count <= 0 || hunt->probes > PROBE_LIMIT)
+        return;
+    const bool tiny = box_size(box) < 200 * blur(hunt, centre);
+    if (tiny || (count == 1 && polish(hunt, box, &zero))) {
+        for (int i = 0; i < count; i++)
+            APPEND(hunt->pool, hunt->zeros->at, hunt->zeros->count, zero);
+        return;
+    }
+    /* Off centre, so as to miss the real axis; a cut that meets a zero is tried elsewhere. */
+    const int axis = box_extent(box, 1) > box_extent(box, 0);
+    const bool doubtful = hunt->zeros->doubtful;
+    Pool *pool = pool_new(NULL);
+    Path half[2];
+    double position = 0;
+    for (int attempt = 0; attempt == 0 || (attempt < 3 && hunt->zeros->doubtful); attempt++) {
+        position = box.edge[2 * axis] + (0.4637 + 0.0811 * attempt) * box_extent(box, axis);
+        half[0] = half[1] = (Path){0};
+        hunt->zeros->doubtful = false;
+        split(hunt, pool, contour, axis, position, half);
+    }
+    hunt->zeros->doubtful |= doubtful;
+    for (int side = 0; side < 2; side++) {
+        Box part = box;
+        part.edge[2 * axis + !side] = position;
+        search(hunt, part, half[side]);
+    }
+    pool_free(pool);
+}
+
+bool zeros_in_box(Pool *pool, const Analytic *function, Box box, Zeros *zeros) {
+    Hunt hunt = {pool, function, zeros, 0};
+    Pool *scratch = pool_new(NULL);
+    Probe corner[4];
+    Path contour = {0};
+    for (int i = 0; i < 4; i++)
+        corner[i] = probe(&hunt, CMPLX(box.edge[i == 1 || i == 2 ? RIGHT : LEFT],
+                                       box.edge[i < 2 ? BOTTOM : TOP]));
+    for (int i = 0; i < 4; i++)
+        trace(&hunt, scratch, corner[i], corner[(i + 1) % 4], &contour);
+    search(&hunt, box, contour);
+    pool_free(scratch);
+    return hunt.probes <= PROBE_LIMIT;
+}
