@@ -142,9 +142,10 @@ static bool is_rectilinear(const Shape *shape) {
     return shape->corners > 0;
 }
 
-static bool slices_match(const Stack *a, const Stack *b) {
+static bool slices_match(const Stack *a, const Stack *b,
+                         bool (*same)(const Layer *, const Layer *)) {
     for (int i = 0; i < a->layers; i++)
-        if (!layers_match(&a->layer[i], &b->layer[i]))
+        if (!same(&a->layer[i], &b->layer[i]))
             return false;
     return true;
 }
@@ -182,7 +183,7 @@ bool slices_cut(Pool *pool, const Section *section, Slices *slices, Status *stat
         slice[count].layer = COPY(pool, heights.layer, heights.layers);
         if (!fill_column(&slice[count], &media, inside(&across.layer[i]), status))
             return false;
-        if (count && slices_match(&slice[count - 1], &slice[count]))
+        if (count && slices_match(&slice[count - 1], &slice[count], same_region))
             across.layer[count - 1].to = across.layer[i].to;
         else
             across.layer[count++] = across.layer[i];
@@ -191,6 +192,14 @@ bool slices_cut(Pool *pool, const Section *section, Slices *slices, Status *stat
     open_ends(&across);
     *slices = (Slices){across, slice};
     return true;
+}
+
+Stack slices_flattened(Pool *pool, const Slices *slices) {
+    Stack cells = {.wavenumber = slices->across.wavenumber};
+    for (int i = 0; i < slices->across.layers; i++)
+        for (int j = 0; j < slices->slice[i].layers; j++)
+            APPEND(pool, cells.layer, cells.layers, slices->slice[i].layer[j]);
+    return cells;
 }
 
 static void add_crossings(Pool *pool, const Shape *shape, double x, Cuts *cuts) {
@@ -217,7 +226,10 @@ bool stack_cut(Pool *pool, const Section *section, double x, Stack *stack, Statu
         const bool curved = gather_corners(pool, section, corners) != NULL;
         if (!curved && !slices_cut(pool, section, &slices, status))
             return false;
-        if (curved || slices.across.layers > 1)
+        bool varies = curved;
+        for (int i = 1; !varies && i < slices.across.layers; i++)
+            varies = !slices_match(slices.slice, &slices.slice[i], layers_match);
+        if (varies)
             return FAIL(status, "the section varies with x; choose a cut with --at X");
         *stack = joined(pool, slices.slice, same_region);
         return true;

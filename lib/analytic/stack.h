@@ -33,6 +33,9 @@ bool stack_of_rings(Pool *pool, const Section *section, Stack *stack, Status *st
 /* Of a section made of rectangles. Neighbouring slices differ. */
 bool slices_cut(Pool *pool, const Section *section, Slices *slices, Status *status);
 
+/* The layers of all the slices, one slice after another. */
+Stack slices_flattened(Pool *pool, const Slices *slices);
+
 /* Joins the neighbours of equal permittivity. */
 Stack stack_merged(Pool *pool, const Stack *stack);
 
