@@ -5,7 +5,7 @@
 
 enum { GAUSS_POINTS = 12 };
 
-/* Of the normalised frequency of the outermost face. */
+/* Of the normalised frequency of any ring. */
 static const double FREQUENCY_LIMIT = 2000;
 
 static Components field_in_ring(const RadialField *field, int ring, double radius) {
@@ -111,12 +111,15 @@ static void measure(Pool *pool, FibreMode *mode, const gsl_integration_glfixed_t
 
 static bool check_media(const Stack *rings, Status *status) {
     const double contrast = rings_contrast(rings);
-    double loss = 0;
+    double loss = 0, frequency = 0;
     for (const Layer *ring = rings->layer; ring < rings->layer + rings->layers; ring++) {
         if (ring->eps[0] != ring->eps[1] || ring->eps[0] != ring->eps[2])
             return FAIL(status, "a fibre's media must be isotropic; use wg-modes");
         if (creal(ring->eps[0]) <= 0)
             return FAIL(status, "a fibre's media must be dielectrics, not metals; use wg-modes");
+        const double rise = creal(ring->eps[0]) - ring_permittivity(rings, rings->layers - 1);
+        if (rise > 0)
+            frequency = fmax(frequency, rings->wavenumber * ring->to * sqrt(rise));
         loss = fmax(loss, fabs(cimag(ring->eps[0])));
     }
     if (contrast <= 0)
@@ -126,7 +129,7 @@ static bool check_media(const Stack *rings, Status *status) {
     if (square(loss) / contrast > 1e-10)
         status_warn(status, "loss and gain are taken to first order: neff may be off by about %.0e",
                     square(loss) / contrast);
-    return rings->wavenumber * stack_face(rings, 1) * sqrt(contrast) <= FREQUENCY_LIMIT ||
+    return frequency <= FREQUENCY_LIMIT ||
            FAIL(status, "the normalised frequency is over the limit of %g", FREQUENCY_LIMIT);
 }
 

@@ -1,6 +1,7 @@
 #include "analytic/planar.h"
 
 #include "analytic/roots.h"
+#include "analytic/strip.h"
 
 #include <stdlib.h>
 
@@ -121,17 +122,10 @@ double planar_cutoff(const Planar *planar, int order) {
                : root_between(surplus_at_stretch, &target, least, 1);
 }
 
-static double largest_permittivity(const Planar *planar) {
-    double largest = 0;
-    for (int i = 0; i < planar->stack->layers; i++)
-        largest = fmax(largest, cabs(planar->film[i].eps));
-    return largest;
-}
-
 static bool count_nodes(Pool *pool, const Planar *planar, PlanarModes *modes, Status *status) {
     Target target = {planar, planar_base(planar), 0};
     const double count = ceil(surplus_at_excess(0, &target) / PI * (1 - 1e-15) - 1e-15);
-    const double ceiling = 1.001 * largest_permittivity(planar) - target.base;
+    const double ceiling = strip_bound(planar) - target.base;
     if (count > PLANAR_MODE_LIMIT)
         return FAIL(status, "%g modes are more than the limit of %d", count, PLANAR_MODE_LIMIT);
     for (double high = ceiling; target.order < count; target.order++) {
@@ -139,115 +133,6 @@ static bool count_nodes(Pool *pool, const Planar *planar, PlanarModes *modes, St
         APPEND(pool, modes->mode, modes->count,
                (PlanarMode){.base = target.base, .excess = excess});
         high = excess + 1e-9 * ceiling;
-    }
-    return true;
-}
-
-/* A vertical strip of the plane of the excess, with no cladding's branch point inside it. */
-typedef struct {
-    const Planar *planar;
-    PlanarMode sheet;
-    double left, depth;
-} Strip;
-
-/* The Wronskian of the solutions from the two ends. The factor exp(g depth) of a film that is
- * evanescent all over the strip is analytic and has no zeros, so it is left out. */
-static Probe probe_wronskian(Complex excess, const void *context) {
-    const Strip *strip = context;
-    const Planar *planar = strip->planar;
-    PlanarMode trial = strip->sheet;
-    Probe probe = {.at = trial.excess = excess};
-    Complex state[2], top[2];
-    planar_end_state(planar, &trial, 0, state);
-    planar_end_state(planar, &trial, 1, top);
-    Complex u = state[0], v = state[1];
-    for (int i = planar->first; i < planar->last; i++) {
-        const Film *film = &planar->film[i];
-        const Complex rate = planar_rate(planar, &trial, i), phase = rate * film->depth,
-                      admittance = film->p * rate, decay = cexp(-2 * phase), u0 = u;
-        if (magnitude_squared(phase) < 1e-4) {
-            const Complex z = phase * phase,
-                          tanc = 1 - z * (1 / 3.0 - z * (2 / 15.0 - z * 17 / 315));
-            u = (1 + decay) / 2 * (u0 + v * film->depth * tanc / film->p);
-            v = (1 + decay) / 2 * (v + u0 * admittance * phase * tanc);
-        } else {
-            const Complex growing = (u + v / admittance) / 2,
-                          decaying = (u - v / admittance) / 2 * decay;
-            u = growing + decaying;
-            v = (growing - decaying) * admittance;
-        }
-        if (cimag(film->ratio) != 0 || creal(film->eps) - trial.base > strip->left) {
-            probe.log += phase;
-            probe.pace +=
-                film->depth * sqrt(magnitude_squared(film->ratio) /
-                                   (4 * magnitude_squared(rate) + 1 / square(strip->depth)));
-        }
-        const double size = magnitude_squared(u) + magnitude_squared(v);
-        if (size > 1e50 || (size < 1e-50 && size > 0)) {
-            u /= sqrt(size);
-            v /= sqrt(size);
-            probe.log += log(size) / 2;
-        }
-    }
-    probe.log += clog(u * top[1] + v * top[0]);
-    return probe;
-}
-
-/* The reflection at the lower face of a film as N grows without bound, with a margin. It raises
- * `bound` to cover that face's own plasmon. */
-static double face_reflection(const Planar *planar, int film, double *bound) {
-    if (film == 0 || film == planar->stack->layers)
-        return 1;
-    const Film *a = &planar->film[film - 1], *b = &planar->film[film];
-    const Complex lower = a->p * csqrt(a->ratio), upper = b->p * csqrt(b->ratio);
-    const double sum = fmax(cabs(lower + upper), 1e-6 * cabs(lower));
-    if (lower != upper)
-        *bound = fmax(*bound, 4 * cabs(lower * lower * a->eps - upper * upper * b->eps) /
-                                  (sum * cabs(lower - upper)));
-    return 1 + 2 * cabs(lower - upper) / sum;
-}
-
-/* Bounds |N| over the guided modes. While p and the weight lie within an angle of the positive
- * axis, the Rayleigh quotient does. With metals, Re g >= |g| / sqrt 2 for large N, and no mode is
- * left once each film damps the round trip between its faces to a quarter. */
-static double mode_bound(const Planar *planar) {
-    double angle = 0, bound = largest_permittivity(planar);
-    for (const Film *film = planar->film; film < planar->film + planar->stack->layers; film++)
-        angle = fmax(angle, fmax(fabs(carg(film->p)), fabs(carg(film->p * film->ratio))));
-    if (angle < PI / 6)
-        return 1.1 * bound / (cos(angle) * cos(2 * angle));
-    bound *= 4;
-    for (int i = 0; i < planar->stack->layers; i++) {
-        const double trip =
-            face_reflection(planar, i, &bound) * face_reflection(planar, i + 1, &bound);
-        bound = fmax(bound, square(log(4 * trip) / planar->film[i].depth) /
-                                (2 * cabs(planar->film[i].ratio)));
-    }
-    return bound;
-}
-
-static bool search_strip(Pool *pool, const Planar *planar, Box box, double leak, PlanarModes *modes,
-                         Status *status) {
-    Strip strip = {planar, {.base = planar_base(planar)}, box.edge[LEFT], 0};
-    double scale = strip.sheet.base;
-    for (int i = planar->first; i < planar->last; i++) {
-        strip.depth += planar->film[i].depth;
-        scale = fmax(scale, creal(planar->film[i].eps));
-    }
-    for (int end = 0; end < 2; end++)
-        strip.sheet.leaks[end] =
-            planar_is_open(planar, end) &&
-            creal(planar->film[planar_end_film(planar, end)].eps) - strip.sheet.base > strip.left;
-    Zeros zeros = {0};
-    if (!zeros_in_box(pool, &(Analytic){probe_wronskian, &strip, fmax(scale, 1)}, box, &zeros))
-        return FAIL(status, "the stack is too thick for a search of the complex plane");
-    if (zeros.doubtful)
-        status_warn(status, "a %s mode lies on the edge of the search, and may be missing or false",
-                    POLARIZATION_NAMES[planar->polarization]);
-    for (int i = 0; i < zeros.count; i++) {
-        strip.sheet.excess = zeros.at[i];
-        if (fabs(cimag(planar_index(&strip.sheet))) <= leak)
-            APPEND(pool, modes->mode, modes->count, strip.sheet);
     }
     return true;
 }
@@ -266,9 +151,9 @@ bool planar_solve(Pool *pool, const Planar *planar, double leak, PlanarModes *mo
     for (int i = 0; i < planar->stack->layers; i++)
         if (creal(planar->film[i].ratio) <= 0)
             return FAIL(status, "a hyperbolic layer has no end of modes");
-    const double base = planar_base(planar), bound = mode_bound(planar);
+    const double base = planar_base(planar), bound = strip_bound(planar);
     if (!(is_definite(planar) ? count_nodes(pool, planar, modes, status)
-                              : search_strip(pool, planar, (Box){{0, bound - base, -bound, bound}},
+                              : strip_search(pool, planar, (Box){{0, bound - base, -bound, bound}},
                                              INFINITY, modes, status)))
         return false;
     /* Leaky modes lie left of the branch points, and |Im N| = 2 neff |keff|. */
@@ -280,7 +165,7 @@ bool planar_solve(Pool *pool, const Planar *planar, double leak, PlanarModes *mo
                 clamp(creal(planar->film[planar_end_film(planar, end)].eps) - base, -base, edge[1]);
     for (int i = 0; i < 2 && leak > 0; i++)
         if (edge[i + 1] < edge[i] &&
-            !search_strip(pool, planar, (Box){{edge[i + 1], edge[i], -height, height}}, leak, modes,
+            !strip_search(pool, planar, (Box){{edge[i + 1], edge[i], -height, height}}, leak, modes,
                           status))
             return false;
     if (modes->count)

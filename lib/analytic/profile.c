@@ -180,7 +180,9 @@ static void balance_power(const Planar *planar, PlanarMode *mode) {
             balance -= film->p * planar_rate(planar, mode, i) *
                        magnitude_squared(mode->state[2 * (i + !end)]);
     }
-    mode->excess = CMPLX(creal(mode->excess), cimag(balance) / creal(weight));
+    const double loss = cimag(balance) / creal(weight);
+    /* The field is good to about 1e-16 of its peak, so its square to 1e-32. */
+    mode->excess = CMPLX(creal(mode->excess), fabs(loss) < 1e-28 ? 0 : loss);
 }
 
 static double separation(const PlanarMode *a, const PlanarMode *b) {
@@ -210,7 +212,8 @@ void profile_find(Pool *pool, const Planar *planar, PlanarModes modes) {
                 mode->state[i] -= share * other->state[i];
         }
         normalise(planar, mode);
-        if (cimag(mode->excess) != 0 && fabs(cimag(mode->excess)) < 1e-9 * cabs(mode->excess))
+        if ((cimag(mode->excess) != 0 || mode->leaks[0] || mode->leaks[1]) &&
+            fabs(cimag(mode->excess)) < 1e-7 * cabs(mode->excess))
             balance_power(planar, mode);
         pool_free(scratch);
     }

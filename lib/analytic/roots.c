@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-enum { PROBE_LIMIT = 4000000, SECANT_STEPS = 40 };
+enum { PROBE_LIMIT = 4000000, NEWTON_STEPS = 40 };
 
 /* The Illinois form of false position, with a bisection whenever three steps have not halved the
  * bracket. */
@@ -66,7 +66,7 @@ static void trace(Hunt *hunt, Pool *pool, Probe from, Probe to, Path *path) {
     const Complex first = log_change(from, middle), second = log_change(middle, to);
     const double length = cabs(to.at - from.at);
     const bool smooth = cabs(first) < 1 && cabs(second) < 1 && cabs(first - second) < 0.4 &&
-                        length * fmax(middle.pace, fmax(from.pace, to.pace)) < 4;
+                        length * fmax(cabs(middle.rate), fmax(cabs(from.rate), cabs(to.rate))) < 2;
     if (smooth || length < 2 * blur(hunt, middle.at) || hunt->probes > PROBE_LIMIT) {
         hunt->zeros->doubtful |= !(fmax(fabs(cimag(first)), fabs(cimag(second))) < 2);
         APPEND(pool, path->point, path->points, middle);
@@ -95,19 +95,18 @@ static Point as_point(Complex value) {
     return (Point){creal(value), cimag(value)};
 }
 
-/* The secant method; false if it strays or stalls. */
+/* Newton's method, until rounding stops it; false if it strays. */
 static bool polish(Hunt *hunt, Box box, Complex *zero) {
-    Probe older = probe(hunt, *zero + 1e-3 * box_size(box)), newer = probe(hunt, *zero);
-    for (int step = 0; step < SECANT_STEPS; step++) {
-        const Complex ratio = cexp(older.log - newer.log),
-                      move = isinf(creal(newer.log)) ? 0 : (newer.at - older.at) / (ratio - 1);
-        *zero = newer.at + move;
+    double last = INFINITY;
+    for (int step = 0; step < NEWTON_STEPS; step++) {
+        const Probe here = probe(hunt, *zero);
+        const Complex move = isinf(creal(here.log)) ? 0 : -1 / here.rate;
+        *zero += move;
         if (!box_contains(box, as_point(*zero)))
             return false;
-        if (cabs(move) < 4 * blur(hunt, *zero))
-            return cabs(newer.at - older.at) < 1e8 * blur(hunt, *zero);
-        older = newer;
-        newer = probe(hunt, *zero);
+        if (cabs(move) < blur(hunt, *zero) * (cabs(move) < last ? 4 : 1000))
+            return true;
+        last = cabs(move);
     }
     return false;
 }

@@ -11,7 +11,7 @@ double root_between(double (*function)(double, const void *), const void *contex
 
 typedef struct {
     Complex at, log; /* the logarithm of the value, on any branch */
-    double pace;     /* bounds the rate of change of the logarithm away from zeros */
+    Complex rate;    /* the derivative of the logarithm */
 } Probe;
 
 typedef struct {
