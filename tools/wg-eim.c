@@ -30,7 +30,7 @@ static void add_mode(Table *table, Entry entry, double wavenumber) {
     columns_set_index(table, entry.mode->index, wavenumber);
     table_set(table, "ng", entry.mode->group_index);
     table_set_word(table, "kind", entry.mode->leaky ? "leaky" : "guided");
-    table_set(table, "doubtful", entry.mode->guessed);
+    table_set(table, "doubtful", entry.mode->doubtful);
 }
 
 static void add_field(Table *table, Entry entry, const Series points[2], double factor) {
@@ -49,7 +49,7 @@ static Series grid_axis(Pool *pool, Series given, const Entry *entries, int coun
     double span[2] = {INFINITY, -INFINITY};
     for (int i = 0; i < count; i++) {
         const EimMode *mode = entries[i].mode;
-        if (!mode->response)
+        if (!mode->factor[1].mode)
             continue;
         const Factor factor = mode->factor[axis];
         span[0] = fmin(span[0], stack_face(factor.planar->stack, 0) -
@@ -70,30 +70,34 @@ static bool tabulate(const TextTool *text, const Section *section, Table *table,
     const EimMode none = {0};
     Entry *entries = NULL;
     int count = 0;
-    bool guessed = false;
+    bool doubtful = false;
     APPEND(pool, entries, count, (Entry){&none, -1});
     for (Polarization p = 0; p < POLARIZATIONS; p++) {
         EimModes modes = {0};
         if (text_tool_selects(text, POLARIZATION_NAMES[p], -1) &&
             !eim_solve(pool, &slices, job->request, p, &modes, status))
             return false;
+        doubtful |= modes.strained;
         for (int m = 0; m < modes.count; m++)
             if (text_tool_selects(text, POLARIZATION_NAMES[p], m)) {
                 APPEND(pool, entries, count, (Entry){&modes.mode[m], m});
-                guessed |= modes.mode[m].guessed;
+                doubtful |= modes.mode[m].doubtful;
             }
     }
-    if (guessed)
+    if (doubtful)
         status_warn(status,
-                    "the effective index method does not apply to the rows marked doubtful: "
-                    "a slice guides no such mode, so its cladding's index stands in; try "
-                    "--method veim");
+                    job->request.method == EIM_PLAIN
+                        ? "the method does not apply to the rows marked doubtful: a slice guides "
+                          "no such mode, so its cladding's index stands in; try --method veim"
+                        : "a slice is too unlike the reference slice: the rows marked doubtful are "
+                          "rough, and modes may be missing");
     const Series points[2] = {grid_axis(pool, job->points[0], entries, count, 0),
                               grid_axis(pool, job->points[1], entries, count, 1)};
     const Stack cells = slices_flattened(pool, &slices);
     double *share = NEW(pool, double, cells.layers);
     for (int i = 0; i < count; i++) {
-        const double factor = entries[i].mode->response ? eim_power(entries[i].mode, share) : 0;
+        const double factor =
+            entries[i].mode->factor[1].mode ? eim_power(entries[i].mode, share) : 0;
         if (text_equal(text->view, "field")) {
             add_field(table, entries[i], points, factor);
             continue;

@@ -12,6 +12,7 @@ typedef struct {
     Planar *planar; /* of each slice, with its modes */
     PlanarModes *vertical;
     double cladding; /* the highest permittivity at infinity */
+    bool lossless;
     EimModes *modes;
     Status *status;
 } Reduction;
@@ -40,10 +41,8 @@ static Planar *lateral_slab(const Reduction *reduction, const Complex *normal,
     return COPY(pool, &planar, 1);
 }
 
-/* Adds a mode for each of the lateral slab's, with N raised by `shift`. Those above every slice of
- * dielectrics are surface waves on a negative effective permittivity, which the guide does not
- * have.
- */
+/* Adds a mode for each of the lateral slab's, with N raised by `shift`. A negative effective medium
+ * brings surface waves above every slice, and complex pairs, which the guide does not have. */
 static bool add_modes(const Reduction *reduction, const Planar *lateral, Complex shift,
                       EimMode mode) {
     PlanarModes found;
@@ -55,8 +54,10 @@ static bool add_modes(const Reduction *reduction, const Planar *lateral, Complex
         highest = fmax(highest, creal(lateral->film[i].eps));
     for (int m = 0; m < found.count; m++) {
         const Complex own = found.mode[m].base + found.mode[m].excess;
-        if ((mode.response && creal(own) > highest * (1 + 1e-12)) ||
-            creal(own + shift) <= reduction->cladding)
+        const bool artefact =
+            mode.factor[1].mode && (creal(own) > highest * (1 + 1e-12) ||
+                                    (reduction->lossless && fabs(cimag(own)) > 1e-9));
+        if (artefact || creal(own + shift) <= reduction->cladding)
             continue;
         mode.index = csqrt(own + shift);
         mode.factor[0] = (Factor){lateral, &found.mode[m]};
@@ -80,11 +81,11 @@ static bool reduce_plainly(const Reduction *reduction) {
                 guides = true;
             } else if (planar_base(planar) > 0 && !is_uniform(reduction->pool, planar->stack)) {
                 eps[i] = planar_base(planar);
-                mode.guessed = true;
+                mode.doubtful = true;
             } else {
                 const bool walled = !planar_is_open(planar, 0) && !planar_is_open(planar, 1);
                 eps[i] = walled ? 1e-6 : planar->film[0].eps;
-                mode.guessed |= walled || !is_uniform(reduction->pool, planar->stack);
+                mode.doubtful |= walled || !is_uniform(reduction->pool, planar->stack);
             }
         }
         if (!guides)
@@ -94,65 +95,68 @@ static bool reduce_plainly(const Reduction *reduction) {
     }
 }
 
-/* The trial field gives each of the reference mode's components its own factor in x. Making the
- * functional of Maxwell's equations stationary leaves a lateral slab. With <> the integral over y,
- * and with u, p and the weight w those of the reference, it has
+/* The trial field is a mode of the reference slice, turned about y and scaled by unknown functions
+ * of x. Making the functional of Maxwell's equations stationary leaves a lateral slab. With <> the
+ * integral over y, d the slice's permittivity less the reference's, and N, u, p and the weight w
+ * those of the reference, that slab has
  *
- *   for TE, eps_x = (<eps_xx u u> - <u' u'>) / <u u>, and eps_z likewise;
- *   for TM, eps_y = <eps_yy w w u u> / <w u u>, and mu_z = (<u u> - c_x <p u' u'>) / <w u u> with
- *   the response c_x = <p u' u'> / <eps_xx p p u' u'>; mu_x likewise from eps_zz. */
-static bool reduce_variationally(const Reduction *reduction, int reference, int order) {
-    Pool *pool = reduction->pool;
-    const Planar *planar = &reduction->planar[reference];
-    const PlanarMode *profile = &reduction->vertical[reference].mode[order];
-    const int count = reduction->slices->across.layers;
-    const bool te = reduction->polarization == PLANAR_TE;
-    EimMode mode = {.polarization = reduction->polarization,
-                    .order = {0, order},
-                    .factor[1] = {planar, profile},
-                    .response = pool_take(pool, (size_t)count, sizeof *mode.response)};
-    Complex(*sum)[3] = pool_take(pool, (size_t)count, sizeof *sum);
-    Complex plain = 0, weighted = 0, bending = 0;
-    for (int j = 0; j < planar->stack->layers; j++) {
-        const Moments moments = profile_moments(planar, profile, profile, j, false);
-        const Complex p = planar->film[j].p, weight = p * planar->film[j].ratio;
-        plain += moments.value;
-        weighted += weight * moments.value;
-        bending += p * moments.slope;
-        for (int i = 0; i < count; i++)
-            for (int k = 0; k < 3; k++)
-                sum[i][k] +=
-                    reduction->slices->slice[i].layer[j].eps[k] *
-                    (te || k == 1 ? weight * weight * moments.value : p * p * moments.slope);
+ *   for TE, eps_x = N + <d_xx u u> / <u u>, and eps_z likewise;
+ *   for TM, mu_x = N + <d_zz p p u' u'> / <w u u>, mu_z likewise with eps_xx in place of eps_zz,
+ *   and eps_y = 1 + <d_yy w w u u> / <w u u>. */
+static void effective_medium(Factor reference, const Stack *slice, Complex medium[3]) {
+    const Planar *planar = reference.planar;
+    const bool te = planar->polarization == PLANAR_TE;
+    Complex norm = 0, change[3] = {0};
+    for (int j = 0; j < slice->layers; j++) {
+        const Moments moments = profile_moments(planar, reference.mode, reference.mode, j, false);
+        const Complex p = planar->film[j].p, weight = p * planar->film[j].ratio,
+                      *own = planar->stack->layer[j].eps, *eps = slice->layer[j].eps,
+                      level = te ? moments.value : p * p * moments.slope, base = own[te ? 0 : 2];
+        norm += weight * moments.value;
+        change[0] += (eps[te ? 0 : 2] - base) * level;
+        change[1] += te ? 0 : (eps[1] - own[1]) * weight * weight * moments.value;
+        change[2] += (eps[te ? 2 : 0] - base) * level;
     }
-    Complex *normal = NEW(pool, Complex, count), *along = NEW(pool, Complex, count);
-    Complex *across = NEW(pool, Complex, count);
-    bool real = true;
-    for (int i = 0; i < count; i++)
-        for (int j = 0; j < planar->stack->layers; j++)
-            for (int k = 0; k < 3; k++)
-                real &= cimag(reduction->slices->slice[i].layer[j].eps[k]) == 0;
+    for (int k = 0; k < 3; k++)
+        medium[k] = (k == 1 ? 1 : reference.mode->base + reference.mode->excess) + change[k] / norm;
+}
+
+static bool is_lossless(const Stack *stack) {
+    for (int i = 0; i < stack->layers; i++)
+        for (int k = 0; k < 3; k++)
+            if (cimag(stack->layer[i].eps[k]) != 0)
+                return false;
+    return true;
+}
+
+static bool reduce_variationally(const Reduction *reduction, Factor reference, int order) {
+    const int count = reduction->slices->across.layers;
+    Complex *normal = NEW(reduction->pool, Complex, count),
+            *along = NEW(reduction->pool, Complex, count),
+            *ratio = NEW(reduction->pool, Complex, count);
+    EimMode mode = {
+        .polarization = reduction->polarization, .order = {0, order}, .factor[1] = reference};
     for (int i = 0; i < count; i++) {
-        for (int k = 0; k < 2; k++)
-            mode.response[i][k] = sum[i][2 * k] != 0 ? bending / sum[i][2 * k] : 0;
-        across[i] = (te ? sum[i][0] - bending : plain - mode.response[i][1] * bending) / weighted;
-        along[i] = (te ? sum[i][2] - bending : plain - mode.response[i][0] * bending) / weighted;
-        normal[i] = te ? across[i] : across[i] * sum[i][1] / weighted;
-        if (real) {
-            across[i] = creal(across[i]);
-            along[i] = creal(along[i]);
-            normal[i] = creal(normal[i]);
-        }
+        Complex medium[3];
+        effective_medium(reference, &reduction->slices->slice[i], medium);
+        for (int k = 0; k < 3 && reduction->lossless; k++)
+            medium[k] = creal(medium[k]);
+        normal[i] = medium[0] * medium[1];
+        along[i] = medium[2];
+        ratio[i] = medium[2] == medium[0] ? 1 : medium[2] / medium[0];
+        mode.doubtful |= creal(medium[0]) <= 0 || creal(medium[1]) <= 0;
+        mode.doubtful |= is_side(reduction->slices, i) && !reduction->vertical[i].count &&
+                         creal(normal[i]) > reference.mode->base + creal(reference.mode->excess);
+        if (creal(ratio[i]) <= 0)
+            return FAIL(reduction->status, "the variational method does not apply: a slice's "
+                                           "effective medium is hyperbolic; try --method eim");
     }
     Planar *lateral = lateral_slab(reduction, normal, along);
     for (int i = 0; i < count; i++) {
         lateral->film[i].p = 1 / along[i];
-        lateral->film[i].ratio = along[i] == across[i] ? 1 : along[i] / across[i];
-        if (creal(lateral->film[i].ratio) <= 0)
-            return FAIL(reduction->status,
-                        "the variational method does not apply: a slice's effective medium is "
-                        "hyperbolic; try --method eim");
+        lateral->film[i].ratio = ratio[i];
     }
+    reduction->modes->strained |= mode.doubtful && order == 0;
     return add_modes(reduction, lateral, 0, mode);
 }
 
@@ -168,7 +172,9 @@ static bool reduce_about(const Reduction *reduction, double x) {
         status_warn(reduction->status, "the reference slice at x=%g guides no %s mode", x,
                     POLARIZATION_NAMES[reduction->polarization]);
     for (int order = 0; order < vertical[reference].count; order++)
-        if (!reduce_variationally(reduction, reference, order))
+        if (!reduce_variationally(
+                reduction,
+                (Factor){&reduction->planar[reference], &vertical[reference].mode[order]}, order))
             return false;
     return true;
 }
@@ -210,15 +216,21 @@ static bool reduce_rectangle(const Reduction *reduction) {
 static bool reduce(Pool *pool, const Slices *slices, EimRequest request, Polarization polarization,
                    EimModes *modes, Status *status) {
     const int count = slices->across.layers;
-    Reduction reduction = {
-        pool, slices, polarization, NEW(pool, Planar, count), NEW(pool, PlanarModes, count),
-        0,    modes,  status};
+    Reduction reduction = {.pool = pool,
+                           .slices = slices,
+                           .polarization = polarization,
+                           .planar = NEW(pool, Planar, count),
+                           .vertical = NEW(pool, PlanarModes, count),
+                           .lossless = true,
+                           .modes = modes,
+                           .status = status};
     *modes = (EimModes){0};
     for (int i = 0; i < count; i++) {
         reduction.planar[i] = planar_new(pool, &slices->slice[i], polarization);
         if (!planar_solve(pool, &reduction.planar[i], 0, &reduction.vertical[i], status))
             return false;
         profile_find(pool, &reduction.planar[i], reduction.vertical[i]);
+        reduction.lossless &= is_lossless(&slices->slice[i]);
         reduction.cladding = fmax(reduction.cladding, planar_base(&reduction.planar[i]));
     }
     return request.method == EIM_PLAIN         ? reduce_plainly(&reduction)
@@ -310,16 +322,15 @@ double eim_power(const EimMode *mode, double *share) {
 Components eim_field(const EimMode *mode, Point point) {
     Complex x[2], y[2];
     const Factor *factor = mode->factor;
-    const int slice = profile_at(factor[0].planar, factor[0].mode, point.x, x),
-              layer = profile_at(factor[1].planar, factor[1].mode, point.y, y);
-    const Film *lateral = &factor[0].planar->film[slice],
-               *vertical = &factor[1].planar->film[layer];
+    const Film *
+        lateral = &factor[0].planar->film[profile_at(factor[0].planar, factor[0].mode, point.x, x)],
+       *vertical =
+           &factor[1].planar->film[profile_at(factor[1].planar, factor[1].mode, point.y, y)];
     const Complex dual = mode->index * lateral->p * lateral->ratio * x[0];
     if (mode->polarization == PLANAR_TE)
         return (Components){{dual * y[0], 0, -I * x[1] * y[0]},
                             {x[1] * y[1], x[0] * y[0], -I * dual * y[1]}};
-    return (Components){{mode->response[slice][0] * x[1] * y[1],
-                         vertical->p * vertical->ratio * x[0] * y[0],
-                         -I * mode->response[slice][1] * dual * y[1]},
-                        {-dual * y[0], 0, I * x[1] * y[0]}};
+    return (Components){
+        {x[1] * y[1], vertical->p * vertical->ratio * x[0] * y[0], -I * dual * y[1]},
+        {-dual * y[0], 0, I * x[1] * y[0]}};
 }

@@ -22,17 +22,18 @@ typedef struct {
     int order[2]; /* along x and y */
     Complex index;
     double group_index;
-    bool leaky;   /* a slab beside the guide has a higher index */
-    bool guessed; /* a slice guides nothing, and its cladding's index stands in */
-    /* The rest is for the variational method alone. */
-    Factor factor[2]; /* along x and y */
-    Complex (
-        *response)[2]; /* for TM, in each slice: Ex and Ez over their values in the reference */
+    bool leaky; /* a slab beside the guide has a higher index */
+    /* For the plain method a slice guides nothing, and its cladding's index stands in; for the
+     * variational one an effective medium is negative, or above the reference where nothing is
+     * guided. */
+    bool doubtful;
+    Factor factor[2]; /* along x and, for the variational method alone, along y */
 } EimMode;
 
 typedef struct {
     EimMode *mode; /* by falling neff */
     int count;
+    bool strained; /* that holds for the lowest vertical order, so modes may be missing */
 } EimModes;
 
 bool eim_solve(Pool *pool, const Slices *slices, EimRequest request, Polarization polarization,

@@ -29,7 +29,7 @@ Components fibre_field(const FibreMode *mode, double radius) {
     const Stack *rings = mode->field.radial.rings;
     return field_in_ring(
         &mode->field, stack_layer_at(rings, radius),
-        fmax(radius * rings->wavenumber, 1e-6 * radial_radius(&mode->field.radial, 0)));
+        fmax(radius * rings->wavenumber, 1e-8 * radial_radius(&mode->field.radial, 0)));
 }
 
 /* Integrals over a ring, with the weight r. */
@@ -97,7 +97,7 @@ static void measure(Pool *pool, FibreMode *mode, const gsl_integration_glfixed_t
     }
     for (int ring = 0; ring < rings->layers; ring++)
         mode->share[ring] /= flux;
-    mode->index = CMPLX(index, absorption / (2 * flux));
+    mode->index = index + I * absorption / (2 * flux);
     mode->group_index = energy / (2 * flux);
     mode->polarization =
         radial.family == FAMILY_HYBRID && handedness > 0 ? "EH" : names[radial.family];

@@ -182,7 +182,7 @@ static void balance_power(const Planar *planar, PlanarMode *mode) {
     }
     const double loss = cimag(balance) / creal(weight);
     /* The field is good to about 1e-16 of its peak, so its square to 1e-32. */
-    mode->excess = CMPLX(creal(mode->excess), fabs(loss) < 1e-28 ? 0 : loss);
+    mode->excess = creal(mode->excess) + I * (fabs(loss) < 1e-28 ? 0 : loss);
 }
 
 static double separation(const PlanarMode *a, const PlanarMode *b) {

@@ -52,7 +52,7 @@ static Probe probe(Hunt *hunt, Complex at) {
 
 static Complex log_change(Probe from, Probe to) {
     const Complex change = to.log - from.log;
-    return CMPLX(creal(change), remainder(cimag(change), 2 * PI));
+    return creal(change) + I * remainder(cimag(change), 2 * PI);
 }
 
 static double blur(const Hunt *hunt, Complex at) {
@@ -121,7 +121,7 @@ static void split(Hunt *hunt, Pool *pool, Path whole, int axis, double level, Pa
         const int side = point_coordinate(to, axis) > level;
         if (side == (point_coordinate(from, axis) > level))
             continue;
-        crossing[side] = probe(hunt, axis ? CMPLX(to.x, level) : CMPLX(level, to.y));
+        crossing[side] = probe(hunt, axis ? to.x + I * level : level + I * to.y);
         after[side] = next;
     }
     Path line = {0};
@@ -137,7 +137,7 @@ static void split(Hunt *hunt, Pool *pool, Path whole, int axis, double level, Pa
 }
 
 static void search(Hunt *hunt, Box box, Path contour) {
-    const Complex centre = CMPLX(box_centre(box).x, box_centre(box).y);
+    const Complex centre = box_centre(box).x + I * box_centre(box).y;
     Complex zero = 0;
     const int count = enclosed(contour, centre, &zero);
     hunt->zeros->doubtful |= count < 0;
@@ -176,8 +176,8 @@ bool zeros_in_box(Pool *pool, const Analytic *function, Box box, Zeros *zeros) {
     Probe corner[4];
     Path contour = {0};
     for (int i = 0; i < 4; i++)
-        corner[i] = probe(&hunt, CMPLX(box.edge[i == 1 || i == 2 ? RIGHT : LEFT],
-                                       box.edge[i < 2 ? BOTTOM : TOP]));
+        corner[i] = probe(&hunt, box.edge[i == 1 || i == 2 ? RIGHT : LEFT] +
+                                     I * box.edge[i < 2 ? BOTTOM : TOP]);
     for (int i = 0; i < 4; i++)
         trace(&hunt, scratch, corner[i], corner[(i + 1) % 4], &contour);
     search(&hunt, box, contour);
