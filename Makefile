@@ -20,8 +20,12 @@ LIBRARY_SOURCES := $(wildcard lib/*/*.c tools/common/*.c)
 PROGRAMS := $(patsubst tools/%.c,$(BUILD)/bin/%,$(wildcard tools/*.c))
 UNIT_TESTS := $(patsubst tests/%.c,$(BUILD)/tests/%,$(wildcard tests/*.c))
 ARCHIVE := $(BUILD)/libwg.a
+C_FILES := $(wildcard lib/*/*.[ch] tools/*.c tools/*/*.[ch] tests/*.[ch] tests/*/*.[ch])
+SCRIPTS = $(wildcard tests/*.bash share/completions/*) \
+	$(shell grep -rlE '^#!.*(bash|bats|/sh)' .ci packaging pipelines share tests)
+CORES := $(shell nproc)
 
-.PHONY: all clean
+.PHONY: all demo test test-programs lint clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -46,7 +50,33 @@ $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(ARCHIVE)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
+demo:
+	@packaging/install-packages build
+	@$(MAKE) --no-print-directory -j$(CORES) all
+	@packaging/demo $(BUILD)
+
+test-programs: $(PROGRAMS) $(UNIT_TESTS)
+
+test:
+	@packaging/install-packages build test
+	@$(MAKE) --no-print-directory -j$(CORES) test-programs
+	WG_BUILD=$(abspath $(BUILD)) tests/run $(TESTS)
+
+lint: $(C_FILES:%=$(BUILD)/lint/%.checked)
+	shellcheck -x $(SCRIPTS)
+	mandoc -T lint -W warning man/*
+
+$(BUILD)/lint/%.h.checked: %.h .clang-format
+	clang-format --dry-run -Werror $<
+	@mkdir -p $(@D) && touch $@
+
+$(BUILD)/lint/%.c.checked: %.c $(filter %.h,$(C_FILES)) .clang-format .clang-tidy
+	clang-format --dry-run -Werror $<
+	clang-tidy --quiet $< -- $(LANGUAGE) -fno-caret-diagnostics
+	@mkdir -p $(@D) && touch $@
+
 clean:
 	rm -rf $(BUILD)
 
+include $(wildcard packaging/*.mk pipelines/targets.mk tests/*/targets.mk)
 -include $(wildcard $(BUILD)/objects/*/*.d $(BUILD)/objects/*/*/*.d)

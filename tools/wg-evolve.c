@@ -13,7 +13,8 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
     const Job *job = context;
     const Part *part = records_assemble(pool, records, &job->assembly, status);
     Evolution evolution;
-    if (!part || !device_evolve(pool, part, records.count, &job->layout, job->launch, job->assembly.joiner, &evolution, status))
+    if (!part || !device_evolve(pool, part, records.count, &job->layout, job->launch,
+                                job->assembly.joiner, &evolution, status))
         return false;
     for (int s = 0; s < records.count; s++)
         record_begin(records.item[s], FILTER_EVOLVE, job->command);
@@ -25,15 +26,29 @@ int main(int argc, char **argv) {
     Job job = {.launch = "TE"};
     Words lengths = {0}, repeats = {0}, ports = {0};
     const Option options[] = {
-        {0, "launch", "LIGHT", "TE (the default), TM, a mode's number, amplitudes\nsuch as 1,0.5i, or gauss:waist=W[,x=,y=,pol=,...]", .text = &job.launch},
-        {0, "length", "SECTION=L", "a section's length: a number, beat, A,B,... or\nFROM:TO:COUNT; SECTION may be FIRST:LAST, all or\ntaper (default: the length statement, else 0)", .list = &lengths},
-        {0, "repeat", "FIRST:LAST=TIMES", "pass through these sections TIMES over", .list = &repeats},
+        {0, "launch", "LIGHT",
+         "TE (the default), TM, a mode's number, amplitudes\nsuch as 1,0.5i, or "
+         "gauss:waist=W[,x=,y=,pol=,...]",
+         .text = &job.launch},
+        {0, "length", "SECTION=L",
+         "a section's length: a number, beat, A,B,... or\nFROM:TO:COUNT; SECTION may be "
+         "FIRST:LAST, all or\ntaper (default: the length statement, else 0)",
+         .list = &lengths},
+        {0, "repeat", "FIRST:LAST=TIMES", "pass through these sections TIMES over",
+         .list = &repeats},
         {0, "port", "NAME=X0:X1", "add the power between X0 and X1", .list = &ports},
     };
-    const Usage usage = {"wg-evolve", "[RECORDS]...", "Follow light through a chain of sections, with all its reflections.", "wg-evolve --length 1=beat junctions.nc | wg-table --view device", options, COUNT_OF(options), false};
+    const Usage usage = {"wg-evolve",
+                         "[RECORDS]...",
+                         "Follow light through a chain of sections, with all its reflections.",
+                         "wg-evolve --length 1=beat junctions.nc | wg-table --view device",
+                         options,
+                         COUNT_OF(options),
+                         false};
     Tool tool = tool_start(&usage, argc, argv);
     Matrix unused;
-    if (!layout_parse(tool.pool, lengths, repeats, ports, &job.layout, &tool.status) || !launch_parse(tool.pool, job.launch, NULL, &unused, &tool.status))
+    if (!layout_parse(tool.pool, lengths, repeats, ports, &job.layout, &tool.status) ||
+        !launch_parse(tool.pool, job.launch, NULL, &unused, &tool.status))
         tool_misused("%s", tool.status.error);
     job.command = tool.command;
     job.assembly = (Assembly){joiner_new(tool.pool, NAN), JUNCTION_LSBR, true, NULL};

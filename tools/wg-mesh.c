@@ -26,7 +26,8 @@ static bool write_case(Pool *pool, Tool *tool, const Study *study, int number, S
         record_set_words(record, "fixed", slice[s].fixed);
         attribute_set_integer(pool, &record->dataset->attributes, "slice", slice[s].slice);
         attribute_set_integer(pool, &record->dataset->attributes, "slices", slice[s].slices);
-        attribute_set_integer(pool, &record->dataset->attributes, "keeps_mesh", slice[s].keeps_mesh);
+        attribute_set_integer(pool, &record->dataset->attributes, "keeps_mesh",
+                              slice[s].keeps_mesh);
         record_put_section(record, slice[s].section, slice[s].mesh);
     }
     return sink_write(sink, records);

@@ -1,8 +1,8 @@
 #include "common/filter.h"
 #include "modes/series.h"
 #include "modes/survey.h"
-#include "record/section_part.h"
 #include "record/modes_part.h"
+#include "record/section_part.h"
 
 typedef struct {
     const Tool *tool;
@@ -50,8 +50,10 @@ int main(int argc, char **argv) {
         {0, "dispersion", NULL, "add the dispersion D, in ps/(nm km)",
          .flag = &request->dispersion},
         {0, "backward", NULL, "find the modes that travel towards -z", .flag = &job.backward},
-        {0, "method", "METHOD", "edge (the default), hfield, scalar-te or scalar-tm", .text = &method, .choices = "edge|hfield|scalar-te|scalar-tm"},
-        {0, "penalty", "S", "hfield's penalty on div H (default: about 1/eps)", .number = &request->penalty, .least = 1e-6, .most = 1e6},
+        {0, "method", "METHOD", "edge (the default), hfield, scalar-te or scalar-tm",
+         .text = &method, .choices = "edge|hfield|scalar-te|scalar-tm"},
+        {0, "penalty", "S", "hfield's penalty on div H (default: about 1/eps)",
+         .number = &request->penalty, .least = 1e-6, .most = 1e6},
     };
     const Usage usage = {"wg-modes",
                          "[RECORDS]...",
@@ -63,9 +65,11 @@ int main(int argc, char **argv) {
     Tool tool = tool_start(&usage, argc, argv);
     request->refine = !request->order || request->tolerance > 0;
     request->tolerance = request->tolerance > 0 ? request->tolerance : 1e-6;
-    const Formulation *const formulations[] = {&MAGNETIC_FORMULATION, &SCALAR_TE_FORMULATION, &SCALAR_TM_FORMULATION};
+    const Formulation *const formulations[] = {&MAGNETIC_FORMULATION, &SCALAR_TE_FORMULATION,
+                                               &SCALAR_TM_FORMULATION};
     for (int k = 0; k < COUNT_OF(formulations); k++)
-        request->formulation = text_equal(formulations[k]->name, method) ? formulations[k] : request->formulation;
+        request->formulation =
+            text_equal(formulations[k]->name, method) ? formulations[k] : request->formulation;
     if (request->penalty > 0 && request->formulation != &MAGNETIC_FORMULATION)
         tool_misused("--penalty goes only with --method hfield");
     job.tool = &tool;

@@ -22,7 +22,8 @@ static bool take_case(Job *job, Records records, Status *status) {
     if (job->touchstone)
         return touchstone_add(job->touchstone, records, status);
     if (job->vtk)
-        return job->matches == 1 ? vtk_write(records, &job->selection, job->printer.file, status) : FAIL(status, "a VTK file holds one case; choose it with --case");
+        return job->matches == 1 ? vtk_write(records, &job->selection, job->printer.file, status)
+                                 : FAIL(status, "a VTK file holds one case; choose it with --case");
     if (!job->view)
         job->view = view_for_columns(records, &job->selection, job->printer.columns);
     return printer_print_view(&job->printer, job->view, records, &job->selection, status);
@@ -34,12 +35,16 @@ static bool run(Tool *tool, Job *job) {
     bool ok = job->printer.file != NULL;
     for (Records records = {NULL, 1}; ok && records.count;) {
         Pool *pool = pool_new(tool->pool);
-        ok = stream_next_case(pool, stream, &records, &tool->status) && take_case(job, records, &tool->status);
+        ok = stream_next_case(pool, stream, &records, &tool->status) &&
+             take_case(job, records, &tool->status);
         pool_free(pool);
     }
     if (ok && !job->matches)
         return FAIL(&tool->status, "no record has that case and section");
-    return ok && (!job->touchstone || touchstone_write(job->touchstone, tool->output, job->printer.file, &tool->status)) && output_close(&tool->status);
+    return ok &&
+           (!job->touchstone ||
+            touchstone_write(job->touchstone, tool->output, job->printer.file, &tool->status)) &&
+           output_close(&tool->status);
 }
 
 int main(int argc, char **argv) {
@@ -47,20 +52,31 @@ int main(int argc, char **argv) {
     const char *view = NULL, *columns = NULL, *place[3] = {NULL, NULL, NULL};
     bool bare = false, touchstone = false;
     const Option options[] = {
-        {0, "view", "VIEW", "mesh, modes, shifts, couplings, sensitivity,\njunctions, power, device, scattering, field or\nstatic (default: that of the last filter)", .text = &view},
+        {0, "view", "VIEW",
+         "mesh, modes, shifts, couplings, sensitivity,\njunctions, power, device, scattering, "
+         "field or\nstatic (default: that of the last filter)",
+         .text = &view},
         {'c', "columns", "COL,COL", "print only these columns", .text = &columns},
         {'H', "no-header", NULL, "leave out the line of names", .flag = &bare},
         {0, "csv", NULL, "part the columns by commas, not tabs", .flag = &job.printer.csv},
         {0, "case", "N", "only this case", .integer = &job.selection.case_number, .most = INT_MAX},
-        {0, "section", "N", "only this section", .integer = &job.selection.section, .most = INT_MAX},
+        {0, "section", "N", "only this section", .integer = &job.selection.section,
+         .most = INT_MAX},
         {0, "mode", "N", "only this mode", .integer = &job.selection.mode, .most = INT_MAX},
         {'x', "x", "VALUES", "the field's x: a value, A,B,... or FROM:TO:COUNT", .text = &place[0]},
         {'y', "y", "VALUES", "the field's y", .text = &place[1]},
         {'z', "z", "VALUES", "show a device's light at this z, not the modes", .text = &place[2]},
         {0, "vtk", NULL, "write the mesh and fields as a VTK file", .flag = &job.vtk},
-        {0, "touchstone", NULL, "write a wavelength sweep as a Touchstone file", .flag = &touchstone},
+        {0, "touchstone", NULL, "write a wavelength sweep as a Touchstone file",
+         .flag = &touchstone},
     };
-    const Usage usage = {"wg-table", "[RECORDS]...", "Print records as a table, or export them.", "wg-mesh strip.wg | wg-modes | wg-table -c mode,neff,neff_err", options, COUNT_OF(options), false};
+    const Usage usage = {"wg-table",
+                         "[RECORDS]...",
+                         "Print records as a table, or export them.",
+                         "wg-mesh strip.wg | wg-modes | wg-table -c mode,neff,neff_err",
+                         options,
+                         COUNT_OF(options),
+                         false};
     Tool tool = tool_start(&usage, argc, argv);
     Series *series[3] = {&job.selection.x, &job.selection.y, &job.selection.z};
     for (int k = 0; k < 3; k++) {

@@ -46,7 +46,8 @@ static inline Point point_between(Point a, Point b, double t) {
 
 /* The point with these reference coordinates in the triangle abc. */
 static inline Point point_in_triangle(Point a, Point b, Point c, Point at) {
-    return (Point){a.x + at.x * (b.x - a.x) + at.y * (c.x - a.x), a.y + at.x * (b.y - a.y) + at.y * (c.y - a.y)};
+    return (Point){a.x + at.x * (b.x - a.x) + at.y * (c.x - a.x),
+                   a.y + at.x * (b.y - a.y) + at.y * (c.y - a.y)};
 }
 
 /* Twice the area of a triangle, positive if it runs anticlockwise. */

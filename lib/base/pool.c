@@ -59,9 +59,13 @@ static void *adopt(Pool *pool, Block *block, size_t count) {
     return block + 1;
 }
 
-void *pool_take(Pool *pool, size_t count, size_t size) { return adopt(pool, calloc(1, block_size(count, size)), count); }
+void *pool_take(Pool *pool, size_t count, size_t size) {
+    return adopt(pool, calloc(1, block_size(count, size)), count);
+}
 
-void *pool_take_raw(Pool *pool, size_t count, size_t size) { return adopt(pool, malloc(block_size(count, size)), count); }
+void *pool_take_raw(Pool *pool, size_t count, size_t size) {
+    return adopt(pool, malloc(block_size(count, size)), count);
+}
 
 static void empty(void *object) {
     Pool *pool = object;

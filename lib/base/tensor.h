@@ -33,8 +33,12 @@ static inline Tensor tensor_inverse(Tensor a) {
     Tensor cofactor;
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
-            cofactor.at[j][i] = a.at[(i + 1) % 3][(j + 1) % 3] * a.at[(i + 2) % 3][(j + 2) % 3] - a.at[(i + 1) % 3][(j + 2) % 3] * a.at[(i + 2) % 3][(j + 1) % 3];
-    return tensor_sum((Tensor){0}, 1 / (a.at[0][0] * cofactor.at[0][0] + a.at[0][1] * cofactor.at[1][0] + a.at[0][2] * cofactor.at[2][0]), cofactor);
+            cofactor.at[j][i] = a.at[(i + 1) % 3][(j + 1) % 3] * a.at[(i + 2) % 3][(j + 2) % 3] -
+                                a.at[(i + 1) % 3][(j + 2) % 3] * a.at[(i + 2) % 3][(j + 1) % 3];
+    return tensor_sum((Tensor){0},
+                      1 / (a.at[0][0] * cofactor.at[0][0] + a.at[0][1] * cofactor.at[1][0] +
+                           a.at[0][2] * cofactor.at[2][0]),
+                      cofactor);
 }
 
 static inline bool tensor_is_hermitian(const Tensor *a) {

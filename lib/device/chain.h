@@ -11,12 +11,15 @@ typedef struct {
     double wavenumber;
     int count;
     Complex *index[2];
-    Matrix waves[2], inverse[2]; /* the waves' amplitudes as columns; absent if they are the modes themselves */
+    Matrix waves[2],
+        inverse[2]; /* the waves' amplitudes as columns; absent if they are the modes themselves */
 } Travel;
 
 /* `coupling` is NULL, or the forward and the backward changes of the matrix of indices. */
-bool travel_new(Pool *pool, const Modes *modes, double wavenumber, const Matrix *coupling, Travel *travel, Status *status);
-Matrix travel_apply(Pool *pool, const Travel *travel, Direction direction, double distance, Matrix amplitudes);
+bool travel_new(Pool *pool, const Modes *modes, double wavenumber, const Matrix *coupling,
+                Travel *travel, Status *status);
+Matrix travel_apply(Pool *pool, const Travel *travel, Direction direction, double distance,
+                    Matrix amplitudes);
 
 /* The half-beat length of the first two confined waves; NaN if there are not two. */
 double travel_half_beat(const Travel *travel, int confined);
@@ -34,7 +37,8 @@ typedef struct {
     const Repeat *repeat;       /* in order, and apart */
 } Chain;
 
-/* One pass through a section: its forward amplitudes where it starts, and its backward ones where it ends. */
+/* One pass through a section: its forward amplitudes where it starts, and its backward ones where
+ * it ends. */
 typedef struct {
     int section;
     double z;
@@ -48,6 +52,7 @@ typedef struct {
     Visit *visit;
 } Passage;
 
-bool chain_solve(Pool *pool, const Chain *chain, const double *length, Matrix launch, Passage *passage, Status *status);
+bool chain_solve(Pool *pool, const Chain *chain, const double *length, Matrix launch,
+                 Passage *passage, Status *status);
 
 #endif

@@ -18,32 +18,40 @@ static Meter *make_meters(Pool *pool, const Part *part, int parts, const DeviceL
         int twin = 0;
         while (part[twin].face.print != part[s].face.print)
             twin++;
-        meter[s] = (Meter){&part[s], face_polarization(pool, &part[s].face), twin < s ? meter[twin].port_flux : NEW(pool, Matrix, layout->ports), 0};
+        meter[s] = (Meter){&part[s], face_polarization(pool, &part[s].face),
+                           twin < s ? meter[twin].port_flux : NEW(pool, Matrix, layout->ports), 0};
         for (int p = 0; twin == s && p < layout->ports; p++)
-            meter[s].port_flux[p] = modes_products(pool, field, field, layout->port[p].box, 1U << PRODUCT_FLUX).of[PRODUCT_FLUX];
+            meter[s].port_flux[p] =
+                modes_products(pool, field, field, layout->port[p].box, 1U << PRODUCT_FLUX)
+                    .of[PRODUCT_FLUX];
     }
     return meter;
 }
 
 /* Sets the columns NAME, NAME_te and NAME_tm; returns the first. */
-static double set_powers(Table *table, const char *whole, const char *prefix, Matrix flux, const Matrix amplitudes[2], const Matrix te[2]) {
+static double set_powers(Table *table, const char *whole, const char *prefix, Matrix flux,
+                         const Matrix amplitudes[2], const Matrix te[2]) {
     Pool *pool = pool_new(NULL);
-    const double power = power_of(flux, amplitudes[FORWARD], amplitudes[BACKWARD]), part = power_of(flux, te[FORWARD], te[BACKWARD]);
+    const double power = power_of(flux, amplitudes[FORWARD], amplitudes[BACKWARD]),
+                 part = power_of(flux, te[FORWARD], te[BACKWARD]);
     table_set(table, whole, power);
     table_set(table, text_format(pool, "%s_te", prefix), part);
-    table_set(table, text_format(pool, "%s_tm", prefix), fabs(power - part) < 1e-15 * power ? 0 : power - part);
+    table_set(table, text_format(pool, "%s_tm", prefix),
+              fabs(power - part) < 1e-15 * power ? 0 : power - part);
     pool_free(pool);
     return power;
 }
 
-static void set_all_powers(Pool *pool, Table *table, const char *whole, const Meter *meter, const DeviceLayout *layout, const Matrix amplitudes[2]) {
+static void set_all_powers(Pool *pool, Table *table, const char *whole, const Meter *meter,
+                           const DeviceLayout *layout, const Matrix amplitudes[2]) {
     Matrix te[2] = {{0}, {0}};
     for (Direction way = FORWARD; way <= BACKWARD; way++)
         if (amplitudes[way].data)
             te[way] = matrix_product(pool, "NN", meter->polarization.te_part, amplitudes[way]);
     set_powers(table, whole, "p", meter->part->face.own.of[PRODUCT_FLUX], amplitudes, te);
     for (int p = 0; p < layout->ports; p++)
-        set_powers(table, layout->port[p].name, layout->port[p].name, meter->port_flux[p], amplitudes, te);
+        set_powers(table, layout->port[p].name, layout->port[p].name, meter->port_flux[p],
+                   amplitudes, te);
 }
 
 /* Of the forward light in the first TE and TM waves; s3 is positive when Ey leads Ex. */
@@ -56,27 +64,35 @@ static void set_stokes(Pool *pool, Table *table, const Meter *meter, Matrix forw
     table_set(table, "s3", 2 * cimag(conj(x) * y) / total);
 }
 
-static void add_samples(Table *table, const Meter *meter, const DeviceLayout *layout, const Visit *visit, double length) {
+static void add_samples(Table *table, const Meter *meter, const DeviceLayout *layout,
+                        const Visit *visit, double length) {
     const Face *face = &meter->part->face;
     for (int k = 0; k < meter->samples; k++) {
         Pool *pool = pool_new(NULL);
         const double distance = k ? length * k / (meter->samples - 1) : 0;
-        const Matrix amplitudes[2] = {travel_apply(pool, &meter->part->travel, FORWARD, distance, visit->amplitudes[FORWARD]), travel_apply(pool, &meter->part->travel, BACKWARD, length - distance, visit->amplitudes[BACKWARD])};
+        const Matrix amplitudes[2] = {
+            travel_apply(pool, &meter->part->travel, FORWARD, distance, visit->amplitudes[FORWARD]),
+            travel_apply(pool, &meter->part->travel, BACKWARD, length - distance,
+                         visit->amplitudes[BACKWARD])};
         table_add_row(table);
         table_set(table, "z", visit->z + distance);
         set_all_powers(pool, table, "power", meter, layout, amplitudes);
-        table_set(table, "p_backward", power_of(face->own.of[PRODUCT_FLUX], amplitudes[BACKWARD], (Matrix){0}));
+        table_set(table, "p_backward",
+                  power_of(face->own.of[PRODUCT_FLUX], amplitudes[BACKWARD], (Matrix){0}));
         set_stokes(pool, table, meter, amplitudes[FORWARD]);
         for (int m = 0; m < modes_confined(&face->modes); m++)
-            table_set(table, text_format(pool, "p_mode_%d", face->modes.mode[m].label), magnitude_squared(matrix_get(amplitudes[FORWARD], m, 0)));
+            table_set(table, text_format(pool, "p_mode_%d", face->modes.mode[m].label),
+                      magnitude_squared(matrix_get(amplitudes[FORWARD], m, 0)));
         pool_free(pool);
     }
 }
 
-/* A few hundred samples along the device, and a dozen for each half-beat; fewer in a sweep of lengths. */
+/* A few hundred samples along the device, and a dozen for each half-beat; fewer in a sweep of
+ * lengths. */
 static void choose_samples(Meter *meter, int parts, const Evolution *evolution) {
     const int runs = evolution->runs.runs;
-    const double most = fmax(runs > 1 ? 20000.0 / runs : 4000, 2) / evolution->passage->visits * smaller(parts, 3);
+    const double most =
+        fmax(runs > 1 ? 20000.0 / runs : 4000, 2) / evolution->passage->visits * smaller(parts, 3);
     for (int s = 0; s < parts; s++) {
         double share = 0, beats = 0;
         for (int run = 0; run < runs; run++) {
@@ -84,7 +100,10 @@ static void choose_samples(Meter *meter, int parts, const Evolution *evolution) 
             share = fmax(share, length / evolution->passage[run].length);
             beats = fmax(beats, length / meter[s].part->measures.beat);
         }
-        meter[s].samples = share > 0 ? 1 + 2 * (int)clamp(ceil(fmin(fmax(400 * share, 12 * beats), most) / 2), 1, 2000) : 1;
+        meter[s].samples =
+            share > 0
+                ? 1 + 2 * (int)clamp(ceil(fmin(fmax(400 * share, 12 * beats), most) / 2), 1, 2000)
+                : 1;
     }
 }
 
@@ -95,18 +114,35 @@ static Matrix confined_part(Pool *pool, const Face *face, Matrix amplitudes) {
     return part;
 }
 
-static double last_value(const Table *table, const char *column) { return table_cell(table, table->rows - 1, words_find(table->columns, column)).number; }
+static double last_value(const Table *table, const char *column) {
+    return table_cell(table, table->rows - 1, words_find(table->columns, column)).number;
+}
 
-static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts, const DeviceLayout *layout, const Passage *passage) {
+static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts,
+                        const DeviceLayout *layout, const Passage *passage) {
     const Face *first = &meter[0].part->face, *last = &meter[parts - 1].part->face;
     const Matrix launch = passage->visit[0].amplitudes[FORWARD], flux = first->own.of[PRODUCT_FLUX];
-    const Matrix out[2] = {confined_part(pool, last, matrix_product(pool, "NN", scattering_block(passage->whole, 1, 0), launch)), {0}};
-    const bool launched_te = 2 * power_of(flux, matrix_product(pool, "NN", meter[0].polarization.te_part, launch), (Matrix){0}) >= power_of(flux, launch, (Matrix){0}) * (1 - 1e-9);
+    const Matrix out[2] = {
+        confined_part(pool, last,
+                      matrix_product(pool, "NN", scattering_block(passage->whole, 1, 0), launch)),
+        {0}};
+    const bool launched_te =
+        2 * power_of(flux, matrix_product(pool, "NN", meter[0].polarization.te_part, launch),
+                     (Matrix){0}) >=
+        power_of(flux, launch, (Matrix){0}) * (1 - 1e-9);
     const Defects defects = scattering_defects(passage->whole, first, last);
     table_set(table, "length", passage->length);
     set_all_powers(pool, table, "transmitted", &meter[parts - 1], layout, out);
-    const double transmitted = last_value(table, "transmitted"), conversion = clamp(last_value(table, launched_te ? "p_tm" : "p_te") / transmitted, 0, 1);
-    table_set(table, "reflected", power_of(flux, confined_part(pool, first, matrix_product(pool, "NN", scattering_block(passage->whole, 0, 0), launch)), (Matrix){0}));
+    const double transmitted = last_value(table, "transmitted"),
+                 conversion =
+                     clamp(last_value(table, launched_te ? "p_tm" : "p_te") / transmitted, 0, 1);
+    table_set(
+        table, "reflected",
+        power_of(flux,
+                 confined_part(
+                     pool, first,
+                     matrix_product(pool, "NN", scattering_block(passage->whole, 0, 0), launch)),
+                 (Matrix){0}));
     table_set(table, "conversion", transmitted > 0 ? conversion : NAN);
     table_set(table, "conversion_db", transmitted > 0 ? 10 * log10(conversion) : NAN);
     table_set(table, "crosstalk_db", transmitted > 0 ? 10 * log10(1 - conversion) : NAN);
@@ -116,11 +152,15 @@ static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts,
     table_set(table, "passivity", defects.passivity);
 }
 
-static bool close_repeats(Pool *pool, const Part *part, const DeviceLayout *layout, Joiner *joiner, Repeat *repeat, Status *status) {
+static bool close_repeats(Pool *pool, const Part *part, const DeviceLayout *layout, Joiner *joiner,
+                          Repeat *repeat, Status *status) {
     for (int r = 0; r < layout->repeats; r++) {
         Junction junction;
         const Part *first = &part[repeat[r].first], *last = &part[repeat[r].last];
-        const JunctionMethod method = first->face.print != last->face.print && last->junction.method == JUNCTION_FULL ? JUNCTION_FULL : JUNCTION_LSBR;
+        const JunctionMethod method =
+            first->face.print != last->face.print && last->junction.method == JUNCTION_FULL
+                ? JUNCTION_FULL
+                : JUNCTION_LSBR;
         if (!joiner_solve(pool, joiner, method, &last->face, &first->face, &junction, status))
             return false;
         repeat[r].back = junction.scattering;
@@ -128,7 +168,8 @@ static bool close_repeats(Pool *pool, const Part *part, const DeviceLayout *layo
     return true;
 }
 
-bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *layout, const char *launch, Joiner *joiner, Evolution *evolution, Status *status) {
+bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *layout,
+                   const char *launch, Joiner *joiner, Evolution *evolution, Status *status) {
     Measures *measures = NEW(pool, Measures, parts);
     Travel *travel = NEW(pool, Travel, parts);
     Scattering *junction = NEW(pool, Scattering, parts);
@@ -140,7 +181,9 @@ bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *
     }
     Matrix amplitudes;
     Runs *runs = &evolution->runs;
-    if (!layout_runs(pool, layout, measures, parts, runs, status) || !launch_parse(pool, launch, &part[0].face, &amplitudes, status) || !close_repeats(pool, part, layout, joiner, repeat, status))
+    if (!layout_runs(pool, layout, measures, parts, runs, status) ||
+        !launch_parse(pool, launch, &part[0].face, &amplitudes, status) ||
+        !close_repeats(pool, part, layout, joiner, repeat, status))
         return false;
     const Chain chain = {parts, layout->repeats, travel, junction, repeat};
     Meter *meter = make_meters(pool, part, parts, layout);
@@ -150,23 +193,28 @@ bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *
     for (int run = 0; run < runs->runs; run++) {
         Passage *passage = &evolution->passage[run];
         Pool *scratch = pool_new(pool);
-        if (!chain_solve(scratch, &chain, runs->length + (size_t)run * (size_t)parts, amplitudes, passage, status))
+        if (!chain_solve(scratch, &chain, runs->length + (size_t)run * (size_t)parts, amplitudes,
+                         passage, status))
             return false;
         table_add_row(evolution->summary);
         for (int k = 0; k < runs->names.count; k++)
             table_set(evolution->summary, runs->names.item[k], runs->setting[k * runs->runs + run]);
         add_summary(scratch, evolution->summary, meter, parts, layout, passage);
-        passage->whole = scattering_confined(pool, passage->whole, &part[0].face.modes, &part[parts - 1].face.modes);
+        passage->whole = scattering_confined(pool, passage->whole, &part[0].face.modes,
+                                             &part[parts - 1].face.modes);
         passage->visit = COPY(pool, passage->visit, passage->visits);
         for (int k = 0; k < 2 * passage->visits; k++)
-            passage->visit[k / 2].amplitudes[k % 2] = matrix_copy(pool, COMPLEX, passage->visit[k / 2].amplitudes[k % 2]);
+            passage->visit[k / 2].amplitudes[k % 2] =
+                matrix_copy(pool, COMPLEX, passage->visit[k / 2].amplitudes[k % 2]);
         pool_free(scratch);
     }
     choose_samples(meter, parts, evolution);
     for (int s = 0; s < parts; s++)
         evolution->along[s] = table_new(pool);
     for (int run = 0; run < runs->runs; run++)
-        for (const Visit *visit = evolution->passage[run].visit; visit < evolution->passage[run].visit + evolution->passage[run].visits; visit++)
-            add_samples(evolution->along[visit->section], &meter[visit->section], layout, visit, runs->length[run * parts + visit->section]);
+        for (const Visit *visit = evolution->passage[run].visit;
+             visit < evolution->passage[run].visit + evolution->passage[run].visits; visit++)
+            add_samples(evolution->along[visit->section], &meter[visit->section], layout, visit,
+                        runs->length[run * parts + visit->section]);
     return true;
 }

@@ -20,6 +20,7 @@ typedef struct {
 } Evolution;
 
 /* The joiner gives the junctions that close the repeats. */
-bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *layout, const char *launch, Joiner *joiner, Evolution *evolution, Status *status);
+bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *layout,
+                   const char *launch, Joiner *joiner, Evolution *evolution, Status *status);
 
 #endif

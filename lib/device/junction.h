@@ -1,4 +1,5 @@
-/* The scattering of light where one section meets the next. A backward mode is its forward mode with Ht reversed. */
+/* The scattering of light where one section meets the next. A backward mode is its forward mode
+ * with Ht reversed. */
 #ifndef WG_DEVICE_JUNCTION_H
 #define WG_DEVICE_JUNCTION_H
 
@@ -26,19 +27,25 @@ typedef struct {
     double *residual; /* for each incoming mode */
 } Junction;
 
-/* Least squares: minimises |dEt|^2 + alpha Z0^2 |dHt|^2 over the plane. The residual is what is left of that, as a share of the
- * incoming mode's own. For alpha = NaN it takes 1 / (neff1 neff2), which weighs E and H alike. */
-bool junction_lsbr(Pool *pool, const Face *left, const Face *right, double alpha, Junction *junction, Status *status);
+/* Least squares: minimises |dEt|^2 + alpha Z0^2 |dHt|^2 over the plane. The residual is what is
+ * left of that, as a share of the incoming mode's own. For alpha = NaN it takes 1 / (neff1 neff2),
+ * which weighs E and H alike. */
+bool junction_lsbr(Pool *pool, const Face *left, const Face *right, double alpha,
+                   Junction *junction, Status *status);
 
-/* For the slices of a smooth taper: minimises only the projections of dEt and dHt on the modes of both sides.
+/* For the slices of a smooth taper: minimises only the projections of dEt and dHt on the modes of
+ * both sides.
  *
- * Where a wall moves by d, the normal E differs by a finite amount over a strip of width d. Plain least squares counts that as a loss in
- * proportion to d, which adds up to the same false loss however finely a taper is sliced. The projections are blind to it. */
-bool junction_smooth(Pool *pool, const Face *left, const Face *right, Junction *junction, Status *status);
+ * Where a wall moves by d, the normal E differs by a finite amount over a strip of width d. Plain
+ * least squares counts that as a loss in proportion to d, which adds up to the same false loss
+ * however finely a taper is sliced. The projections are blind to it. */
+bool junction_smooth(Pool *pool, const Face *left, const Face *right, Junction *junction,
+                     Status *status);
 
-/* With all radiation included; the sections must have a common mesh. Only the confined modes are ports. The residual is the change in the
- * last step of the iteration. */
-bool junction_full(Pool *pool, const Face *left, const Face *right, Junction *junction, Status *status);
+/* With all radiation included; the sections must have a common mesh. Only the confined modes are
+ * ports. The residual is the change in the last step of the iteration. */
+bool junction_full(Pool *pool, const Face *left, const Face *right, Junction *junction,
+                   Status *status);
 
 typedef struct {
     double reciprocity; /* the largest difference between an amplitude and its reverse */
@@ -49,13 +56,15 @@ typedef struct {
 Defects scattering_defects(Scattering scattering, const Face *left, const Face *right);
 
 /* The entries between the confined modes alone. */
-Scattering scattering_confined(Pool *pool, Scattering scattering, const Modes *left, const Modes *right);
+Scattering scattering_confined(Pool *pool, Scattering scattering, const Modes *left,
+                               const Modes *right);
 
 /* Remembers the latest junctions, so that equal or mirrored ones are solved once. */
 typedef struct Joiner Joiner;
 
 Joiner *joiner_new(Pool *pool, double alpha);
-bool joiner_solve(Pool *pool, Joiner *joiner, JunctionMethod method, const Face *left, const Face *right, Junction *junction, Status *status);
+bool joiner_solve(Pool *pool, Joiner *joiner, JunctionMethod method, const Face *left,
+                  const Face *right, Junction *junction, Status *status);
 void joiner_remember(Joiner *joiner, const Face *left, const Face *right, const Junction *junction);
 
 #endif

@@ -18,30 +18,42 @@ static Field beam_field(Pool *pool, const Beam *beam) {
     Mesh *mesh = mesh_new(pool, NULL);
     for (int k = 0; k < (CELLS + 1) * (CELLS + 1); k++) {
         const int row = k / (CELLS + 1), column = k % (CELLS + 1);
-        mesh_add_node(mesh, (Point){beam->centre.x + beam->waist * (column - CELLS / 2.0), beam->centre.y + beam->waist * (row - CELLS / 2.0)});
+        mesh_add_node(mesh, (Point){beam->centre.x + beam->waist * (column - CELLS / 2.0),
+                                    beam->centre.y + beam->waist * (row - CELLS / 2.0)});
         for (int half = 0; row && column && half < 2; half++)
-            mesh_add_triangle(mesh, (Triangle){{k - CELLS - 2, half ? k - 1 : k - CELLS - 1, k}, {STRAIGHT, STRAIGHT, STRAIGHT}, 0, DEGREE});
+            mesh_add_triangle(mesh, (Triangle){{k - CELLS - 2, half ? k - 1 : k - CELLS - 1, k},
+                                               {STRAIGHT, STRAIGHT, STRAIGHT},
+                                               0,
+                                               DEGREE});
     }
     const Field field = field_new(pool, mesh, COMPONENTS);
     const Point *point = field_points(pool, &field);
     for (int q = 0; q < field.values.columns; q++) {
-        const double size = 2 * sqrt(VACUUM_IMPEDANCE / PI) / beam->waist * exp(-square(point_distance(point[q], beam->centre) / beam->waist));
+        const double size = 2 * sqrt(VACUUM_IMPEDANCE / PI) / beam->waist *
+                            exp(-square(point_distance(point[q], beam->centre) / beam->waist));
         const double x = size * cos(beam->angle * PI / 180), y = size * sin(beam->angle * PI / 180);
-        matrix_assign(matrix_columns(field.values, q, 1), matrix_over((Complex[COMPONENTS]){x, y, 0, -y / VACUUM_IMPEDANCE, x / VACUUM_IMPEDANCE, 0}, COMPLEX, COMPONENTS, 1));
+        matrix_assign(matrix_columns(field.values, q, 1),
+                      matrix_over((Complex[COMPONENTS]){x, y, 0, -y / VACUUM_IMPEDANCE,
+                                                        x / VACUUM_IMPEDANCE, 0},
+                                  COMPLEX, COMPONENTS, 1));
     }
     return field;
 }
 
-/* Matching E alone gives one amplitude, and matching H another. A beam in a medium of known index gives their harmonic mean, which has
- * Fresnel's reflection in it; their geometric mean is the limit of a matched index. */
+/* Matching E alone gives one amplitude, and matching H another. A beam in a medium of known index
+ * gives their harmonic mean, which has Fresnel's reflection in it; their geometric mean is the
+ * limit of a matched index. */
 static void couple_beam(Pool *pool, const Beam *beam, const Face *face, Matrix amplitudes) {
     const Field field = beam_field(pool, beam);
-    const Products overlap = modes_products(pool, &field, &face->modes.field, box_everything(), 1U << PRODUCT_FLUX | 1U << PRODUCT_FLUX_BACK);
+    const Products overlap = modes_products(pool, &field, &face->modes.field, box_everything(),
+                                            1U << PRODUCT_FLUX | 1U << PRODUCT_FLUX_BACK);
     for (int m = 0; m < amplitudes.rows; m++) {
-        const Complex electric = matrix_get(overlap.of[PRODUCT_FLUX], 0, m), magnetic = matrix_get(overlap.of[PRODUCT_FLUX_BACK], 0, m);
+        const Complex electric = matrix_get(overlap.of[PRODUCT_FLUX], 0, m),
+                      magnetic = matrix_get(overlap.of[PRODUCT_FLUX_BACK], 0, m);
         const double root = sqrt(isnan(beam->index) ? cabs(electric / magnetic) : beam->index);
         if (face->modes.mode[m].kind != MODE_EVANESCENT && creal(electric * conj(magnetic)) > 0)
-            matrix_set(amplitudes, m, 0, 2 * electric * magnetic / (electric / root + magnetic * root));
+            matrix_set(amplitudes, m, 0,
+                       2 * electric * magnetic / (electric / root + magnetic * root));
     }
 }
 
@@ -49,14 +61,25 @@ static bool parse_beam(Pool *pool, const char *text, Beam *beam, Status *status)
     Statements statements = {0};
     Scope *scope = scope_new(pool);
     *beam = (Beam){.index = NAN};
-    if (!statements_parse(pool, NULL, "--launch", text_format(pool, "gauss %s", text_join(pool, text_split_outside(pool, text, ','), " ")), &statements, status))
+    if (!statements_parse(pool, NULL, "--launch",
+                          text_format(pool, "gauss %s",
+                                      text_join(pool, text_split_outside(pool, text, ','), " ")),
+                          &statements, status))
         return false;
     const Statement *settings = statements.item;
     const char *polarization = statement_setting(settings, "pol");
     if (polarization && strcasecmp(polarization, "TE") != 0 && strcasecmp(polarization, "TM") != 0)
         return FAIL(status, "pol= is TE or TM; angle= gives any other");
     beam->angle = polarization && strcasecmp(polarization, "TM") == 0 ? 90 : 0;
-    return statement_expect(settings, 0, "waist x y pol angle n", status) && statement_require(settings, "waist", status) && statement_number(settings, scope, "waist", &beam->waist, status) && statement_number(settings, scope, "x", &beam->centre.x, status) && statement_number(settings, scope, "y", &beam->centre.y, status) && statement_number(settings, scope, "angle", &beam->angle, status) && statement_number(settings, scope, "n", &beam->index, status) && ((beam->waist > 1e-3 && beam->waist < 1e6 && !(beam->index <= 0)) || FAIL(status, "a beam's waist and index must be positive"));
+    return statement_expect(settings, 0, "waist x y pol angle n", status) &&
+           statement_require(settings, "waist", status) &&
+           statement_number(settings, scope, "waist", &beam->waist, status) &&
+           statement_number(settings, scope, "x", &beam->centre.x, status) &&
+           statement_number(settings, scope, "y", &beam->centre.y, status) &&
+           statement_number(settings, scope, "angle", &beam->angle, status) &&
+           statement_number(settings, scope, "n", &beam->index, status) &&
+           ((beam->waist > 1e-3 && beam->waist < 1e6 && !(beam->index <= 0)) ||
+            FAIL(status, "a beam's waist and index must be positive"));
 }
 
 /* A, Bi, A+Bi, or SIZE@DEGREES. */
@@ -75,13 +98,15 @@ static bool parse_amplitude(const char *text, Complex *value) {
         const bool imaginary = !turn && (*end == 'i' || *end == 'j');
         if (part && !turn && !imaginary)
             return false;
-        *value = turn ? *value * cexp(I * number * PI / 180) : *value + (imaginary ? I * number : number);
+        *value = turn ? *value * cexp(I * number * PI / 180)
+                      : *value + (imaginary ? I * number : number);
         text = end + imaginary;
     }
     return !*text && isfinite(cabs(*value));
 }
 
-static bool launch_mode(const Face *face, int label, Complex value, Matrix amplitudes, Status *status) {
+static bool launch_mode(const Face *face, int label, Complex value, Matrix amplitudes,
+                        Status *status) {
     const int position = face && value != 0 ? modes_find(&face->modes, label) : 0;
     if (position < 0)
         return FAIL(status, "the first section has no mode %d to launch", label);
@@ -90,21 +115,24 @@ static bool launch_mode(const Face *face, int label, Complex value, Matrix ampli
     return true;
 }
 
-bool launch_parse(Pool *pool, const char *text, const Face *face, Matrix *amplitudes, Status *status) {
+bool launch_parse(Pool *pool, const char *text, const Face *face, Matrix *amplitudes,
+                  Status *status) {
     const Words list = text_split(pool, text, ',');
     const bool tm = strcasecmp(text, "TM") == 0;
     int label = 0;
     *amplitudes = matrix_new(pool, COMPLEX, face ? face->modes.count : 0, 1);
     if (strncasecmp(text, "gauss", 5) == 0) {
         Beam beam;
-        const bool ok = parse_beam(pool, strchr(text, ':') ? strchr(text, ':') + 1 : "", &beam, status);
+        const bool ok =
+            parse_beam(pool, strchr(text, ':') ? strchr(text, ':') + 1 : "", &beam, status);
         if (ok && face)
             couple_beam(pool, &beam, face, *amplitudes);
         return ok;
     }
     if (tm || strcasecmp(text, "TE") == 0) {
         if (face)
-            matrix_assign(*amplitudes, matrix_columns(face_polarization(pool, face).fundamental, tm, 1));
+            matrix_assign(*amplitudes,
+                          matrix_columns(face_polarization(pool, face).fundamental, tm, 1));
     } else if (text_to_integer(text, &label)) {
         if (!launch_mode(face, label, 1, *amplitudes, status))
             return false;
@@ -112,14 +140,19 @@ bool launch_parse(Pool *pool, const char *text, const Face *face, Matrix *amplit
         for (int k = 0; k < list.count; k++) {
             Complex value = 0;
             if (list.count < 2 || !parse_amplitude(list.item[k], &value))
-                return FAIL(status, "cannot launch '%s': give TE, TM, a mode, amplitudes such as 1,0.5i or gauss:waist=W", text);
+                return FAIL(status,
+                            "cannot launch '%s': give TE, TM, a mode, amplitudes such as 1,0.5i or "
+                            "gauss:waist=W",
+                            text);
             if (!launch_mode(face, k, value, *amplitudes, status))
                 return false;
         }
     }
     const double power = face ? power_of(face->own.of[PRODUCT_FLUX], *amplitudes, (Matrix){0}) : 1;
     if (!(power > 1e-6 * square(matrix_norm(*amplitudes))))
-        return FAIL(status, "the first section has no mode that carries '%s'; choose another --launch", text);
+        return FAIL(status,
+                    "the first section has no mode that carries '%s'; choose another --launch",
+                    text);
     matrix_scale(*amplitudes, 1 / sqrt(power));
     return true;
 }

@@ -24,7 +24,8 @@ typedef struct {
     Port *port;
 } DeviceLayout;
 
-bool layout_parse(Pool *pool, Words lengths, Words repeats, Words ports, DeviceLayout *layout, Status *status);
+bool layout_parse(Pool *pool, Words lengths, Words repeats, Words ports, DeviceLayout *layout,
+                  Status *status);
 
 /* What the rules need to know of a section. */
 typedef struct {
@@ -40,6 +41,7 @@ typedef struct {
     double *setting; /* and their values in each run */
 } Runs;
 
-bool layout_runs(Pool *pool, const DeviceLayout *layout, const Measures *section, int sections, Runs *runs, Status *status);
+bool layout_runs(Pool *pool, const DeviceLayout *layout, const Measures *section, int sections,
+                 Runs *runs, Status *status);
 
 #endif

@@ -4,11 +4,13 @@
 
 #include "device/junction.h"
 
-/* Two hybrid modes that are each other's partners are turned into the sums that are most nearly polarized along x and along y. Any other
- * mode counts wholly as TE or TM, or by its share of Ex Hy* if neither has over 0.8 of it. */
+/* Two hybrid modes that are each other's partners are turned into the sums that are most nearly
+ * polarized along x and along y. Any other mode counts wholly as TE or TM, or by its share of Ex
+ * Hy* if neither has over 0.8 of it. */
 typedef struct {
-    Matrix te_part;     /* takes amplitudes to their TE part */
-    Matrix fundamental; /* the first TE and the first TM wave as two columns; zero if there is none */
+    Matrix te_part; /* takes amplitudes to their TE part */
+    Matrix
+        fundamental; /* the first TE and the first TM wave as two columns; zero if there is none */
 } Polarization;
 
 Polarization face_polarization(Pool *pool, const Face *face);

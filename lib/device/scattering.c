@@ -1,12 +1,15 @@
 #include "device/scattering.h"
 
-Scattering scattering_new(Pool *pool, int left, int right) { return (Scattering){{left, right}, matrix_new(pool, COMPLEX, left + right, left + right)}; }
+Scattering scattering_new(Pool *pool, int left, int right) {
+    return (Scattering){{left, right}, matrix_new(pool, COMPLEX, left + right, left + right)};
+}
 
 Scattering scattering_mirrored(Pool *pool, Scattering scattering) {
     const Scattering mirrored = scattering_new(pool, scattering.count[1], scattering.count[0]);
     for (int out = 0; out < 2; out++)
         for (int in = 0; in < 2; in++)
-            matrix_assign(scattering_block(mirrored, out, in), scattering_block(scattering, !out, !in));
+            matrix_assign(scattering_block(mirrored, out, in),
+                          scattering_block(scattering, !out, !in));
     return mirrored;
 }
 
@@ -27,10 +30,14 @@ Scattering scattering_join(Pool *pool, Scattering first, Scattering second) {
     for (int in = 0; in < 2; in++) {
         const Scattering near = in ? second : first, far = in ? first : second;
         const Matrix reflection = scattering_block(far, in, in);
-        const Matrix onward = scattering_echoes(scratch, scattering_block(near, !in, !in), reflection, scattering_block(near, !in, in));
-        matrix_multiply("NN", 1, scattering_block(far, !in, in), onward, 0, scattering_block(whole, !in, in));
+        const Matrix onward = scattering_echoes(scratch, scattering_block(near, !in, !in),
+                                                reflection, scattering_block(near, !in, in));
+        matrix_multiply("NN", 1, scattering_block(far, !in, in), onward, 0,
+                        scattering_block(whole, !in, in));
         matrix_assign(scattering_block(whole, in, in), scattering_block(near, in, in));
-        matrix_multiply("NN", 1, scattering_block(near, in, !in), matrix_product(scratch, "NN", reflection, onward), 1, scattering_block(whole, in, in));
+        matrix_multiply("NN", 1, scattering_block(near, in, !in),
+                        matrix_product(scratch, "NN", reflection, onward), 1,
+                        scattering_block(whole, in, in));
     }
     pool_free(scratch);
     return whole;

@@ -1,4 +1,5 @@
-/* Scattering matrices of two-sided networks. Products of these never overflow, whatever is evanescent. */
+/* Scattering matrices of two-sided networks. Products of these never overflow, whatever is
+ * evanescent. */
 #ifndef WG_DEVICE_SCATTERING_H
 #define WG_DEVICE_SCATTERING_H
 
@@ -15,13 +16,15 @@ Scattering scattering_new(Pool *pool, int left, int right);
 
 /* Sides are 0 for the left and 1 for the right. */
 static inline Matrix scattering_block(Scattering scattering, int out, int in) {
-    return matrix_block(scattering.matrix, out * scattering.count[0], in * scattering.count[0], scattering.count[out], scattering.count[in]);
+    return matrix_block(scattering.matrix, out * scattering.count[0], in * scattering.count[0],
+                        scattering.count[out], scattering.count[in]);
 }
 
 /* The same network seen from behind. */
 Scattering scattering_mirrored(Pool *pool, Scattering scattering);
 
-/* (1 - back forth)^-1 source: all round trips between two reflections. NaN if they do not converge. */
+/* (1 - back forth)^-1 source: all round trips between two reflections. NaN if they do not converge.
+ */
 Matrix scattering_echoes(Pool *pool, Matrix back, Matrix forth, Matrix source);
 
 /* Redheffer's star product: the first network, then the second. */

@@ -220,7 +220,8 @@ Product *product_new(Pool *pool, const Space *space, Width width, const Form *fo
 
 void product_add(const Product *product, Complex factor, Matrix in, Matrix out) {
     Pool *scratch = pool_new(NULL);
-    Complex *gathered = NEW(scratch, Complex, ELEMENT_LIMIT * in.columns), *result = NEW(scratch, Complex, ELEMENT_LIMIT * in.columns);
+    Complex *gathered = NEW(scratch, Complex, ELEMENT_LIMIT * in.columns),
+            *result = NEW(scratch, Complex, ELEMENT_LIMIT * in.columns);
     for (int t = 0; t < product->space->mesh->triangles; t++) {
         const Matrix matrix = product->matrix[t],
                      local = matrix_over(gathered, in.width, matrix.columns, in.columns),

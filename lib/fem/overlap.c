@@ -122,7 +122,8 @@ static void integrate(const Overlap *overlap, const int triangle[2], const Polyg
         if (batch.count + rule->count > BATCH)
             flush(overlap, triangle, first->sign * second->sign, &batch);
         for (int q = 0; area > negligible && q < rule->count; q++) {
-            batch.point[batch.count] = point_in_triangle(corner[0], corner[k - 1], corner[k], rule->point[q]);
+            batch.point[batch.count] =
+                point_in_triangle(corner[0], corner[k - 1], corner[k], rule->point[q]);
             batch.weight[batch.count++] = area * rule->weight[q];
         }
     }
@@ -132,12 +133,14 @@ static void integrate(const Overlap *overlap, const int triangle[2], const Polyg
 
 static Polygon box_polygon(Box box, Point corner[4]) {
     for (int k = 0; k < 4; k++)
-        corner[k] = (Point){box.edge[k == 1 || k == 2 ? RIGHT : LEFT], box.edge[k < 2 ? BOTTOM : TOP]};
+        corner[k] =
+            (Point){box.edge[k == 1 || k == 2 ? RIGHT : LEFT], box.edge[k < 2 ? BOTTOM : TOP]};
     return (Polygon){4, corner, 1};
 }
 
 /* Clips a small part of the reference triangle, on which the chart is as good as affine. */
-static void integrate_clipped(const Field *field, int triangle, const Point part[3], const Polygon *within, Matrix values, PointSum sum, void *context) {
+static void integrate_clipped(const Field *field, int triangle, const Point part[3],
+                              const Polygon *within, Matrix values, PointSum sum, void *context) {
     const Chart chart = chart_of(field->mesh, &field->mesh->triangle[triangle]);
     const Rule *rule = triangle_rule(field->mesh->triangle[triangle].order + 1);
     Chart flat = {.curved = false};
@@ -153,7 +156,9 @@ static void integrate_clipped(const Field *field, int triangle, const Point part
         field_evaluate(field, triangle, point, matrix_columns(values, 0, rule->count));
         for (int q = 0; q < rule->count; q++) {
             const Site site = site_at(field->mesh, triangle, &chart, point[q]);
-            sum(context, &site, rule->weight[q] * fabs(point_turn(corner[0], corner[k - 1], corner[k])), (const Complex *)matrix_entry(values, 0, q));
+            sum(context, &site,
+                rule->weight[q] * fabs(point_turn(corner[0], corner[k - 1], corner[k])),
+                (const Complex *)matrix_entry(values, 0, q));
         }
     }
 }
@@ -165,14 +170,20 @@ void field_integrate(const Field *field, Box within, PointSum sum, void *context
     within = box_intersection(within, box_grown(mesh_bounds(field->mesh), 1));
     const Polygon polygon = box_polygon(within, frame);
     for (int t = 0; t < field->mesh->triangles; t++) {
-        const Box bounds = mesh_triangle_bounds(field->mesh, t), common = box_intersection(bounds, within);
-        const bool cut = box_extent(common, 0) < box_extent(bounds, 0) || box_extent(common, 1) < box_extent(bounds, 1);
-        const int steps = !box_has_area(common) ? 0 : cut && chart_of(field->mesh, &field->mesh->triangle[t]).curved ? 12 : 1;
+        const Box bounds = mesh_triangle_bounds(field->mesh, t),
+                  common = box_intersection(bounds, within);
+        const bool cut = box_extent(common, 0) < box_extent(bounds, 0) ||
+                         box_extent(common, 1) < box_extent(bounds, 1);
+        const int steps = !box_has_area(common)                                            ? 0
+                          : cut && chart_of(field->mesh, &field->mesh->triangle[t]).curved ? 12
+                                                                                           : 1;
         for (int j = 0; j < steps; j++)
             for (int k = 0; k < 2 * (steps - j) - 1; k++) {
                 const int i = k / 2;
                 const double flipped = k % 2;
-                const Point part[3] = {{(i + flipped) / steps, (j + flipped) / steps}, {(i + 1.0) / steps, (double)j / steps}, {(double)i / steps, (j + 1.0) / steps}};
+                const Point part[3] = {{(i + flipped) / steps, (j + flipped) / steps},
+                                       {(i + 1.0) / steps, (double)j / steps},
+                                       {(double)i / steps, (j + 1.0) / steps}};
                 integrate_clipped(field, t, part, &polygon, values, sum, context);
             }
     }

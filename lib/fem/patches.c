@@ -29,8 +29,10 @@ static int merged_rim(const Merger *merger, const Patch *marked, const Patch *ot
 
 /* The first patch is marked; none is afterwards. */
 static void merge(Merger *merger, int first, int second) {
-    Patch *child[2] = {&merger->patch[first], &merger->patch[second]}, *parent = &merger->patch[merger->count++];
-    *parent = (Patch){.slot = NEW(merger->pool, Slot, child[0]->outer + child[1]->outer), .child = {first, second}};
+    Patch *child[2] = {&merger->patch[first], &merger->patch[second]},
+          *parent = &merger->patch[merger->count++];
+    *parent = (Patch){.slot = NEW(merger->pool, Slot, child[0]->outer + child[1]->outer),
+                      .child = {first, second}};
     for (int i = 0; i < child[1]->outer; i++)
         merger->users[child[1]->slot[i].unknown] -= merger->position[child[1]->slot[i].unknown] > 0;
     mark(merger, child[0], false);
@@ -38,7 +40,8 @@ static void merge(Merger *merger, int first, int second) {
         parent->outer = parent->count;
         for (int k = 0; k < 2; k++)
             for (const Slot *slot = child[k]->slot; slot < child[k]->slot + child[k]->outer; slot++)
-                if (!merger->position[slot->unknown] && (merger->users[slot->unknown] == 1) == inner) {
+                if (!merger->position[slot->unknown] &&
+                    (merger->users[slot->unknown] == 1) == inner) {
                     parent->slot[parent->count++] = *slot;
                     merger->position[slot->unknown] = parent->count;
                 }
@@ -53,14 +56,19 @@ static void merge(Merger *merger, int first, int second) {
         merger->position[parent->slot[i].unknown] = 0;
 }
 
-/* Each live patch takes the free neighbour that leaves the smallest rim, if that is within the limit. Returns how many did. */
+/* Each live patch takes the free neighbour that leaves the smallest rim, if that is within the
+ * limit. Returns how many did. */
 static int merge_round(Merger *merger, const Space *space, int limit) {
     Pool *scratch = pool_new(NULL);
     const int before = merger->count, edges = space->topology.edges;
     /* Each patch's neighbours, as linked lists counted from 1. */
-    int *first = NEW(scratch, int, before), *next = NEW(scratch, int, 2 * edges + 1), *neighbour = NEW(scratch, int, 2 * edges + 1), *parent = NEW(scratch, int, before), *tried = NEW(scratch, int, before), links = 0;
+    int *first = NEW(scratch, int, before), *next = NEW(scratch, int, 2 * edges + 1),
+        *neighbour = NEW(scratch, int, 2 * edges + 1), *parent = NEW(scratch, int, before),
+        *tried = NEW(scratch, int, before), links = 0;
     for (const Edge *edge = space->topology.edge; edge < space->topology.edge + edges; edge++)
-        for (int k = 0; k < 2 && edge->triangle[1] >= 0 && merger->owner[edge->triangle[0]] != merger->owner[edge->triangle[1]]; k++) {
+        for (int k = 0; k < 2 && edge->triangle[1] >= 0 &&
+                        merger->owner[edge->triangle[0]] != merger->owner[edge->triangle[1]];
+             k++) {
             neighbour[++links] = merger->owner[edge->triangle[!k]];
             next[links] = first[merger->owner[edge->triangle[k]]];
             first[merger->owner[edge->triangle[k]]] = links;
@@ -72,7 +80,10 @@ static int merge_round(Merger *merger, const Space *space, int limit) {
             continue;
         mark(merger, own, true);
         for (int link = first[p]; link; link = next[link]) {
-            const int other = neighbour[link], rim = merger->patch[other].merged || tried[other] == p + 1 ? least : merged_rim(merger, own, &merger->patch[other]);
+            const int other = neighbour[link],
+                      rim = merger->patch[other].merged || tried[other] == p + 1
+                                ? least
+                                : merged_rim(merger, own, &merger->patch[other]);
             tried[other] = p + 1;
             best = rim < least ? other : best;
             least = smaller(least, rim);
@@ -93,10 +104,18 @@ static int merge_round(Merger *merger, const Space *space, int limit) {
 Patch *patches_of(Pool *pool, const Space *space, int *count) {
     Pool *scratch = pool_new(NULL);
     const int triangles = space->mesh->triangles;
-    Merger merger = {pool, NEW(pool, Patch, 2 * triangles), triangles, NEW(scratch, int, space->skeleton), NEW(scratch, int, space->skeleton), NEW(scratch, int, triangles)};
+    Merger merger = {pool,
+                     NEW(pool, Patch, 2 * triangles),
+                     triangles,
+                     NEW(scratch, int, space->skeleton),
+                     NEW(scratch, int, space->skeleton),
+                     NEW(scratch, int, triangles)};
     for (int t = 0; t < triangles; t++) {
         const Element *element = &space->element[t];
-        merger.patch[t] = (Patch){.outer = element->outer, .count = element->count, .slot = element->slot, .child = {-1, -1}};
+        merger.patch[t] = (Patch){.outer = element->outer,
+                                  .count = element->count,
+                                  .slot = element->slot,
+                                  .child = {-1, -1}};
         merger.owner[t] = t;
         for (int i = 0; i < element->outer; i++)
             merger.users[element->slot[i].unknown]++;

@@ -1,5 +1,6 @@
-/* The order of static condensation. Each triangle is a patch; neighbouring patches merge in pairs, and the unknowns that a merged patch no
- * longer shares are condensed out, for as long as its rim stays small. */
+/* The order of static condensation. Each triangle is a patch; neighbouring patches merge in pairs,
+ * and the unknowns that a merged patch no longer shares are condensed out, for as long as its rim
+ * stays small. */
 #ifndef WG_FEM_PATCHES_H
 #define WG_FEM_PATCHES_H
 
@@ -8,9 +9,9 @@
 typedef struct {
     int outer, count; /* unknowns on its rim, which come first; and with the inner ones */
     Slot *slot;
-    int child[2];     /* -1 for a triangle */
-    int *place[2];    /* of each child's outer slots among these */
-    bool merged;      /* into a later patch */
+    int child[2];  /* -1 for a triangle */
+    int *place[2]; /* of each child's outer slots among these */
+    bool merged;   /* into a later patch */
 } Patch;
 
 /* The triangles come first, and children before their parents. */

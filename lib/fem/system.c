@@ -35,7 +35,8 @@ static void lay_out_sparse(System *system) {
             matrix->entries += matrix->symmetric ? patch->outer - j : patch->outer;
         }
     for (int block = 0; block < space->blocks; block++)
-        for (int i = space->block_start[block] - 1; i < space->block_start[block + 1] - 1 && number[i]; i++) {
+        for (int i = space->block_start[block] - 1;
+             i < space->block_start[block + 1] - 1 && number[i]; i++) {
             if (i == space->block_start[block] - 1)
                 APPEND(pool, matrix->block_start, matrix->blocks, matrix->size + 1);
             APPEND(pool, system->remaining, matrix->size, (Slot){.unknown = i});
@@ -57,12 +58,14 @@ static void lay_out_sparse(System *system) {
 
 System *system_new(Pool *pool, const Space *space, Width width, bool symmetric) {
     System *system = NEW(pool, System, 1);
-    *system = (System){.pool = pool, .space = space, .matrix = {.width = width, .symmetric = symmetric}};
+    *system =
+        (System){.pool = pool, .space = space, .matrix = {.width = width, .symmetric = symmetric}};
     system->patch = patches_of(pool, space, &system->patches);
     system->condensed = NEW(pool, Condensed, system->patches);
     size_t entries = 1;
     for (const Patch *patch = system->patch; patch < system->patch + system->patches; patch++) {
-        entries += (size_t)(patch->count + (symmetric ? 0 : patch->outer)) * (size_t)(patch->count - patch->outer);
+        entries += (size_t)(patch->count + (symmetric ? 0 : patch->outer)) *
+                   (size_t)(patch->count - patch->outer);
         system->widest = larger(system->widest, patch->count);
     }
     double *next = pool_take_raw(pool, entries * width, sizeof(double));
@@ -70,7 +73,8 @@ System *system_new(Pool *pool, const Space *space, Width width, bool symmetric) 
         const int outer = system->patch[p].outer, inner = system->patch[p].count - outer;
         Condensed *condensed = &system->condensed[p];
         condensed->reduce = matrix_over(next, width, outer + inner, inner);
-        condensed->recover = matrix_over(matrix_entry(condensed->reduce, 0, inner), width, inner, symmetric ? 0 : outer);
+        condensed->recover = matrix_over(matrix_entry(condensed->reduce, 0, inner), width, inner,
+                                         symmetric ? 0 : outer);
         next = matrix_entry(condensed->recover, 0, inner ? condensed->recover.columns : 0);
     }
     lay_out_sparse(system);
@@ -85,14 +89,17 @@ typedef struct {
     int *negatives;
 } Factorization;
 
-/* Leaves the Schur complement in the outer block. It comes from elimination, not from the inverse, which would lose it to rounding where
- * triangles are tiny. */
-static bool condense(const Factorization *work, Matrix whole, int outer, const Condensed *condensed) {
+/* Leaves the Schur complement in the outer block. It comes from elimination, not from the inverse,
+ * which would lose it to rounding where triangles are tiny. */
+static bool condense(const Factorization *work, Matrix whole, int outer,
+                     const Condensed *condensed) {
     const int inner = whole.rows - outer;
     if (!inner)
         return true;
-    const Matrix panel = matrix_over(work->panel, whole.width, inner + whole.rows, inner), coupling = matrix_block(whole, outer, 0, inner, outer);
-    const Matrix inverse = matrix_rows(condensed->reduce, outer, inner), lift = matrix_rows(condensed->reduce, 0, outer);
+    const Matrix panel = matrix_over(work->panel, whole.width, inner + whole.rows, inner),
+                 coupling = matrix_block(whole, outer, 0, inner, outer);
+    const Matrix inverse = matrix_rows(condensed->reduce, outer, inner),
+                 lift = matrix_rows(condensed->reduce, 0, outer);
     memset(panel.data, 0, sizeof(double) * (size_t)panel.rows * (size_t)inner * panel.width);
     matrix_assign(matrix_rows(panel, 0, inner), matrix_block(whole, outer, outer, inner, inner));
     matrix_add(matrix_rows(panel, inner, outer), -1, matrix_block(whole, 0, outer, outer, inner));
@@ -122,10 +129,13 @@ static void add_child(Matrix whole, const int *place, Matrix child) {
     }
 }
 
-/* A patch's Schur complement, which lasts as long as the pool or until the next triangle is assembled; absent if a pivot is zero. */
+/* A patch's Schur complement, which lasts as long as the pool or until the next triangle is
+ * assembled; absent if a pivot is zero. */
 static Matrix eliminate(Pool *pool, const Factorization *work, int index) {
     const Patch *patch = &work->system->patch[index];
-    const Matrix whole = patch->child[0] < 0 ? assemble(work->assembler, work->form, index) : matrix_new(pool, work->system->matrix.width, patch->count, patch->count);
+    const Matrix whole = patch->child[0] < 0 ? assemble(work->assembler, work->form, index)
+                                             : matrix_new(pool, work->system->matrix.width,
+                                                          patch->count, patch->count);
     bool ok = true;
     for (int k = 0; ok && k < 2 && patch->child[0] >= 0; k++) {
         Pool *scratch = pool_new(NULL);
@@ -135,13 +145,19 @@ static Matrix eliminate(Pool *pool, const Factorization *work, int index) {
             add_child(whole, patch->place[k], child);
         pool_free(scratch);
     }
-    return ok && condense(work, whole, patch->outer, &work->system->condensed[index]) ? matrix_block(whole, 0, 0, patch->outer, patch->outer) : (Matrix){0};
+    return ok && condense(work, whole, patch->outer, &work->system->condensed[index])
+               ? matrix_block(whole, 0, 0, patch->outer, patch->outer)
+               : (Matrix){0};
 }
 
 bool system_factorize(System *system, const Form *form, int *negatives, Status *status) {
     const SparseMatrix *matrix = &system->matrix;
     Pool *scratch = pool_new(NULL);
-    const Factorization work = {system, form, assembler_new(scratch, system->space, matrix->width), pool_take_raw(scratch, 2 * (size_t)system->widest * (size_t)system->widest * matrix->width, sizeof(double)), negatives};
+    const Factorization work = {
+        system, form, assembler_new(scratch, system->space, matrix->width),
+        pool_take_raw(scratch, 2 * (size_t)system->widest * (size_t)system->widest * matrix->width,
+                      sizeof(double)),
+        negatives};
     double *value = matrix->value;
     bool ok = true;
     if (negatives)
@@ -154,7 +170,8 @@ bool system_factorize(System *system, const Form *form, int *negatives, Status *
         ok = rim.data || FAIL(status, "the finite-element matrix is singular");
         for (int j = 0; j < rim.columns; j++) {
             const int first = matrix->symmetric ? j : 0;
-            matrix_assign(matrix_over(value, matrix->width, rim.rows - first, 1), matrix_block(rim, first, j, rim.rows - first, 1));
+            matrix_assign(matrix_over(value, matrix->width, rim.rows - first, 1),
+                          matrix_block(rim, first, j, rim.rows - first, 1));
             value += (size_t)(rim.rows - first) * matrix->width;
         }
         pool_free(own);
@@ -178,7 +195,8 @@ static void reduce(const System *system, Matrix vectors, double *const buffer[2]
         const int inner = patch->count - patch->outer;
         if (!inner)
             continue;
-        const Matrix own = matrix_over(buffer[0], vectors.width, inner, vectors.columns), local = matrix_over(buffer[1], vectors.width, patch->count, vectors.columns);
+        const Matrix own = matrix_over(buffer[0], vectors.width, inner, vectors.columns),
+                     local = matrix_over(buffer[1], vectors.width, patch->count, vectors.columns);
         slots_take(patch->slot + patch->outer, inner, vectors, own);
         matrix_multiply("NN", 1, system->condensed[p].reduce, own, 0, local);
         slots_scatter(patch->slot, patch->count, local, vectors);
@@ -192,7 +210,8 @@ static void recover(const System *system, Matrix vectors, double *const buffer[2
         const int outer = patch->outer, inner = patch->count - outer;
         if (!inner)
             continue;
-        const Matrix own = matrix_over(buffer[0], vectors.width, inner, vectors.columns), local = matrix_over(buffer[1], vectors.width, outer, vectors.columns);
+        const Matrix own = matrix_over(buffer[0], vectors.width, inner, vectors.columns),
+                     local = matrix_over(buffer[1], vectors.width, outer, vectors.columns);
         slots_gather(patch->slot, outer, vectors, local);
         if (system->matrix.symmetric)
             matrix_multiply("TN", 1, matrix_rows(condensed->reduce, 0, outer), local, 0, own);
@@ -204,7 +223,9 @@ static void recover(const System *system, Matrix vectors, double *const buffer[2
 
 bool system_solve(System *system, Matrix vectors, Status *status) {
     Pool *scratch = pool_new(NULL);
-    double *const buffer[2] = {matrix_new(scratch, vectors.width, system->widest, vectors.columns).data, matrix_new(scratch, vectors.width, system->widest, vectors.columns).data};
+    double *const buffer[2] = {
+        matrix_new(scratch, vectors.width, system->widest, vectors.columns).data,
+        matrix_new(scratch, vectors.width, system->widest, vectors.columns).data};
     const Matrix top = matrix_new(scratch, vectors.width, system->matrix.size, vectors.columns);
     reduce(system, vectors, buffer);
     slots_take(system->remaining, top.rows, vectors, top);

@@ -1,4 +1,5 @@
-/* The linear system of a form. The inner unknowns of triangles, and of patches of them, are condensed out; the sparse solver gets the rest. */
+/* The linear system of a form. The inner unknowns of triangles, and of patches of them, are
+ * condensed out; the sparse solver gets the rest. */
 #ifndef WG_FEM_SYSTEM_H
 #define WG_FEM_SYSTEM_H
 

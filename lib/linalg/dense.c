@@ -6,7 +6,8 @@
 #include <lapacke.h>
 #include <string.h>
 
-/* Only the threaded builds of OpenBLAS have it. Their idle threads would spin on another core for a while. */
+/* Only the threaded builds of OpenBLAS have it. Their idle threads would spin on another core for a
+ * while. */
 extern int blas_thread_shutdown_(void) __attribute__((weak));
 
 void dense_use_one_thread(void) {
@@ -97,12 +98,14 @@ void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, 
     const CBLAS_TRANSPOSE first = operation(operations[0]), second = operation(operations[1]);
     const int inner = first == CblasNoTrans ? a.columns : a.rows;
     const bool vector = c.columns == 1 && second == CblasNoTrans;
-    const bool small = c.columns <= 2 && second == CblasNoTrans && first != CblasConjTrans && larger(a.rows, a.columns) <= KERNEL_ROW_LIMIT;
+    const bool small = c.columns <= 2 && second == CblasNoTrans && first != CblasConjTrans &&
+                       larger(a.rows, a.columns) <= KERNEL_ROW_LIMIT;
     if (!c.rows || !c.columns || !inner || small) {
         if (beta != 1)
             matrix_scale(c, beta);
         for (int j = 0; j < c.columns && small; j++)
-            kernel_multiply(first == CblasTrans, alpha, a, matrix_entry(b, 0, j), matrix_entry(c, 0, j));
+            kernel_multiply(first == CblasTrans, alpha, a, matrix_entry(b, 0, j),
+                            matrix_entry(c, 0, j));
     } else if (vector && c.width == REAL)
         cblas_dgemv(CblasColMajor, first, a.rows, a.columns, creal(alpha), a.data, a.stride, b.data,
                     1, creal(beta), c.data, 1);

@@ -8,7 +8,8 @@ enum { LANES = 8 };
 
 #define INLINED static inline __attribute__((always_inline))
 
-/* y += a x for a real matrix; x's entries are `step` apart. A last, partial run of rows overlaps the one before it. */
+/* y += a x for a real matrix; x's entries are `step` apart. A last, partial run of rows overlaps
+ * the one before it. */
 INLINED void add_columns(Matrix a, const double *x, size_t step, double *y) {
     const size_t rows = (size_t)a.rows, stride = (size_t)a.stride, columns = (size_t)a.columns;
     if (rows < LANES) {
@@ -43,7 +44,8 @@ INLINED double dot(const double *a, const double *b, int count) {
     return sum;
 }
 
-/* A complex column is a real one of twice the length, so the real and imaginary parts of x each take one real product. */
+/* A complex column is a real one of twice the length, so the real and imaginary parts of x each
+ * take one real product. */
 INLINED void add_product(Complex alpha, Matrix a, const double *x, double *y) {
     double scaled[2 * KERNEL_ROW_LIMIT], turned[2 * KERNEL_ROW_LIMIT];
     if (a.width == REAL) {
@@ -63,7 +65,8 @@ INLINED void add_product(Complex alpha, Matrix a, const double *x, double *y) {
     }
 }
 
-VECTORISED void kernel_multiply(bool transposed, Complex alpha, Matrix a, const double *x, double *y) {
+VECTORISED void kernel_multiply(bool transposed, Complex alpha, Matrix a, const double *x,
+                                double *y) {
     if (!transposed) {
         add_product(alpha, a, x, y);
     } else if (a.width == REAL) {
@@ -77,7 +80,8 @@ VECTORISED void kernel_multiply(bool transposed, Complex alpha, Matrix a, const 
             swapped[2 * i] = x[2 * i + 1];
         }
         for (int j = 0; j < a.columns; j++)
-            ((Complex *)y)[j] += alpha * CMPLX(dot(matrix_entry(a, 0, j), conjugate, 2 * a.rows), dot(matrix_entry(a, 0, j), swapped, 2 * a.rows));
+            ((Complex *)y)[j] += alpha * CMPLX(dot(matrix_entry(a, 0, j), conjugate, 2 * a.rows),
+                                               dot(matrix_entry(a, 0, j), swapped, 2 * a.rows));
     }
 }
 
@@ -96,7 +100,8 @@ INLINED void scale_column(Matrix column, Complex factor) {
             ((Complex *)column.data)[i] *= factor;
 }
 
-/* Column by column, P A = L U with the pivots taken within A, which leaves B U^-1 beneath. Then B U^-1 L^-1 P. */
+/* Column by column, P A = L U with the pivots taken within A, which leaves B U^-1 beneath. Then B
+ * U^-1 L^-1 P. */
 VECTORISED bool kernel_divide(Matrix panel) {
     const int size = panel.columns;
     const Matrix below = matrix_rows(panel, size, panel.rows - size);
@@ -112,7 +117,8 @@ VECTORISED bool kernel_divide(Matrix panel) {
                 for (int i = k + 1; i < j; i++)
                     ((Complex *)own)[i] -= ((const Complex *)left)[i] * ((const Complex *)own)[k];
         }
-        add_product(-1, matrix_block(panel, j, 0, panel.rows - j, j), matrix_entry(panel, 0, j), matrix_entry(panel, j, j));
+        add_product(-1, matrix_block(panel, j, 0, panel.rows - j, j), matrix_entry(panel, 0, j),
+                    matrix_entry(panel, j, j));
         double largest = 0;
         for (int i = pivot[j] = j; i < size; i++)
             if (magnitude_squared(matrix_get(panel, i, j)) > largest) {
@@ -123,10 +129,12 @@ VECTORISED bool kernel_divide(Matrix panel) {
             return false;
         for (int k = 0; k < size && pivot[j] != j; k++)
             swap_entries(panel, j, k, pivot[j], k);
-        scale_column(matrix_block(panel, j + 1, j, panel.rows - j - 1, 1), 1 / matrix_get(panel, j, j));
+        scale_column(matrix_block(panel, j + 1, j, panel.rows - j - 1, 1),
+                     1 / matrix_get(panel, j, j));
     }
     for (int j = size - 2; j >= 0; j--)
-        add_product(-1, matrix_columns(below, j + 1, size - j - 1), matrix_entry(panel, j + 1, j), matrix_entry(below, 0, j));
+        add_product(-1, matrix_columns(below, j + 1, size - j - 1), matrix_entry(panel, j + 1, j),
+                    matrix_entry(below, 0, j));
     for (int j = size - 1; j >= 0; j--)
         for (int i = 0; i < below.rows && pivot[j] != j; i++)
             swap_entries(below, i, j, i, pivot[j]);

@@ -17,7 +17,7 @@ struct Locator {
     struct {
         int triangle;
         Chart chart;
-    } *last; /* the next point is likely to lie there too */
+    } * last; /* the next point is likely to lie there too */
 };
 
 Box mesh_triangle_bounds(const Mesh *mesh, int triangle) {
@@ -56,8 +56,9 @@ static Box build(Locator *locator, int first, int end, int axis) {
 
 Locator *locator_new(Pool *pool, const Mesh *mesh) {
     Locator *locator = NEW(pool, Locator, 1);
-    *locator = (Locator){mesh, NEW(pool, Leaf, mesh->triangles), NEW(pool, Box, mesh->triangles),
-                         NEW(pool, int, mesh->triangles), pool_take(pool, 1, sizeof *locator->last)};
+    *locator =
+        (Locator){mesh, NEW(pool, Leaf, mesh->triangles), NEW(pool, Box, mesh->triangles),
+                  NEW(pool, int, mesh->triangles), pool_take(pool, 1, sizeof *locator->last)};
     locator->last->triangle = -1;
     for (int t = 0; t < mesh->triangles; t++)
         locator->leaf[t] = (Leaf){mesh_triangle_bounds(mesh, t), 0, t};
@@ -85,7 +86,9 @@ int locator_search(const Locator *locator, Box box, int *found) {
     return locator->mesh->triangles ? search(locator, 0, locator->mesh->triangles, &box, found) : 0;
 }
 
-static double depth_of(Point reference) { return fmin(fmin(reference.x, reference.y), 1 - reference.x - reference.y); }
+static double depth_of(Point reference) {
+    return fmin(fmin(reference.x, reference.y), 1 - reference.x - reference.y);
+}
 
 int locator_find(const Locator *locator, Point point, Point *reference) {
     if (locator->last->triangle >= 0 && !locator->last->chart.curved) {

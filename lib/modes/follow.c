@@ -21,7 +21,8 @@ static Disc disc_around(Eigenpairs run) {
 }
 
 static bool among_false_modes(const Pencil *pencil, const Eigenpair *pair) {
-    return pencil->formulation->derivatives && creal(pair->value) * pencil->formulation->penalty[0] < 1;
+    return pencil->formulation->derivatives &&
+           creal(pair->value) * pencil->formulation->penalty[0] < 1;
 }
 
 /* Modes share a shift if they might trade places, or if they are clearly the nearest to it. Among
@@ -31,7 +32,8 @@ static bool can_share(const Pencil *pencil, const Spectrum *spectrum, Eigenpairs
     if (creal(last[-1].value - last->value) <= 4 * (doubt_of(last) + doubt_of(last - 1)) + 1e-8)
         return true;
     const Disc disc = disc_around(run);
-    return run.count <= 48 && !among_false_modes(pencil, last) && (pencil->width == REAL || disc.height < 0.1 * disc.radius) &&
+    return run.count <= 48 && !among_false_modes(pencil, last) &&
+           (pencil->width == REAL || disc.height < 0.1 * disc.radius) &&
            disc.radius + disc.doubt < 0.85 * (creal(disc.centre) - spectrum->cutoff);
 }
 
@@ -62,7 +64,10 @@ static bool follow_right(Pool *pool, Pencil *pencil, const Spectrum *spectrum, E
         const double offset = 0.013 * disc.radius + fmin(0.3 * disc.doubt, 1e-4) + 1e-9;
         /* Nearness to the shift may rank complex eigenvalues wrongly, so those get some spare ones
          * to choose from. */
-        const int spare = among_false_modes(pencil, run.item + run.count - 1) || (disc.height > 0.1 * disc.radius && disc.height > disc.doubt) ? 4 : 0;
+        const int spare = among_false_modes(pencil, run.item + run.count - 1) ||
+                                  (disc.height > 0.1 * disc.radius && disc.height > disc.doubt)
+                              ? 4
+                              : 0;
         Eigenpairs found = {0};
         if (!pencil_shift(pencil, disc.centre + offset, NULL, status) ||
             !pencil_converge(pool, pencil, EIGEN_LARGEST, run.count + spare, &found, status))

@@ -34,11 +34,13 @@ typedef struct {
     int negative_field; /* whose unknowns each give a negative eigenvalue, for n above every mode;
                            or -1 */
     Waves waves;
-    /* The curl's three components and the divergence of H; NULL if there are no false modes to tell by them. */
+    /* The curl's three components and the divergence of H; NULL if there are no false modes to tell
+     * by them. */
     void (*derivatives)(Complex index, const Complex jets[JETS], Complex values[4]);
     double penalty[2]; /* within the box, and beyond it */
 } Formulation;
 
-extern const Formulation EDGE_FORMULATION, MAGNETIC_FORMULATION, SCALAR_TE_FORMULATION, SCALAR_TM_FORMULATION;
+extern const Formulation EDGE_FORMULATION, MAGNETIC_FORMULATION, SCALAR_TE_FORMULATION,
+    SCALAR_TM_FORMULATION;
 
 #endif

@@ -37,7 +37,8 @@ Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *s
     *guide = (Guide){.section = section,
                      .mesh = mesh,
                      .wavenumber = 2 * PI / section->wavelength,
-                     .regions = section->regions, .medium = NEW(pool, Medium, section->regions)};
+                     .regions = section->regions,
+                     .medium = NEW(pool, Medium, section->regions)};
     for (int r = 0; r < section->regions; r++) {
         Medium *medium = &guide->medium[r];
         for (int k = 0; k < 3; k++)
@@ -52,13 +53,16 @@ Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *s
 void guide_set_bias(Pool *pool, Guide *guide, Field unit) {
     const Section *section = guide->section;
     Bias *bias = NEW(pool, Bias, 1);
-    *bias = (Bias){unit, field_new(pool, unit.mesh, STATIC_QUANTITIES), guide->bias ? guide->bias->locator : locator_new(pool, unit.mesh)};
+    *bias = (Bias){unit, field_new(pool, unit.mesh, STATIC_QUANTITIES),
+                   guide->bias ? guide->bias->locator : locator_new(pool, unit.mesh)};
     for (int k = 0; k < section->conductors.names.count; k++)
-        matrix_add(bias->field.values, section->conductors.value[k], matrix_rows(unit.values, STATIC_QUANTITIES * k, STATIC_QUANTITIES));
+        matrix_add(bias->field.values, section->conductors.value[k],
+                   matrix_rows(unit.values, STATIC_QUANTITIES * k, STATIC_QUANTITIES));
     const bool live = matrix_norm(bias->field.values) > 0;
     for (Medium *medium = guide->medium; medium < guide->medium + guide->regions; medium++) {
         for (int axis = 0; axis < 2; axis++)
-            medium->pockels[axis] = material_pockels(medium->material[1], box_centre(guide->mesh->box), (Point){!axis, axis});
+            medium->pockels[axis] = material_pockels(
+                medium->material[1], box_centre(guide->mesh->box), (Point){!axis, axis});
         medium->electro_optic = live && material_is_electro_optic(medium->material[1]);
         medium->varies |= medium->electro_optic;
     }
@@ -100,7 +104,9 @@ static Tensor as_seen(const Guide *guide, Tensor tensor) {
 
 Tensor guide_unbiased(const Guide *guide, int region, Point point) {
     const Medium *medium = &guide->medium[region];
-    return medium->material[1]->graded ? material_permittivity(medium->material[1], held(guide, point)) : medium->permittivity;
+    return medium->material[1]->graded
+               ? material_permittivity(medium->material[1], held(guide, point))
+               : medium->permittivity;
 }
 
 Tensor guide_pockels(const Guide *guide, int region, Point point) {
@@ -111,20 +117,25 @@ Tensor guide_pockels(const Guide *guide, int region, Point point) {
     point = held(guide, point);
     field_probe(&guide->bias->field, guide->bias->locator, point, value);
     if (medium->material[1]->graded)
-        return material_pockels(medium->material[1], point, (Point){creal(value[STATIC_X]), creal(value[STATIC_Y])});
-    return tensor_sum(tensor_sum((Tensor){0}, value[STATIC_X], medium->pockels[0]), value[STATIC_Y], medium->pockels[1]);
+        return material_pockels(medium->material[1], point,
+                                (Point){creal(value[STATIC_X]), creal(value[STATIC_Y])});
+    return tensor_sum(tensor_sum((Tensor){0}, value[STATIC_X], medium->pockels[0]), value[STATIC_Y],
+                      medium->pockels[1]);
 }
 
 Tensor guide_permittivity(const Guide *guide, int region, Point point) {
     const Tensor unbiased = guide_unbiased(guide, region, point);
-    return as_seen(guide, guide->medium[region].electro_optic ? tensor_sum(unbiased, 1, guide_pockels(guide, region, point)) : unbiased);
+    return as_seen(guide, guide->medium[region].electro_optic
+                              ? tensor_sum(unbiased, 1, guide_pockels(guide, region, point))
+                              : unbiased);
 }
 
 Tensor guide_energy_permittivity(const Guide *guide, int region, Point point) {
     const Medium *medium = &guide->medium[region];
-    return tensor_sum(
-        guide_permittivity(guide, region, point), -1,
-        as_seen(guide, medium->material[1]->graded ? slope_at(medium, held(guide, point)) : medium->slope));
+    return tensor_sum(guide_permittivity(guide, region, point), -1,
+                      as_seen(guide, medium->material[1]->graded
+                                         ? slope_at(medium, held(guide, point))
+                                         : medium->slope));
 }
 
 bool guide_varies(const void *guide, int region) {

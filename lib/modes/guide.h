@@ -8,9 +8,9 @@
 typedef struct {
     const Material *material[3]; /* a little below the wavelength, at it, and a little above */
     Tensor permittivity,
-        slope;   /* where it is uniform; the slope is by the logarithm of the wavelength */
-    Tensor edit; /* the part of the permittivity that is not the material's */
-    Tensor pockels[2];           /* for a unit static field along x and along y */
+        slope;         /* where it is uniform; the slope is by the logarithm of the wavelength */
+    Tensor edit;       /* the part of the permittivity that is not the material's */
+    Tensor pockels[2]; /* for a unit static field along x and along y */
     bool varies, electro_optic;
 } Medium;
 
@@ -28,11 +28,12 @@ typedef struct Guide {
     const Mesh *mesh;
     double wavenumber;
     int regions;
-    Medium *medium;  /* of each region */
+    Medium *medium;   /* of each region */
     const Bias *bias; /* or NULL */
-    bool reversed;   /* seen from the other end, with z reversed */
-    bool transposed; /* with the transposed tensors */
-    const struct Guide *beside; /* NULL, or another on the same regions that a mesh must suit as well */
+    bool reversed;    /* seen from the other end, with z reversed */
+    bool transposed;  /* with the transposed tensors */
+    const struct Guide
+        *beside; /* NULL, or another on the same regions that a mesh must suit as well */
 } Guide;
 
 Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *status);

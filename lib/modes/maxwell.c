@@ -52,4 +52,11 @@ static void components(const Optics *optics, Complex index, const Complex jets[J
     values[HZ] = I * jets[CURL];
 }
 
-const Formulation EDGE_FORMULATION = {.name = "edge", .fields = 2, .family = {VECTOR, SCALAR}, .fixed = fixed, .terms = terms, .mass = mass, .components = components, .negative_field = 1};
+const Formulation EDGE_FORMULATION = {.name = "edge",
+                                      .fields = 2,
+                                      .family = {VECTOR, SCALAR},
+                                      .fixed = fixed,
+                                      .terms = terms,
+                                      .mass = mass,
+                                      .components = components,
+                                      .negative_field = 1};

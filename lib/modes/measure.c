@@ -223,7 +223,8 @@ Modes modes_measure(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, 
                        .te_fraction = sum->electric[0] / (sum->electric[0] + sum->electric[1]),
                        .hybridity = fmin(peak[0], peak[1]) / fmax(peak[0], peak[1]),
                        .area = square(sum->intensity) / sum->intensity_squared,
-                       .dispersion = NAN, .divergence = divergence[m]};
+                       .dispersion = NAN,
+                       .divergence = divergence[m]};
         const bool evanescent = mode->kind == MODE_EVANESCENT;
         bool reverse = false;
         set_index(mode, &pairs.item[m], sum, &reverse);

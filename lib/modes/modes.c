@@ -24,7 +24,8 @@ int modes_next_lower(const Modes *modes, int position) {
     int next = -1;
     for (int m = 0; m < modes_confined(modes) && mode_is_confined(own); m++) {
         const double neff = modes->mode[m].neff;
-        if ((neff < own->neff || (neff == own->neff && m > position)) && (next < 0 || neff > modes->mode[next].neff))
+        if ((neff < own->neff || (neff == own->neff && m > position)) &&
+            (next < 0 || neff > modes->mode[next].neff))
             next = m;
     }
     return next;
@@ -32,7 +33,8 @@ int modes_next_lower(const Modes *modes, int position) {
 
 double modes_half_beat(const Modes *modes, int position, double wavelength) {
     const int next = modes_next_lower(modes, position);
-    return next < 0 ? NAN : wavelength / (2 * (modes->mode[position].neff - modes->mode[next].neff));
+    return next < 0 ? NAN
+                    : wavelength / (2 * (modes->mode[position].neff - modes->mode[next].neff));
 }
 
 void modes_copy_figures(const Modes *target, int to, const Modes *source, int from) {

@@ -32,9 +32,14 @@ static inline bool mode_is_confined(const Mode *mode) {
     return mode->kind == MODE_GUIDED || mode->kind == MODE_LEAKY;
 }
 
-static inline double light_intensity(const Complex value[COMPONENTS]) { return magnitude_squared(value[EX]) + magnitude_squared(value[EY]) + magnitude_squared(value[EZ]); }
+static inline double light_intensity(const Complex value[COMPONENTS]) {
+    return magnitude_squared(value[EX]) + magnitude_squared(value[EY]) +
+           magnitude_squared(value[EZ]);
+}
 
-static inline double light_flux(const Complex value[COMPONENTS]) { return 0.5 * creal(value[EX] * conj(value[HY]) - value[EY] * conj(value[HX])); }
+static inline double light_flux(const Complex value[COMPONENTS]) {
+    return 0.5 * creal(value[EX] * conj(value[HY]) - value[EY] * conj(value[HX]));
+}
 
 /* The number of confined modes; they come first. */
 int modes_confined(const Modes *modes);
@@ -66,12 +71,12 @@ void field_scale_mode(const Field *field, int mode, Complex factor);
 void field_reverse_mode(const Field *field, int mode);
 
 typedef enum {
-    PRODUCT_ELECTRIC, /* Et . Et* */
-    PRODUCT_MAGNETIC, /* Z0^2 Ht . Ht* */
-    PRODUCT_FLUX,     /* (E x H*) / 2 */
+    PRODUCT_ELECTRIC,  /* Et . Et* */
+    PRODUCT_MAGNETIC,  /* Z0^2 Ht . Ht* */
+    PRODUCT_FLUX,      /* (E x H*) / 2 */
     PRODUCT_FLUX_BACK, /* (E* x H) / 2, with H of the first field */
-    PRODUCT_FLUX_TE,  /* Ex Hy* / 2 */
-    PRODUCT_REACTION, /* (E x H) / 2 */
+    PRODUCT_FLUX_TE,   /* Ex Hy* / 2 */
+    PRODUCT_REACTION,  /* (E x H) / 2 */
     PRODUCTS
 } ProductKind;
 

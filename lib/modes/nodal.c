@@ -5,8 +5,10 @@ enum { VALUE, SLOPE };
 
 /* Quasi-TE, for Ex:   h |grad psi|^2 + (n^2 / h - h eps) psi^2
  * Quasi-TM, for Hx:  (h |grad psi|^2 + n^2 psi^2 / h) / eps - h psi^2 */
-static void scalar_terms(Complex weight_of_slope[2], Complex weight_of_index, Complex mass, Complex metric, const Complex weight[3], Coefficients *coefficients) {
-    coefficients->at[VALUE][VALUE] = weight[2] * weight_of_index / metric - weight[0] * metric * mass;
+static void scalar_terms(Complex weight_of_slope[2], Complex weight_of_index, Complex mass,
+                         Complex metric, const Complex weight[3], Coefficients *coefficients) {
+    coefficients->at[VALUE][VALUE] =
+        weight[2] * weight_of_index / metric - weight[0] * metric * mass;
     for (int i = 0; i < 2; i++)
         coefficients->at[SLOPE + i][SLOPE + i] = weight[0] * metric * weight_of_slope[i];
 }
@@ -17,7 +19,8 @@ static void te_terms(const Optics *optics, const Complex weight[3], Coefficients
 
 static void tm_terms(const Optics *optics, const Complex weight[3], Coefficients *coefficients) {
     const Complex vertical = 1 / optics->eps.at[1][1];
-    scalar_terms((Complex[]){vertical, 1 / optics->eps.at[2][2]}, vertical, 1, optics->metric, weight, coefficients);
+    scalar_terms((Complex[]){vertical, 1 / optics->eps.at[2][2]}, vertical, 1, optics->metric,
+                 weight, coefficients);
 }
 
 static bool te_fixed(Border border, Side side, int field) {
@@ -30,7 +33,8 @@ static bool tm_fixed(Border border, Side side, int field) {
     return border != (side / 2 ? BORDER_ELECTRIC : BORDER_MAGNETIC);
 }
 
-static void te_components(const Optics *optics, Complex index, const Complex jets[JETS], Complex values[COMPONENTS]) {
+static void te_components(const Optics *optics, Complex index, const Complex jets[JETS],
+                          Complex values[COMPONENTS]) {
     const Complex local = index / optics->metric;
     values[EX] = jets[VALUE];
     values[EZ] = -I * jets[SLOPE] / local;
@@ -39,7 +43,8 @@ static void te_components(const Optics *optics, Complex index, const Complex jet
     values[EY] = values[HX] = 0;
 }
 
-static void tm_components(const Optics *optics, Complex index, const Complex jets[JETS], Complex values[COMPONENTS]) {
+static void tm_components(const Optics *optics, Complex index, const Complex jets[JETS],
+                          Complex values[COMPONENTS]) {
     const Complex local = index / optics->metric;
     values[HX] = jets[VALUE];
     values[HZ] = -I * jets[SLOPE] / local;
@@ -48,33 +53,55 @@ static void tm_components(const Optics *optics, Complex index, const Complex jet
     values[EX] = values[HY] = 0;
 }
 
-const Formulation SCALAR_TE_FORMULATION = {.name = "scalar-te", .fields = 1, .fixed = te_fixed, .terms = te_terms, .components = te_components, .negative_field = -1, .waves = WAVES_TE};
-const Formulation SCALAR_TM_FORMULATION = {.name = "scalar-tm", .fields = 1, .fixed = tm_fixed, .terms = tm_terms, .components = tm_components, .negative_field = -1, .waves = WAVES_TM};
+const Formulation SCALAR_TE_FORMULATION = {.name = "scalar-te",
+                                           .fields = 1,
+                                           .fixed = te_fixed,
+                                           .terms = te_terms,
+                                           .components = te_components,
+                                           .negative_field = -1,
+                                           .waves = WAVES_TE};
+const Formulation SCALAR_TM_FORMULATION = {.name = "scalar-tm",
+                                           .fields = 1,
+                                           .fixed = tm_fixed,
+                                           .terms = tm_terms,
+                                           .components = tm_components,
+                                           .negative_field = -1,
+                                           .waves = WAVES_TM};
 
-/* Rahman and Davies: curl G . eps^-1 curl H + s div G div H - G . H, in the unknowns Hx, Hy and eta = Hz / i.
- * Gradients are false modes with n^2 below 1 / s. The curl and the divergence are each linear in n: [0] + n [1]. */
+/* Rahman and Davies: curl G . eps^-1 curl H + s div G div H - G . H, in the unknowns Hx, Hy and eta
+ * = Hz / i. Gradients are false modes with n^2 below 1 / s. The curl and the divergence are each
+ * linear in n: [0] + n [1]. */
 enum { X = 0, Y = JET, ETA = 2 * JET };
 
 static const Complex DERIVATIVE[2][4][JETS] = {
-    {{[ETA + SLOPE + 1] = I}, {[ETA + SLOPE] = -I}, {[Y + SLOPE] = 1, [X + SLOPE + 1] = -1}, {[X + SLOPE] = 1, [Y + SLOPE + 1] = 1}},
+    {{[ETA + SLOPE + 1] = I},
+     {[ETA + SLOPE] = -I},
+     {[Y + SLOPE] = 1, [X + SLOPE + 1] = -1},
+     {[X + SLOPE] = 1, [Y + SLOPE + 1] = 1}},
     {{[Y] = I}, {[X] = -I}, {0}, {[ETA] = 1}},
 };
 
-static void magnetic_terms(const Optics *optics, const Complex weight[3], Coefficients *coefficients) {
+static void magnetic_terms(const Optics *optics, const Complex weight[3],
+                           Coefficients *coefficients) {
     const Tensor inverse = tensor_inverse(optics->eps);
     for (int test = 0; test < 8; test++)
         for (int trial = 0; trial < 8; trial++) {
             const int a = test % 4, b = trial % 4;
-            const Complex factor = weight[test / 4 + trial / 4] * (a < 3 && b < 3 ? inverse.at[a][b] : a == b ? optics->penalty : 0);
+            const Complex factor = weight[test / 4 + trial / 4] * (a < 3 && b < 3 ? inverse.at[a][b]
+                                                                   : a == b       ? optics->penalty
+                                                                                  : 0);
             for (int i = 0; i < JETS && factor != 0; i++)
                 for (int j = 0; j < JETS && DERIVATIVE[test / 4][a][i] != 0; j++)
-                    coefficients->at[i][j] += factor * conj(DERIVATIVE[test / 4][a][i]) * DERIVATIVE[trial / 4][b][j];
+                    coefficients->at[i][j] +=
+                        factor * conj(DERIVATIVE[test / 4][a][i]) * DERIVATIVE[trial / 4][b][j];
         }
     for (int at = 0; at < JETS; at += JET)
         coefficients->at[at][at] -= weight[0];
 }
 
-static bool magnetic_fixed(Border border, Side side, int field) { return (field == (int)side / 2) != (border == BORDER_MAGNETIC); }
+static bool magnetic_fixed(Border border, Side side, int field) {
+    return (field == (int)side / 2) != (border == BORDER_MAGNETIC);
+}
 
 static void magnetic_derivatives(Complex index, const Complex jets[JETS], Complex values[4]) {
     for (int a = 0; a < 4; a++) {
@@ -84,15 +111,24 @@ static void magnetic_derivatives(Complex index, const Complex jets[JETS], Comple
     }
 }
 
-static void magnetic_components(const Optics *optics, Complex index, const Complex jets[JETS], Complex values[COMPONENTS]) {
+static void magnetic_components(const Optics *optics, Complex index, const Complex jets[JETS],
+                                Complex values[COMPONENTS]) {
     const Tensor inverse = tensor_inverse(optics->eps);
     Complex curl[4];
     magnetic_derivatives(index, jets, curl);
     for (int i = 0; i < 3; i++)
-        values[EX + i] = -I * (inverse.at[i][0] * curl[0] + inverse.at[i][1] * curl[1] + inverse.at[i][2] * curl[2]);
+        values[EX + i] = -I * (inverse.at[i][0] * curl[0] + inverse.at[i][1] * curl[1] +
+                               inverse.at[i][2] * curl[2]);
     values[HX] = jets[X];
     values[HY] = jets[Y];
     values[HZ] = I * jets[ETA];
 }
 
-const Formulation MAGNETIC_FORMULATION = {.name = "hfield", .fields = 3, .fixed = magnetic_fixed, .terms = magnetic_terms, .components = magnetic_components, .derivatives = magnetic_derivatives, .negative_field = -1, .waves = WAVES_BOTH};
+const Formulation MAGNETIC_FORMULATION = {.name = "hfield",
+                                          .fields = 3,
+                                          .fixed = magnetic_fixed,
+                                          .terms = magnetic_terms,
+                                          .components = magnetic_components,
+                                          .derivatives = magnetic_derivatives,
+                                          .negative_field = -1,
+                                          .waves = WAVES_BOTH};

@@ -41,7 +41,9 @@ bool eigenpair_is_new(const Eigenpairs *known, const Eigenpair *pair) {
 }
 
 static Optics optics_at(const Guide *guide, const Formulation *formulation, const Site *site) {
-    return (Optics){guide_permittivity(guide, site->region, site->point), guide_metric(guide, site->x), formulation->penalty[!box_contains(guide->mesh->box, site->point)]};
+    return (Optics){guide_permittivity(guide, site->region, site->point),
+                    guide_metric(guide, site->x),
+                    formulation->penalty[!box_contains(guide->mesh->box, site->point)]};
 }
 
 static void terms_kernel(const void *context, const Site *site, Coefficients *coefficients) {
@@ -275,7 +277,8 @@ static void convert(const void *context, const Site *site, int solution, const C
                     Complex *values) {
     const Sampling *sampling = context;
     Optics optics = {.metric = guide_metric(&sampling->guide, site->x)};
-    if (sampling->formulation->family[0] != VECTOR) /* edge elements need no medium for their fields */
+    if (sampling->formulation->family[0] !=
+        VECTOR) /* edge elements need no medium for their fields */
         optics = optics_at(&sampling->guide, sampling->formulation, site);
     sampling->formulation->components(&optics, sampling->index[solution], jets, values);
     for (int c = HX; c <= HZ; c++)
@@ -296,7 +299,8 @@ Field pencil_fields(Pool *pool, const Pencil *pencil, Eigenpairs pairs, bool lef
     return field;
 }
 
-static void differentiate(const void *context, const Site *site, int solution, const Complex jets[JETS], Complex *values) {
+static void differentiate(const void *context, const Site *site, int solution,
+                          const Complex jets[JETS], Complex *values) {
     const Sampling *sampling = context;
     (void)site;
     sampling->formulation->derivatives(sampling->index[solution], jets, values);
@@ -307,7 +311,8 @@ double pencil_divergence(const Pencil *pencil, const Eigenpair *pair) {
         return NAN;
     Pool *pool = pool_new(NULL);
     const Sampling sampling = {*pencil->guide, pencil->formulation, &(Complex){csqrt(pair->value)}};
-    const Field field = field_from_solutions(pool, pencil->space, pair->right, &(Conversion){4, differentiate, NULL, &sampling});
+    const Field field = field_from_solutions(pool, pencil->space, pair->right,
+                                             &(Conversion){4, differentiate, NULL, &sampling});
     double sum[2] = {0, 0};
     for (Tour tour = tour_start(pool, &field); tour_next(&tour);)
         for (int k = 0; k < 4; k++)

@@ -78,7 +78,8 @@ bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs
 /* The six components of each right vector, or of each left one, in any scale. */
 Field pencil_fields(Pool *pool, const Pencil *pencil, Eigenpairs pairs, bool left);
 
-/* The norm of div H over that of div H and curl H together: near 0 for a true mode, and near 1 for a false one. NaN if the formulation has no such modes. */
+/* The norm of div H over that of div H and curl H together: near 0 for a true mode, and near 1 for
+ * a false one. NaN if the formulation has no such modes. */
 double pencil_divergence(const Pencil *pencil, const Eigenpair *pair);
 
 #endif

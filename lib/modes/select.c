@@ -78,9 +78,11 @@ static int drop_false_modes(Stage *stage) {
 
 static bool survey_stage(Solution *solution, Search search, Status *status) {
     Stage *stage = &solution->stage;
-    const bool counting = survey_can_count(stage->pencil, &solution->spectrum) && isnan(solution->request->near);
+    const bool counting =
+        survey_can_count(stage->pencil, &solution->spectrum) && isnan(solution->request->near);
     for (const int wanted = search.count;; search.count *= 2) {
-        if (!(counting ? survey_by_counting : survey_by_scanning)(stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status))
+        if (!(counting ? survey_by_counting : survey_by_scanning)(
+                stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status))
             return false;
         const int found = stage->pairs.count, dropped = drop_false_modes(stage);
         solution->false_modes = dropped;
@@ -257,8 +259,9 @@ bool select_missed_modes(Solution *solution, bool *added, Status *status) {
     const int before = stage->pairs.count, count = wanted_count(solution->request);
     int above = 0;
     *added = false;
-    if (!solution->complete || solution->false_modes || !survey_can_count(stage->pencil, &solution->spectrum) ||
-        (count && before >= count) || solution->threshold >= solution->spectrum.highest)
+    if (!solution->complete || solution->false_modes ||
+        !survey_can_count(stage->pencil, &solution->spectrum) || (count && before >= count) ||
+        solution->threshold >= solution->spectrum.highest)
         return true;
     if (!pencil_shift(stage->pencil, solution->threshold, &above, status))
         return false;

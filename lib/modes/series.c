@@ -83,7 +83,8 @@ static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const
  * that one to its phase. `source` gets each new mode's old one, or -1. Returns how many old ones
  * are left over. */
 static int match(Pool *pool, const Modes *old, const Modes *modes, int *source) {
-    const Products products = modes_products(pool, &modes->field, &old->field, box_everything(), 1U << PRODUCT_FLUX | 1U << PRODUCT_FLUX_BACK);
+    const Products products = modes_products(pool, &modes->field, &old->field, box_everything(),
+                                             1U << PRODUCT_FLUX | 1U << PRODUCT_FLUX_BACK);
     const Matrix forth = products.of[PRODUCT_FLUX], back = products.of[PRODUCT_FLUX_BACK];
     bool *taken = NEW(pool, bool, old->count);
     for (int m = 0; m < modes->count; m++)

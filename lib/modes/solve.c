@@ -199,27 +199,34 @@ static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *ear
     return true;
 }
 
-/* The false modes of the H formulation lie below 1 / penalty. By default that puts them all beneath the guided ones; beyond the box it
- * always does, since there they would be a continuum. */
+/* The false modes of the H formulation lie below 1 / penalty. By default that puts them all beneath
+ * the guided ones; beyond the box it always does, since there they would be a continuum. */
 static bool set_penalty(const Solution *solution, Formulation *formulation, Status *status) {
     const Spectrum *spectrum = &solution->spectrum;
     if (!formulation->derivatives)
         return true;
-    if (solution->guide->section->bend.curvature != 0 || solution->request->radiation || spectrum->metal)
-        return FAIL(status, "--method hfield treats no bends, metals or --radiation; use the default method");
-    const double safe = 1 / (0.9 * fmin(spectrum->cladding, spectrum->closed ? spectrum->highest / 2 : spectrum->cutoff));
+    if (solution->guide->section->bend.curvature != 0 || solution->request->radiation ||
+        spectrum->metal)
+        return FAIL(
+            status,
+            "--method hfield treats no bends, metals or --radiation; use the default method");
+    const double safe = 1 / (0.9 * fmin(spectrum->cladding, spectrum->closed ? spectrum->highest / 2
+                                                                             : spectrum->cutoff));
     formulation->penalty[0] = solution->request->penalty > 0 ? solution->request->penalty : safe;
     formulation->penalty[1] = fmax(formulation->penalty[0], safe);
     return true;
 }
 
-bool modes_solve(Pool *pool, const Guide *guide, const Request *request, const Mesh *earlier, const Mesh **used, Modes *modes, Status *status) {
+bool modes_solve(Pool *pool, const Guide *guide, const Request *request, const Mesh *earlier,
+                 const Mesh **used, Modes *modes, Status *status) {
     Pool *scratch = pool_new(NULL);
     Formulation formulation = *request->formulation;
     Request own = *request;
     own.formulation = &formulation;
-    Solution solution = {.guide = guide, .request = &own, .spectrum = guide_spectrum(guide, formulation.waves)};
-    const bool ok = set_penalty(&solution, &formulation, status) && solve(pool, scratch, &solution, earlier, modes, status);
+    Solution solution = {
+        .guide = guide, .request = &own, .spectrum = guide_spectrum(guide, formulation.waves)};
+    const bool ok = set_penalty(&solution, &formulation, status) &&
+                    solve(pool, scratch, &solution, earlier, modes, status);
     if (ok)
         *used = mesh_copy(pool, solution.stage.pencil->space->mesh);
     pool_free(scratch);

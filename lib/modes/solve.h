@@ -9,10 +9,10 @@ typedef struct {
     int count;        /* 0 for all that are guided */
     double near;      /* NaN for the highest */
     double tolerance; /* on neff */
-    double margin; /* a new mesh is refined to this fraction of the tolerance, so that a sweep can
-                      keep it */
+    double margin;  /* a new mesh is refined to this fraction of the tolerance, so that a sweep can
+                       keep it */
     double penalty; /* of the H formulation; 0 to choose it */
-    int order;     /* 0 to choose each triangle's */
+    int order;      /* 0 to choose each triangle's */
     bool refine;
     int radiation;
     bool dispersion;

@@ -42,11 +42,13 @@ static double layer_highest(const Slab *slab, int layer) {
     return tensor_highest(slab_permittivity(slab, own->region, (own->from + own->to) / 2));
 }
 
-static Slab slab_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology, int side, Waves waves) {
+static Slab slab_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology,
+                         int side, Waves waves) {
     const int along = 1 - side / 2;
     Slab slab = {.pool = pool,
                  .guide = guide,
-                 .side = side, .waves = waves,
+                 .side = side,
+                 .waves = waves,
                  .end = {mesh->border[along ? BOTTOM : LEFT], mesh->border[along ? TOP : RIGHT]}};
     for (const Edge *edge = topology->edge; edge < topology->edge + topology->edges; edge++)
         if (edge->triangle[1] < 0 && (int)mesh_edge_side(mesh, edge) == side) {
@@ -156,7 +158,8 @@ static double slab_threshold(Slab slab) {
                 low = fmax(low, highest);
         }
     }
-    if (high == 0 || (least > 0 && (high <= low || (high == least && slab.end[0] == slab.end[1] && slab.waves == WAVES_BOTH))))
+    if (high == 0 || (least > 0 && (high <= low || (high == least && slab.end[0] == slab.end[1] &&
+                                                    slab.waves == WAVES_BOTH))))
         return high;
     high *= least > 0 ? 1.001 : 16;
     const double step = 2 / (slab.guide->wavenumber * sqrt(high - fmin(least, low)));

@@ -1,9 +1,12 @@
-/* First-order perturbation theory: the change K of the matrix of effective indices, in da/dz = -i k0 (n + K) a.
+/* First-order perturbation theory: the change K of the matrix of effective indices, in da/dz = -i
+ * k0 (n + K) a.
  *
- *     K_ij = integral of (F_i . d(eps) E_j - Z0^2 G_i . d(mu) H_j) / (4 Z0 N_i),   N_i = integral of (E_i x H_i) / 2,
+ *     K_ij = integral of (F_i . d(eps) E_j - Z0^2 G_i . d(mu) H_j) / (4 Z0 N_i),   N_i = integral
+ * of (E_i x H_i) / 2,
  *
- * where (F, G) is mode i travelling backwards. That needs no conjugate, so it holds with loss and leakage. In a medium that is not its own
- * adjoint, (F, G) comes from the conjugate mode, which is exact without loss. */
+ * where (F, G) is mode i travelling backwards. That needs no conjugate, so it holds with loss and
+ * leakage. In a medium that is not its own adjoint, (F, G) comes from the conjugate mode, which is
+ * exact without loss. */
 #ifndef WG_PERTURB_COUPLING_H
 #define WG_PERTURB_COUPLING_H
 
@@ -16,7 +19,8 @@ typedef struct {
     Complex *norm; /* 4 Z0 N */
 } Unperturbed;
 
-Unperturbed unperturbed_new(Pool *pool, const Guide *guide, const Modes *modes, const Status *status);
+Unperturbed unperturbed_new(Pool *pool, const Guide *guide, const Modes *modes,
+                            const Status *status);
 
 typedef struct {
     const Unperturbed *base;
@@ -26,7 +30,9 @@ typedef struct {
 
 Coupling coupling_new(Pool *pool, const Unperturbed *base, bool diagonal);
 
-/* Adds one point of the integral; `mu` may be NULL. `tested` and `trial` hold all modes' components there. */
-void coupling_add(const Coupling *coupling, Complex weight, const Complex *tested, const Tensor *eps, const Tensor *mu, const Complex *trial);
+/* Adds one point of the integral; `mu` may be NULL. `tested` and `trial` hold all modes' components
+ * there. */
+void coupling_add(const Coupling *coupling, Complex weight, const Complex *tested,
+                  const Tensor *eps, const Tensor *mu, const Complex *trial);
 
 #endif

@@ -1,4 +1,5 @@
-/* Laplace's equation for the electrodes. The borders are insulating, whatever they are for the light. */
+/* Laplace's equation for the electrodes. The borders are insulating, whatever they are for the
+ * light. */
 #ifndef WG_PERTURB_ELECTROSTATICS_H
 #define WG_PERTURB_ELECTROSTATICS_H
 

@@ -27,12 +27,21 @@ typedef struct {
 static Tensor change_at(const Change *change, int region, Point point) {
     const Guide *guide = change->work->guide;
     const Tensor eps = guide_unbiased(guide, region, point);
-    const Complex step = quantity_at(&change->n, point) - I * (quantity_at(&change->k, point) + quantity_at(&change->alpha, point) / (2 * guide->wavenumber * MICROMETRES_PER_CM));
-    const Complex scalar = quantity_at(&change->eps, point) - I * quantity_at(&change->eps_loss, point);
+    const Complex step =
+        quantity_at(&change->n, point) -
+        I * (quantity_at(&change->k, point) +
+             quantity_at(&change->alpha, point) / (2 * guide->wavenumber * MICROMETRES_PER_CM));
+    const Complex scalar =
+        quantity_at(&change->eps, point) - I * quantity_at(&change->eps_loss, point);
     Tensor sum = tensor_settings_apply(&change->entries, (Tensor){0}, point);
     for (int i = 0; i < 3; i++)
         sum.at[i][i] += scalar + 2 * step * csqrt(eps.at[i][i]);
-    return change->rotation.given ? tensor_sum(sum, 1, faraday_tensor(quantity_at(&change->rotation, point), change->magnetization, creal(csqrt(tensor_mean(eps))), guide->section->wavelength)) : sum;
+    return change->rotation.given
+               ? tensor_sum(sum, 1,
+                            faraday_tensor(quantity_at(&change->rotation, point),
+                                           change->magnetization, creal(csqrt(tensor_mean(eps))),
+                                           guide->section->wavelength))
+               : sum;
 }
 
 static void add_point(void *context, const Site *site, double weight, const Complex *values) {
@@ -42,39 +51,57 @@ static void add_point(void *context, const Site *site, double weight, const Comp
         return;
     const Tensor tensor = change_at(change, site->region, site->point);
     const double largest = square(tensor_distance(tensor, (Tensor){0}));
-    coupling_add(&change->work->sum, weight * site->measure * guide_metric(base->guide, site->x), values, &tensor, NULL, values);
+    coupling_add(&change->work->sum, weight * site->measure * guide_metric(base->guide, site->x),
+                 values, &tensor, NULL, values);
     for (int m = 0; m < base->modes->count; m++, values += COMPONENTS)
-        change->mean_square[m] += weight * site->area * largest * light_intensity(values) / (cabs(base->norm[m]) * 2 * cabs(mode_index(&base->modes->mode[m])));
+        change->mean_square[m] +=
+            weight * site->area * largest * light_intensity(values) /
+            (cabs(base->norm[m]) * 2 * cabs(mode_index(&base->modes->mode[m])));
 }
 
 static bool find_regions(const Work *work, const char *name, bool *in_region, Status *status) {
     const Section *section = work->guide->section;
     Words names = {0};
     for (int r = 0; r < section->regions; r++) {
-        in_region[r] = text_equal(name, "all") || text_equal(name, section->region[r].name) || text_equal(name, section_material(section, r)->name);
+        in_region[r] = text_equal(name, "all") || text_equal(name, section->region[r].name) ||
+                       text_equal(name, section_material(section, r)->name);
         words_add(work->pool, &names, section->region[r].name);
         words_add(work->pool, &names, section_material(section, r)->name);
     }
     words_add(work->pool, &names, "all");
-    return words_find(names, name) >= 0 || FAIL(status, "%s has no region '%s'%s", section_name(section), name, words_suggest(work->pool, names, name));
+    return words_find(names, name) >= 0 ||
+           FAIL(status, "%s has no region '%s'%s", section_name(section), name,
+                words_suggest(work->pool, names, name));
 }
 
 static bool apply_change(Work *work, const Statement *statement, Status *status) {
     static const char *const keys[] = {"alpha", "theta", "n", "k", "eps", "eps_loss"};
     const Modes *modes = work->sum.base->modes;
-    Change change = {.work = work, .in_region = NEW(work->pool, bool, work->guide->regions), .mean_square = NEW(work->pool, double, modes->count)};
-    Quantity *const quantity[] = {&change.alpha, &change.rotation, &change.n, &change.k, &change.eps, &change.eps_loss};
+    Change change = {.work = work,
+                     .in_region = NEW(work->pool, bool, work->guide->regions),
+                     .mean_square = NEW(work->pool, double, modes->count)};
+    Quantity *const quantity[] = {&change.alpha, &change.rotation, &change.n,
+                                  &change.k,     &change.eps,      &change.eps_loss};
     Box box = box_everything();
     for (int k = 0; k < COUNT_OF(keys); k++)
-        if (statement_setting(statement, keys[k]) && !scope_quantity(work->scope, statement_setting(statement, keys[k]), quantity[k], status))
+        if (statement_setting(statement, keys[k]) &&
+            !scope_quantity(work->scope, statement_setting(statement, keys[k]), quantity[k],
+                            status))
             return false;
-    if (!find_regions(work, statement->operands.count ? statement->operands.item[0] : "all", change.in_region, status) || !tensor_settings_parse(statement, work->scope, &change.entries, status) || (change.rotation.given && !magnetization_parse(statement, work->scope, change.magnetization, status)) || !statement_range(statement, work->scope, "x", &box.edge[LEFT], status) || !statement_range(statement, work->scope, "y", &box.edge[BOTTOM], status))
+    if (!find_regions(work, statement->operands.count ? statement->operands.item[0] : "all",
+                      change.in_region, status) ||
+        !tensor_settings_parse(statement, work->scope, &change.entries, status) ||
+        (change.rotation.given &&
+         !magnetization_parse(statement, work->scope, change.magnetization, status)) ||
+        !statement_range(statement, work->scope, "x", &box.edge[LEFT], status) ||
+        !statement_range(statement, work->scope, "y", &box.edge[BOTTOM], status))
         return false;
     field_integrate(&modes->field, box, add_point, &change);
     for (int m = 0; m < modes->count; m++)
         work->size[m] = hypot(work->size[m], sqrt(change.mean_square[m]));
     work->only_volts = false;
-    return isfinite(matrix_norm(work->sum.matrix[0])) || FAIL(status, "the change is not finite everywhere");
+    return isfinite(matrix_norm(work->sum.matrix[0])) ||
+           FAIL(status, "the change is not finite everywhere");
 }
 
 static int find_parameter(Work *work, const char *name, Status *status) {
@@ -82,14 +109,17 @@ static int find_parameter(Work *work, const char *name, Status *status) {
     words_add(work->pool, &names, "wavelength");
     if (words_find(names, name) >= 0)
         return words_find(names, name);
-    status_set(status, "%s has no parameter '%s'%s", section_name(work->guide->section), name, words_suggest(work->pool, names, name));
+    status_set(status, "%s has no parameter '%s'%s", section_name(work->guide->section), name,
+               words_suggest(work->pool, names, name));
     return -1;
 }
 
-/* A given amount is a real change, and counts towards the limit of first order; without one it is a derivative. */
+/* A given amount is a real change, and counts towards the limit of first order; without one it is a
+ * derivative. */
 static void note_amount(Work *work, const Statement *statement, Matrix before) {
     for (int m = 0; m < before.rows && statement_setting(statement, "by"); m++)
-        work->size[m] = hypot(work->size[m], cabs(matrix_get(work->sum.matrix[0], m, m) - matrix_get(before, m, m)));
+        work->size[m] = hypot(
+            work->size[m], cabs(matrix_get(work->sum.matrix[0], m, m) - matrix_get(before, m, m)));
 }
 
 static bool apply_vary(Work *work, const Statement *statement, Status *status) {
@@ -97,13 +127,16 @@ static bool apply_vary(Work *work, const Statement *statement, Status *status) {
     const char *name = statement->operands.item[0];
     if (text_equal(name, "all") && words_find(all, name) < 0) {
         for (int k = 0; k <= all.count; k++)
-            words_add(work->pool, &work->shifts->parameters, k < all.count ? all.item[k] : "wavelength");
+            words_add(work->pool, &work->shifts->parameters,
+                      k < all.count ? all.item[k] : "wavelength");
         return !statement_setting(statement, "by") || FAIL(status, "vary all takes no by=");
     }
     const Matrix before = matrix_copy(work->pool, COMPLEX, work->sum.matrix[0]);
     double amount = 1;
     bool voltage = false;
-    if (find_parameter(work, name, status) < 0 || !statement_number(statement, work->scope, "by", &amount, status) || !coupling_add_parameter(&work->sum, name, amount, &voltage, status))
+    if (find_parameter(work, name, status) < 0 ||
+        !statement_number(statement, work->scope, "by", &amount, status) ||
+        !coupling_add_parameter(&work->sum, name, amount, &voltage, status))
         return false;
     note_amount(work, statement, before);
     work->only_volts &= voltage && isnan(work->shifts->volts);
@@ -113,36 +146,49 @@ static bool apply_vary(Work *work, const Statement *statement, Status *status) {
 
 static bool apply_tolerance(Work *work, const Statement *statement, Status *status) {
     double sigma = 0;
-    if (find_parameter(work, statement->operands.item[0], status) < 0 || !statement_number(statement, work->scope, "sigma", &sigma, status))
+    if (find_parameter(work, statement->operands.item[0], status) < 0 ||
+        !statement_number(statement, work->scope, "sigma", &sigma, status))
         return false;
-    work->shifts->tolerance[words_add(work->pool, &work->shifts->parameters, statement->operands.item[0])] = sigma;
+    work->shifts
+        ->tolerance[words_add(work->pool, &work->shifts->parameters, statement->operands.item[0])] =
+        sigma;
     return sigma >= 0 || FAIL(status, "sigma= cannot be negative");
 }
 
-static bool read_segment(const Work *work, const Statement *statement, Segment *segment, Status *status) {
-    const char *from = statement_setting(statement, "from"), *to = statement_setting(statement, "to"), *x = statement_setting(statement, "x"), *y = statement_setting(statement, "y");
+static bool read_segment(const Work *work, const Statement *statement, Segment *segment,
+                         Status *status) {
+    const char *from = statement_setting(statement, "from"),
+               *to = statement_setting(statement, "to"), *x = statement_setting(statement, "x"),
+               *y = statement_setting(statement, "y");
     if (from && to && !x && !y) {
         double end[2][2];
-        if (!evaluate_list(work->pool, work->scope, from, ',', 2, end[0], status) || !evaluate_list(work->pool, work->scope, to, ',', 2, end[1], status))
+        if (!evaluate_list(work->pool, work->scope, from, ',', 2, end[0], status) ||
+            !evaluate_list(work->pool, work->scope, to, ',', 2, end[1], status))
             return false;
         const double length = hypot(end[1][0] - end[0][0], end[1][1] - end[0][1]);
         const Point along = {(end[1][0] - end[0][0]) / length, (end[1][1] - end[0][1]) / length};
         const double turn = along.x > 1e-9 || (along.x > -1e-9 && along.y < 0) ? 1 : -1;
-        *segment = (Segment){{end[0][0], end[0][1]}, along, {-turn * along.y, turn * along.x}, {0, length}};
-        return (length > 0 && isfinite(length)) || FAIL(status, "from= and to= must be two finite points");
+        *segment = (Segment){
+            {end[0][0], end[0][1]}, along, {-turn * along.y, turn * along.x}, {0, length}};
+        return (length > 0 && isfinite(length)) ||
+               FAIL(status, "from= and to= must be two finite points");
     }
     const bool level = y && text_split_outside(work->pool, y, ':').count == 1;
     if (from || to || (!level && (!x || text_split_outside(work->pool, x, ':').count > 1)))
         return FAIL(status, "write move y=C [x=A:B], move x=C [y=A:B], or move from=X,Y to=X,Y");
     *segment = (Segment){{0, 0}, {level, !level}, {!level, level}, {-INFINITY, INFINITY}};
-    return statement_number(statement, work->scope, level ? "y" : "x", level ? &segment->from.y : &segment->from.x, status) && statement_range(statement, work->scope, level ? "x" : "y", segment->span, status);
+    return statement_number(statement, work->scope, level ? "y" : "x",
+                            level ? &segment->from.y : &segment->from.x, status) &&
+           statement_range(statement, work->scope, level ? "x" : "y", segment->span, status);
 }
 
 static bool apply_move(Work *work, const Statement *statement, Status *status) {
     const Matrix before = matrix_copy(work->pool, COMPLEX, work->sum.matrix[0]);
     Segment segment;
     double amount = 1;
-    if (!read_segment(work, statement, &segment, status) || !statement_number(statement, work->scope, "by", &amount, status) || !coupling_add_segment(&work->sum, &segment, amount, status))
+    if (!read_segment(work, statement, &segment, status) ||
+        !statement_number(statement, work->scope, "by", &amount, status) ||
+        !coupling_add_segment(&work->sum, &segment, amount, status))
         return false;
     note_amount(work, statement, before);
     work->only_volts = false;
@@ -170,12 +216,22 @@ static int check_statement(const Statement *statement, Status *status) {
         words_add(statement->pool, &keywords, KINDS[k].keyword);
     const int k = words_find(keywords, statement->keyword);
     if (k < 0) {
-        status_set(status, "unknown statement '%.60s'%s", statement->keyword, words_suggest(statement->pool, keywords, statement->keyword));
+        status_set(status, "unknown statement '%.60s'%s", statement->keyword,
+                   words_suggest(statement->pool, keywords, statement->keyword));
         return -1;
     }
     const bool delta = text_equal(statement->keyword, "delta");
     const int places = !!statement_setting(statement, "x") + !!statement_setting(statement, "y");
-    const bool ok = statement_expect(statement, KINDS[k].operands < 0 ? smaller(statement->operands.count, 1) : KINDS[k].operands, delta ? text_format(statement->pool, "%s %s", KINDS[k].keys, TENSOR_KEYS) : KINDS[k].keys, status) && (!KINDS[k].required || statement_require(statement, KINDS[k].required, status)) && (!delta || statement->keys.count > places || FAIL(status, "delta needs a change, such as n= or eps="));
+    const bool ok =
+        statement_expect(statement,
+                         KINDS[k].operands < 0 ? smaller(statement->operands.count, 1)
+                                               : KINDS[k].operands,
+                         delta ? text_format(statement->pool, "%s %s", KINDS[k].keys, TENSOR_KEYS)
+                               : KINDS[k].keys,
+                         status) &&
+        (!KINDS[k].required || statement_require(statement, KINDS[k].required, status)) &&
+        (!delta || statement->keys.count > places ||
+         FAIL(status, "delta needs a change, such as n= or eps="));
     return ok ? k : -1;
 }
 
@@ -193,35 +249,49 @@ static void fill_sensitivities(Work *work, Status *status) {
     for (int p = 0; p < shifts->parameters.count; p++) {
         const Coupling own = coupling_new(work->pool, work->sum.base, true);
         bool voltage = false;
-        const bool ok = coupling_add_parameter(&own, shifts->parameters.item[p], 1, &voltage, status);
+        const bool ok =
+            coupling_add_parameter(&own, shifts->parameters.item[p], 1, &voltage, status);
         if (!ok)
             status_warn(status, "%s", status->error);
         shifts->sets_voltage[p] = voltage;
         for (int m = 0; m < modes; m++)
-            matrix_set(shifts->sensitivity, p, m, ok ? matrix_get(own.matrix[0], m, m) : NAN * (1 + I));
+            matrix_set(shifts->sensitivity, p, m,
+                       ok ? matrix_get(own.matrix[0], m, m) : NAN * (1 + I));
     }
 }
 
-/* Second order is about the square of the change over the distance to the modes that are left out. */
+/* Second order is about the square of the change over the distance to the modes that are left out.
+ */
 static void flag_large(const Work *work, const Status *status) {
     const Modes *modes = work->sum.base->modes;
     const Spectrum spectrum = guide_spectrum(work->guide, WAVES_BOTH);
     for (int m = 0; m < modes_confined(modes); m++) {
-        const double neff = modes->mode[m].neff, cladding = sqrt(spectrum.cladding), room = neff > cladding ? neff - cladding : 0.1 * neff;
+        const double neff = modes->mode[m].neff, cladding = sqrt(spectrum.cladding),
+                     room = neff > cladding ? neff - cladding : 0.1 * neff;
         if (work->size[m] > 0.1 * room) {
-            status_warn(status, "the perturbation is too large for first order: it changes the index that mode %d sees by %.2g, and the mode is bound by %.2g", modes->mode[m].label, work->size[m], room);
+            status_warn(status,
+                        "the perturbation is too large for first order: it changes the index that "
+                        "mode %d sees by %.2g, and the mode is bound by %.2g",
+                        modes->mode[m].label, work->size[m], room);
             return;
         }
     }
 }
 
-bool perturbation_apply(Pool *pool, Statements statements, const Guide *guide, const Modes *modes, Shifts *shifts, Status *status) {
+bool perturbation_apply(Pool *pool, Statements statements, const Guide *guide, const Modes *modes,
+                        Shifts *shifts, Status *status) {
     const Values parameters = guide->section->parameters;
     if (modes->backward)
         return FAIL(status, "perturbations need forward modes; run wg-modes without --backward");
     const Unperturbed base = unperturbed_new(pool, guide, modes, status);
-    Work work = {pool, scope_new(pool), guide, coupling_new(pool, &base, false), shifts, NEW(pool, double, modes->count), true};
-    *shifts = (Shifts){.coupling = {work.sum.matrix[0], work.sum.matrix[1]}, .volts = NAN, .tolerance = NEW(pool, double, parameters.names.count + 1), .sets_voltage = NEW(pool, int, parameters.names.count + 1)};
+    Work work = {pool,   scope_new(pool),
+                 guide,  coupling_new(pool, &base, false),
+                 shifts, NEW(pool, double, modes->count),
+                 true};
+    *shifts = (Shifts){.coupling = {work.sum.matrix[0], work.sum.matrix[1]},
+                       .volts = NAN,
+                       .tolerance = NEW(pool, double, parameters.names.count + 1),
+                       .sets_voltage = NEW(pool, int, parameters.names.count + 1)};
     for (int k = 0; k <= parameters.names.count; k++) {
         const char *name = k < parameters.names.count ? parameters.names.item[k] : "wavelength";
         scope_define(work.scope, name, section_value(guide->section, name));

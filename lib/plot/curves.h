@@ -8,7 +8,7 @@
 typedef struct {
     const char *x;
     Words y;
-    Words by; /* the columns that tell curves apart; none to find them */
+    Words by;                      /* the columns that tell curves apart; none to find them */
     const char *x_label, *y_label; /* NULL for the columns' own */
     bool log[2], points;
 } Curves;

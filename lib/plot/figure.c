@@ -9,7 +9,9 @@ extern char **environ;
 
 const char *const FORMAT_NAMES[FORMATS] = {"png", "svg", "pdf", "txt"};
 
-static void close_file(void *file) { fclose(file); }
+static void close_file(void *file) {
+    fclose(file);
+}
 
 static FILE *scratch_file(Pool *pool, Status *status) {
     FILE *file = tmpfile();
@@ -31,56 +33,83 @@ const char *figure_quote(const Figure *figure, const char *text) {
     /* Gnuplot can misread doubled quotes, so a quote becomes its typographic twin. */
     for (char *at = plain; *at; at++)
         *at = (char)((unsigned char)*at < ' ' ? ' ' : *at);
-    return text_format(figure->pool, "'%s'", text_join(figure->pool, text_split(figure->pool, plain, '\''), "\u2019"));
+    return text_format(figure->pool, "'%s'",
+                       text_join(figure->pool, text_split(figure->pool, plain, '\''), "\u2019"));
 }
 
 static void set_terminal(const Figure *figure) {
     const Point size = figure->size;
     fputs("set encoding utf8\n", figure->script);
     if (figure->format == FORMAT_TEXT)
-        fprintf(figure->script, "set terminal dumb nofeed noenhanced size 100,%d\n", 28 * figure->rows);
+        fprintf(figure->script, "set terminal dumb nofeed noenhanced size 100,%d\n",
+                28 * figure->rows);
     else if (figure->format == FORMAT_PDF)
-        fprintf(figure->script, "set terminal pdfcairo noenhanced size %gin,%gin font 'sans,14'\n", size.x / 96, size.y / 96);
+        fprintf(figure->script, "set terminal pdfcairo noenhanced size %gin,%gin font 'sans,14'\n",
+                size.x / 96, size.y / 96);
     else
-        fprintf(figure->script, "set terminal %s noenhanced size %.0f,%.0f background 'white' font 'sans,%d'\n", figure->format == FORMAT_SVG ? "svg" : "pngcairo", size.x, size.y, figure->format == FORMAT_SVG ? 13 : 10);
+        fprintf(figure->script,
+                "set terminal %s noenhanced size %.0f,%.0f background 'white' font 'sans,%d'\n",
+                figure->format == FORMAT_SVG ? "svg" : "pngcairo", size.x, size.y,
+                figure->format == FORMAT_SVG ? 13 : 10);
 }
 
-void figure_lay_out(Figure *figure, int panels, int columns, double aspect, bool true_aspect, double right) {
+void figure_lay_out(Figure *figure, int panels, int columns, double aspect, bool true_aspect,
+                    double right) {
     const double heading = figure->title ? 30 : 0;
     figure->columns = figure->format == FORMAT_TEXT ? 1 : columns;
     figure->rows = (panels + figure->columns - 1) / figure->columns;
     figure->margin = (Box){{true_aspect ? 70 : 105, right, 55, 34}};
-    const Point around = {figure->margin.edge[LEFT] + right, figure->margin.edge[BOTTOM] + figure->margin.edge[TOP]};
+    const Point around = {figure->margin.edge[LEFT] + right,
+                          figure->margin.edge[BOTTOM] + figure->margin.edge[TOP]};
     if (figure->size.x > 0) {
-        figure->panel = (Point){fmax(figure->size.x / figure->columns - around.x, 40), fmax((figure->size.y - heading) / figure->rows - around.y, 30)};
+        figure->panel = (Point){fmax(figure->size.x / figure->columns - around.x, 40),
+                                fmax((figure->size.y - heading) / figure->rows - around.y, 30)};
     } else {
         const double width = columns == 1 ? 680 : columns == 2 ? 440 : 340;
         figure->panel = (Point){width, fmin(width * aspect, 0.85 * width)};
     }
     if (true_aspect)
-        figure->panel = (Point){fmin(figure->panel.x, figure->panel.y / aspect), fmin(figure->panel.y, figure->panel.x * aspect)};
+        figure->panel = (Point){fmin(figure->panel.x, figure->panel.y / aspect),
+                                fmin(figure->panel.y, figure->panel.x * aspect)};
     if (figure->size.x == 0)
-        figure->size = (Point){ceil(figure->columns * (fmax(figure->panel.x, 200) + around.x)), ceil(figure->rows * (figure->panel.y + around.y) + heading)};
+        figure->size = (Point){ceil(figure->columns * (fmax(figure->panel.x, 200) + around.x)),
+                               ceil(figure->rows * (figure->panel.y + around.y) + heading)};
     set_terminal(figure);
     if (figure->format == FORMAT_TEXT)
-        fprintf(figure->script, "set multiplot layout %d,1 title %s\n", figure->rows, figure_quote(figure, figure->title ? figure->title : ""));
+        fprintf(figure->script, "set multiplot layout %d,1 title %s\n", figure->rows,
+                figure_quote(figure, figure->title ? figure->title : ""));
     else
-        fprintf(figure->script, "set multiplot title %s font ',%d'\n", figure_quote(figure, figure->title ? figure->title : ""), figure->format == FORMAT_PNG ? 12 : 16);
+        fprintf(figure->script, "set multiplot title %s font ',%d'\n",
+                figure_quote(figure, figure->title ? figure->title : ""),
+                figure->format == FORMAT_PNG ? 12 : 16);
     fputs("set tics out nomirror scale 0.6\nset clip two\n", figure->script);
 }
 
 void figure_panel(Figure *figure, const char *title, const char *x_label, const char *y_label) {
     const int column = figure->next % figure->columns, row = figure->next / figure->columns;
-    const Point size = figure->size, cell = {size.x / figure->columns, (size.y - (figure->title ? 30 : 0)) / figure->rows};
+    const Point size = figure->size, cell = {size.x / figure->columns,
+                                             (size.y - (figure->title ? 30 : 0)) / figure->rows};
     const double *margin = figure->margin.edge;
-    const double left = column * cell.x + (cell.x - figure->panel.x + margin[LEFT] - margin[RIGHT]) / 2, bottom = (figure->rows - 1 - row) * cell.y + (cell.y - figure->panel.y + margin[BOTTOM] - margin[TOP]) / 2;
+    const double left = column * cell.x +
+                        (cell.x - figure->panel.x + margin[LEFT] - margin[RIGHT]) / 2,
+                 bottom = (figure->rows - 1 - row) * cell.y +
+                          (cell.y - figure->panel.y + margin[BOTTOM] - margin[TOP]) / 2;
     figure->next++;
-    fprintf(figure->script, "set title %s offset 0,-0.5\nset xlabel %s\nset ylabel %s\n", figure_quote(figure, title), figure_quote(figure, x_label), figure_quote(figure, y_label));
+    fprintf(figure->script, "set title %s offset 0,-0.5\nset xlabel %s\nset ylabel %s\n",
+            figure_quote(figure, title), figure_quote(figure, x_label),
+            figure_quote(figure, y_label));
     if (figure->format == FORMAT_TEXT)
         return;
-    fprintf(figure->script, "set lmargin at screen %g\nset rmargin at screen %g\nset bmargin at screen %g\nset tmargin at screen %g\n", left / size.x, (left + figure->panel.x) / size.x, bottom / size.y, (bottom + figure->panel.y) / size.y);
-    fprintf(figure->script, "set colorbox user origin screen %g,%g size screen %g,%g\n", (left + figure->panel.x + 12) / size.x, bottom / size.y, 14 / size.x, figure->panel.y / size.y);
-    fprintf(figure->script, "set key at screen %g,%g left top Left reverse samplen 2\n", (left + figure->panel.x + 6) / size.x, (bottom + figure->panel.y) / size.y);
+    fprintf(figure->script,
+            "set lmargin at screen %g\nset rmargin at screen %g\nset bmargin at screen %g\nset "
+            "tmargin at screen %g\n",
+            left / size.x, (left + figure->panel.x) / size.x, bottom / size.y,
+            (bottom + figure->panel.y) / size.y);
+    fprintf(figure->script, "set colorbox user origin screen %g,%g size screen %g,%g\n",
+            (left + figure->panel.x + 12) / size.x, bottom / size.y, 14 / size.x,
+            figure->panel.y / size.y);
+    fprintf(figure->script, "set key at screen %g,%g left top Left reverse samplen 2\n",
+            (left + figure->panel.x + 6) / size.x, (bottom + figure->panel.y) / size.y);
 }
 
 static bool run_gnuplot(const Figure *figure, FILE *picture, FILE *complaints, Status *status) {
@@ -91,7 +120,9 @@ static bool run_gnuplot(const Figure *figure, FILE *picture, FILE *complaints, S
     posix_spawn_file_actions_init(&actions);
     for (int k = 0; k < COUNT_OF(streams); k++)
         posix_spawn_file_actions_adddup2(&actions, fileno(streams[k]), k);
-    const int error = posix_spawnp(&child, "gnuplot", &actions, NULL, (char *[]){"gnuplot", "--default-settings", "/dev/stdin", NULL}, environ);
+    const int error =
+        posix_spawnp(&child, "gnuplot", &actions, NULL,
+                     (char *[]){"gnuplot", "--default-settings", "/dev/stdin", NULL}, environ);
     posix_spawn_file_actions_destroy(&actions);
     if (error)
         return FAIL(status, "cannot run gnuplot: %s", strerror(error));
@@ -107,17 +138,20 @@ static bool run_gnuplot(const Figure *figure, FILE *picture, FILE *complaints, S
 
 /* The picture passes through here, since gnuplot does not notice a full disk. */
 bool figure_render(Figure *figure, FILE *file, Status *status) {
-    FILE *picture = scratch_file(figure->pool, status), *complaints = scratch_file(figure->pool, status);
+    FILE *picture = scratch_file(figure->pool, status),
+         *complaints = scratch_file(figure->pool, status);
     Bytes bytes = {0};
     fputs("unset multiplot\n", figure->script);
     if (!picture || !complaints)
         return false;
-    if (fflush(figure->script) != 0 || ferror(figure->script) || fflush(figure->pixels) != 0 || ferror(figure->pixels))
+    if (fflush(figure->script) != 0 || ferror(figure->script) || fflush(figure->pixels) != 0 ||
+        ferror(figure->pixels))
         return FAIL(status, "cannot write a temporary file: %s", strerror(errno));
     rewind(figure->script);
     if (!run_gnuplot(figure, picture, complaints, status))
         return false;
-    const bool room_left = fseek(picture, 0, SEEK_END) == 0 && fputc('\n', picture) != EOF && fflush(picture) == 0;
+    const bool room_left =
+        fseek(picture, 0, SEEK_END) == 0 && fputc('\n', picture) != EOF && fflush(picture) == 0;
     rewind(picture);
     bytes_read(figure->pool, &bytes, picture, (size_t)1 << 31);
     if (!room_left || bytes.size < 2)

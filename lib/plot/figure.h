@@ -26,13 +26,16 @@ typedef struct {
 
 bool figure_open(Figure *figure, Status *status);
 
-/* `aspect` is height over width: exact if `true_aspect`, else a wish. `right` is the room for a colour bar or a key, in pixels. */
-void figure_lay_out(Figure *figure, int panels, int columns, double aspect, bool true_aspect, double right);
+/* `aspect` is height over width: exact if `true_aspect`, else a wish. `right` is the room for a
+ * colour bar or a key, in pixels. */
+void figure_lay_out(Figure *figure, int panels, int columns, double aspect, bool true_aspect,
+                    double right);
 
 /* Starts the next panel. */
 void figure_panel(Figure *figure, const char *title, const char *x_label, const char *y_label);
 
-/* A gnuplot string that means this text and nothing else: single quotes keep backticks and macros from running. */
+/* A gnuplot string that means this text and nothing else: single quotes keep backticks and macros
+ * from running. */
 const char *figure_quote(const Figure *figure, const char *text);
 
 /* Runs gnuplot, which writes the picture to a file. */

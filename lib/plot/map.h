@@ -12,7 +12,8 @@ typedef struct {
     int columns, rows;
     double *value; /* by rows from the bottom; NaN leaves a pixel blank */
     Palette palette;
-    double clipped; /* the share of the pixels that may lie beyond the colour bar, so that a corner's spike does not set it */
+    double clipped; /* the share of the pixels that may lie beyond the colour bar, so that a
+                       corner's spike does not set it */
     const char *label;
     /* Pairs of points: an outline, and a finer and a bolder set of lines. */
     int points[3];

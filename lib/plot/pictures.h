@@ -12,7 +12,8 @@ typedef struct {
     Box window;        /* infinite where it is to be chosen */
 } Picture;
 
-typedef bool (*PictureDrawer)(Figure *figure, Records records, const Picture *picture, Status *status);
+typedef bool (*PictureDrawer)(Figure *figure, Records records, const Picture *picture,
+                              Status *status);
 
 /* The refractive index, with the mesh. */
 bool picture_structure(Figure *figure, Records records, const Picture *picture, Status *status);
@@ -29,8 +30,10 @@ bool picture_from_above(Figure *figure, Records records, const Picture *picture,
 /* The scattering matrix of the junction before the selected section, or of the first. */
 bool picture_junction(Figure *figure, Records records, const Picture *picture, Status *status);
 
-/* One column of a table over two others: words or whole numbers as a matrix, or x and y on an even grid. */
-bool picture_matrix(Figure *figure, const Table *table, const char *across, const char *up, const char *value, Status *status);
+/* One column of a table over two others: words or whole numbers as a matrix, or x and y on an even
+ * grid. */
+bool picture_matrix(Figure *figure, const Table *table, const char *across, const char *up,
+                    const char *value, Status *status);
 
 /* The frame, with the window's finite sides in place of its own. */
 Box picture_frame(const Picture *picture, Box frame);

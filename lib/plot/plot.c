@@ -3,7 +3,8 @@
 #include "record/device_part.h"
 
 bool plot_check_view(Pool *pool, const char *view, Status *status) {
-    return !view || text_equal(view, "top") || text_equal(view, "structure") || view_named(pool, view, status) || FAIL_AT(status, "besides top and structure");
+    return !view || text_equal(view, "top") || text_equal(view, "structure") ||
+           view_named(pool, view, status) || FAIL_AT(status, "besides top and structure");
 }
 
 static bool is_live(const Table *table, const char *name) {
@@ -17,13 +18,16 @@ static bool is_live(const Table *table, const char *name) {
 static const char *default_x(const Table *table, Words swept) {
     static const char *const places[] = {"z", "x", "y", "r"};
     for (int k = 0; k < COUNT_OF(places); k++)
-        if (column_varies(table, words_find(table->columns, places[k])) && (k < 3 || words_find(table->columns, "t") < 0))
+        if (column_varies(table, words_find(table->columns, places[k])) &&
+            (k < 3 || words_find(table->columns, "t") < 0))
             return places[k];
     for (int k = swept.count - 1; k >= 0; k--)
         if (column_varies(table, words_find(table->columns, swept.item[k])))
             return swept.item[k];
-    const bool one_case = words_find(table->columns, "case") >= 0 && !column_varies(table, words_find(table->columns, "case"));
-    const Words keys = text_split(table->pool, "parameter name mode to order section case junction from polarization", ' ');
+    const bool one_case = words_find(table->columns, "case") >= 0 &&
+                          !column_varies(table, words_find(table->columns, "case"));
+    const Words keys = text_split(
+        table->pool, "parameter name mode to order section case junction from polarization", ' ');
     for (int k = 0; one_case && k < keys.count; k++)
         if (words_find(table->columns, keys.item[k]) >= 0)
             return keys.item[k];
@@ -35,19 +39,25 @@ static const char *default_x(const Table *table, Words swept) {
 
 /* The first family of columns that the table has, or else all its other numbers. */
 static Words default_y(const Table *table, const char *x) {
-    static const char *const families[] = {"p_te p_tm", "dneff dalpha nrps", "kappa", "t r", "s", "intensity", "potential", "neff", "capacitance", "triangles"};
+    static const char *const families[] = {"p_te p_tm",   "dneff dalpha nrps", "kappa",     "t r",
+                                           "s",           "intensity",         "potential", "neff",
+                                           "capacitance", "triangles"};
     Words y = {0};
     for (int k = 0; k < COUNT_OF(families) && !y.count; k++) {
         const Words names = text_split(table->pool, families[k], ' ');
         for (int i = 0; i < names.count; i++)
-            if (!text_equal(names.item[i], x) && (k == 0 ? words_find(table->columns, names.item[i]) >= 0 : is_live(table, names.item[i])))
+            if (!text_equal(names.item[i], x) &&
+                (k == 0 ? words_find(table->columns, names.item[i]) >= 0
+                        : is_live(table, names.item[i])))
                 words_add(table->pool, &y, names.item[i]);
     }
     const bool found = y.count > 0;
     for (int c = 0; c < table->columns.count; c++) {
         const char *name = table->columns.item[c];
         const bool port = words_find(table->columns, text_format(table->pool, "%s_te", name)) >= 0;
-        if (found ? port : c > words_find(table->columns, x) && y.count < 6 && column_varies(table, c) && is_live(table, name))
+        if (found ? port
+                  : c > words_find(table->columns, x) && y.count < 6 && column_varies(table, c) &&
+                        is_live(table, name))
             words_add(table->pool, &y, name);
     }
     if (!y.count)
@@ -55,19 +65,24 @@ static Words default_y(const Table *table, const char *x) {
     return y;
 }
 
-static bool plot_table(Figure *figure, const Table *table, const Plot *plot, Words swept, Status *status) {
+static bool plot_table(Figure *figure, const Table *table, const Plot *plot, Words swept,
+                       Status *status) {
     Curves curves = plot->curves;
     if (!table->rows)
         return FAIL(status, "there is nothing to draw: the table has no rows");
-    if (!curves.x && !curves.y.count && column_varies(table, words_find(table->columns, "x")) && column_varies(table, words_find(table->columns, "y")) && table->columns.count > 2)
-        return picture_matrix(figure, table, "x", "y", plot->picture.field ? plot->picture.field : default_y(table, "y").item[0], status);
+    if (!curves.x && !curves.y.count && column_varies(table, words_find(table->columns, "x")) &&
+        column_varies(table, words_find(table->columns, "y")) && table->columns.count > 2)
+        return picture_matrix(
+            figure, table, "x", "y",
+            plot->picture.field ? plot->picture.field : default_y(table, "y").item[0], status);
     curves.x = curves.x ? curves.x : default_x(table, swept);
     curves.y = curves.y.count ? curves.y : default_y(table, curves.x);
     return curves_draw(figure, table, &curves, status);
 }
 
 static PictureDrawer choose_picture(const Plot *plot, const Record *record, bool many) {
-    const bool fields = plot->picture.field || plot->picture.part || plot->picture.selection.z.count;
+    const bool fields =
+        plot->picture.field || plot->picture.part || plot->picture.selection.z.count;
     const Filter last = record_last_filter(record);
     if (text_equal(plot->view, "top"))
         return picture_from_above;
@@ -75,24 +90,33 @@ static PictureDrawer choose_picture(const Plot *plot, const Record *record, bool
         return picture_structure;
     if (plot->curves.x || plot->curves.y.count)
         return NULL;
-    if (text_equal(plot->view, "field") || fields || (!many && (plot->view ? text_equal(plot->view, "modes") : last == FILTER_MODES)))
+    if (text_equal(plot->view, "field") || fields ||
+        (!many && (plot->view ? text_equal(plot->view, "modes") : last == FILTER_MODES)))
         return picture_fields;
     if (plot->view ? text_equal(plot->view, "static") : last == FILTER_BIAS)
         return picture_static;
-    return (plot->view ? text_equal(plot->view, "mesh") : last == FILTER_MESH) ? picture_structure : NULL;
+    return (plot->view ? text_equal(plot->view, "mesh") : last == FILTER_MESH) ? picture_structure
+                                                                               : NULL;
 }
 
-static const View *choose_view(Pool *pool, Records records, const Plot *plot, bool many, Status *status) {
+static const View *choose_view(Pool *pool, Records records, const Plot *plot, bool many,
+                               Status *status) {
     Words columns = {COPY(pool, plot->curves.y.item, plot->curves.y.count), plot->curves.y.count};
     if (plot->curves.x)
         words_add(pool, &columns, plot->curves.x);
-    const bool whole = many && record_has(records.item[0], FILTER_EVOLVE) && words_find(columns, "z") < 0;
-    const View *view = plot->view || whole ? view_named(pool, plot->view ? plot->view : "device", status) : NULL;
-    return view && (plot->view || view_has_columns(view, records, &plot->picture.selection, columns)) ? view : view_for_columns(records, &plot->picture.selection, columns);
+    const bool whole =
+        many && record_has(records.item[0], FILTER_EVOLVE) && words_find(columns, "z") < 0;
+    const View *view =
+        plot->view || whole ? view_named(pool, plot->view ? plot->view : "device", status) : NULL;
+    return view && (plot->view ||
+                    view_has_columns(view, records, &plot->picture.selection, columns))
+               ? view
+               : view_for_columns(records, &plot->picture.selection, columns);
 }
 
 /* The next case that has a selected record. */
-static bool next_selected(Pool *pool, Stream *stream, const Selection *selection, Records *records, Status *status) {
+static bool next_selected(Pool *pool, Stream *stream, const Selection *selection, Records *records,
+                          Status *status) {
     for (;;) {
         Pool *own = pool_new(pool);
         if (!stream_next_case(own, stream, records, status))
@@ -104,11 +128,13 @@ static bool next_selected(Pool *pool, Stream *stream, const Selection *selection
 }
 
 /* Reads the rest of the stream, into the table if there is one. */
-static bool read_rest(Stream *stream, const View *view, Table *table, const Selection *selection, Status *status) {
+static bool read_rest(Stream *stream, const View *view, Table *table, const Selection *selection,
+                      Status *status) {
     bool ok = true;
     for (Records records = {NULL, 1}; ok && records.count;) {
         Pool *pool = pool_new(NULL);
-        ok = next_selected(pool, stream, selection, &records, status) && (!table || !records.count || view_add_rows(view, table, records, selection, status));
+        ok = next_selected(pool, stream, selection, &records, status) &&
+             (!table || !records.count || view_add_rows(view, table, records, selection, status));
         pool_free(pool);
     }
     return ok;
@@ -122,7 +148,8 @@ bool plot_stream(Figure *figure, Stream *stream, const Plot *plot, Status *statu
     if (!next_selected(pool, stream, selection, &records, status)) {
         const char *name = NULL, *text = stream_foreign_text(pool, stream, &name);
         const Table *table = text ? table_parse(pool, name, text, status) : NULL;
-        return table && (plot_table(figure, table, plot, (Words){0}, status) || FAIL_AT(status, "%s", name));
+        return table &&
+               (plot_table(figure, table, plot, (Words){0}, status) || FAIL_AT(status, "%s", name));
     }
     if (!records.count)
         return FAIL(status, "no record has that case and section");
@@ -132,7 +159,8 @@ bool plot_stream(Figure *figure, Stream *stream, const Plot *plot, Status *statu
     const bool many = selection->case_number < 0 && (next || record_runs(first) > 1);
     Words swept = {0};
     for (int s = 0; s <= records.count; s++) {
-        const Words own = s < records.count ? record_words(pool, records.item[s], "swept") : record_words(pool, last, "swept_lengths");
+        const Words own = s < records.count ? record_words(pool, records.item[s], "swept")
+                                            : record_words(pool, last, "swept_lengths");
         for (int k = 0; k < own.count; k++)
             words_add(pool, &swept, own.item[k]);
     }
@@ -140,14 +168,19 @@ bool plot_stream(Figure *figure, Stream *stream, const Plot *plot, Status *statu
     if (drawer && many)
         status_warn(status, "only one case is drawn; choose it with --case");
     if (drawer)
-        return read_rest(stream, NULL, NULL, selection, status) && drawer(figure, records, &plot->picture, status);
+        return read_rest(stream, NULL, NULL, selection, status) &&
+               drawer(figure, records, &plot->picture, status);
     const View *view = choose_view(pool, records, plot, many, status);
     Table *table = table_new(pool);
-    if (!view_add_rows(view, table, records, selection, status) || !read_rest(stream, view, table, selection, status))
+    if (!view_add_rows(view, table, records, selection, status) ||
+        !read_rest(stream, view, table, selection, status))
         return false;
-    static const char *const matrices[][2] = {{"junctions", "t"}, {"scattering", "s"}, {"couplings", "kappa"}};
-    for (int k = 0; k < COUNT_OF(matrices) && !many && !plot->curves.x && !plot->curves.y.count; k++)
+    static const char *const matrices[][2] = {
+        {"junctions", "t"}, {"scattering", "s"}, {"couplings", "kappa"}};
+    for (int k = 0; k < COUNT_OF(matrices) && !many && !plot->curves.x && !plot->curves.y.count;
+         k++)
         if (text_equal(view->name, matrices[k][0]))
-            return k ? picture_matrix(figure, table, "from", "to", matrices[k][1], status) : picture_junction(figure, records, &plot->picture, status);
+            return k ? picture_matrix(figure, table, "from", "to", matrices[k][1], status)
+                     : picture_junction(figure, records, &plot->picture, status);
     return plot_table(figure, table, plot, swept, status);
 }

@@ -14,24 +14,31 @@ Box picture_frame(const Picture *picture, Box frame) {
     for (int side = 0; side < SIDES; side++)
         if (isfinite(picture->window.edge[side]))
             frame.edge[side] = picture->window.edge[side];
-    return box_has_area(frame) ? frame : box_grown(frame, 1 - fmin(box_extent(frame, 0), box_extent(frame, 1)));
+    return box_has_area(frame)
+               ? frame
+               : box_grown(frame, 1 - fmin(box_extent(frame, 0), box_extent(frame, 1)));
 }
 
 /* The selected records that have a filter's part; evenly chosen ones if there are too many. */
-static bool choose_records(Pool *pool, Records records, const Picture *picture, Filter filter, int most, Records *chosen, Status *status) {
+static bool choose_records(Pool *pool, Records records, const Picture *picture, Filter filter,
+                           int most, Records *chosen, Status *status) {
     *chosen = (Records){0};
     for (int s = 0; s < records.count; s++)
-        if (selection_has(&picture->selection, records.item[s]) && record_has(records.item[s], filter))
+        if (selection_has(&picture->selection, records.item[s]) &&
+            record_has(records.item[s], filter))
             APPEND(pool, chosen->item, chosen->count, records.item[s]);
     for (int k = 0; k < most && chosen->count > most; k++)
         chosen->item[k] = chosen->item[most > 1 ? k * (chosen->count - 1) / (most - 1) : 0];
     chosen->count = smaller(chosen->count, most);
-    return chosen->count || (record_require(records.item[0], filter, status) && FAIL(status, "the chosen section has nothing to draw"));
+    return chosen->count || (record_require(records.item[0], filter, status) &&
+                             FAIL(status, "the chosen section has nothing to draw"));
 }
 
 static void add_electrodes(Pool *pool, Map *map, const Section *section) {
     for (int i = 0; i < section->electrodes; i++) {
-        const Shape shape = shape_from_box(pool, box_intersection(section->electrode[i].box, box_grown(map->frame, box_size(map->frame))));
+        const Shape shape =
+            shape_from_box(pool, box_intersection(section->electrode[i].box,
+                                                  box_grown(map->frame, box_size(map->frame))));
         for (int k = 0; k < 4; k++)
             map_add_line(pool, map, LINES_BOLD, shape.corner[k], shape.corner[(k + 1) % 4]);
     }
@@ -58,11 +65,16 @@ bool picture_structure(Figure *figure, Records records, const Picture *picture, 
         for (int k = 0; k < map.columns * map.rows; k++) {
             Point reference;
             const int t = locator_find(locator, map_pixel(&map, k), &reference);
-            map.value[k] = t < 0 ? NAN : creal(csqrt(tensor_mean(guide_unbiased(guide[s], mesh->triangle[t].region, map_pixel(&map, k)))));
+            map.value[k] = t < 0 ? NAN
+                                 : creal(csqrt(tensor_mean(guide_unbiased(
+                                       guide[s], mesh->triangle[t].region, map_pixel(&map, k)))));
         }
         map_add_mesh(pool, &map, mesh, true);
         add_electrodes(pool, &map, guide[s]->section);
-        figure_panel(figure, text_format(pool, "%s: %d triangles", record_label(pool, records.item[s]), mesh->triangles), X_LABEL, Y_LABEL);
+        figure_panel(figure,
+                     text_format(pool, "%s: %d triangles", record_label(pool, records.item[s]),
+                                 mesh->triangles),
+                     X_LABEL, Y_LABEL);
         map_draw(figure, &map);
     }
     return true;
@@ -71,7 +83,12 @@ bool picture_structure(Figure *figure, Records records, const Picture *picture, 
 bool picture_static(Figure *figure, Records records, const Picture *picture, Status *status) {
     static const struct {
         const char *title, *label;
-    } panels[] = {{"potential", "V"}, {"static field", "V/\u00b5m"}, {"index change for Ex", "\u0394n"}, {"index change for Ey", "\u0394n"}, {"index change for Ez", "\u0394n"}, {"coupling of Ex and Ey", "\u0394\u03b5xy"}};
+    } panels[] = {{"potential", "V"},
+                  {"static field", "V/\u00b5m"},
+                  {"index change for Ex", "\u0394n"},
+                  {"index change for Ey", "\u0394n"},
+                  {"index change for Ez", "\u0394n"},
+                  {"coupling of Ex and Ey", "\u0394\u03b5xy"}};
     Pool *pool = figure->pool;
     if (!choose_records(pool, records, picture, FILTER_BIAS, 1, &records, status))
         return false;
@@ -81,14 +98,18 @@ bool picture_static(Figure *figure, Records records, const Picture *picture, Sta
     const Field *field = &guide->bias->field;
     const Box frame = picture_frame(picture, guide->mesh->box);
     Map map[COUNT_OF(panels)];
-    figure_lay_out(figure, COUNT_OF(panels), 2, box_extent(frame, 1) / box_extent(frame, 0), true, 125);
+    figure_lay_out(figure, COUNT_OF(panels), 2, box_extent(frame, 1) / box_extent(frame, 0), true,
+                   125);
     for (int p = 0; p < COUNT_OF(panels); p++)
-        map[p] = map_new(figure, frame, p == 1 ? PALETTE_POSITIVE : PALETTE_SIGNED, panels[p].label);
+        map[p] =
+            map_new(figure, frame, p == 1 ? PALETTE_POSITIVE : PALETTE_SIGNED, panels[p].label);
     for (int k = 0; k < map->columns * map->rows; k++) {
         Complex value[STATIC_QUANTITIES];
         const Point point = map_pixel(map, k);
-        const int t = field_probe(field, guide->bias->locator, point, value), region = t < 0 ? 0 : field->mesh->triangle[t].region;
-        const Tensor change = guide_pockels(guide, region, point), eps = guide_unbiased(guide, region, point);
+        const int t = field_probe(field, guide->bias->locator, point, value),
+                  region = t < 0 ? 0 : field->mesh->triangle[t].region;
+        const Tensor change = guide_pockels(guide, region, point),
+                     eps = guide_unbiased(guide, region, point);
         map[0].value[k] = creal(value[POTENTIAL]);
         map[1].value[k] = hypot(creal(value[STATIC_X]), creal(value[STATIC_Y]));
         for (int i = 0; i < 3; i++)
@@ -122,23 +143,38 @@ static int quantity_named(const char *name) {
 
 static void draw_field(Figure *figure, const Panel *panel, const Picture *picture, Box frame) {
     Pool *pool = figure->pool;
-    const int quantity = picture->field ? quantity_named(picture->field) : panel->major < 0 ? INTENSITY : panel->major;
+    const int quantity = picture->field     ? quantity_named(picture->field)
+                         : panel->major < 0 ? INTENSITY
+                                            : panel->major;
     const Locator *locator = locator_new(pool, panel->field.mesh);
-    Map map = map_new(figure, frame, PALETTE_POSITIVE, quantity == FLUX ? "Sz (W/\u00b5m\u00b2)" : "|E|\u00b2 (V\u00b2/\u00b5m\u00b2)");
+    Map map =
+        map_new(figure, frame, PALETTE_POSITIVE,
+                quantity == FLUX ? "Sz (W/\u00b5m\u00b2)" : "|E|\u00b2 (V\u00b2/\u00b5m\u00b2)");
     Complex *sample = NEW(pool, Complex, map.columns * map.rows), squares = 0;
     for (int k = 0; k < map.columns * map.rows; k++) {
         Complex value[COMPONENTS];
-        const bool shown = field_probe(&panel->field, locator, map_pixel(&map, k), value) >= 0 && box_contains(panel->field.mesh->absorber, map_pixel(&map, k));
-        sample[k] = !shown ? NAN * (1 + I) : quantity == INTENSITY ? light_intensity(value) : quantity == FLUX ? light_flux(value) : value[quantity];
+        const bool shown = field_probe(&panel->field, locator, map_pixel(&map, k), value) >= 0 &&
+                           box_contains(panel->field.mesh->absorber, map_pixel(&map, k));
+        sample[k] = !shown                  ? NAN * (1 + I)
+                    : quantity == INTENSITY ? light_intensity(value)
+                    : quantity == FLUX      ? light_flux(value)
+                                            : value[quantity];
         squares += shown ? sample[k] * sample[k] : 0;
     }
-    const char *part = quantity >= COMPONENTS ? "real" : picture->part ? picture->part : creal(squares) < 0 ? "imag" : "real";
+    const char *part = quantity >= COMPONENTS ? "real"
+                       : picture->part        ? picture->part
+                       : creal(squares) < 0   ? "imag"
+                                              : "real";
     const bool size = text_equal(part, "abs"), real = text_equal(part, "real");
     for (int k = 0; k < map.columns * map.rows; k++)
         map.value[k] = size ? cabs(sample[k]) : real ? creal(sample[k]) : cimag(sample[k]);
     if (quantity < COMPONENTS) {
         map.palette = size ? PALETTE_POSITIVE : PALETTE_SIGNED;
-        map.label = text_format(pool, size ? "|%s%s| (%c/\u00b5m)" : "%s%s (%c/\u00b5m)", size ? "" : real ? "Re " : "Im ", COMPONENT_NAMES[quantity], quantity < HX ? 'V' : 'A');
+        map.label = text_format(pool, size ? "|%s%s| (%c/\u00b5m)" : "%s%s (%c/\u00b5m)",
+                                size   ? ""
+                                : real ? "Re "
+                                       : "Im ",
+                                COMPONENT_NAMES[quantity], quantity < HX ? 'V' : 'A');
     }
     map.clipped = 3e-4;
     map_add_mesh(pool, &map, panel->field.mesh, false);
@@ -146,7 +182,8 @@ static void draw_field(Figure *figure, const Panel *panel, const Picture *pictur
     map_draw(figure, &map);
 }
 
-static bool list_light(Pool *pool, Records records, const Picture *picture, Panel *panel, int *count, Status *status) {
+static bool list_light(Pool *pool, Records records, const Picture *picture, Panel *panel,
+                       int *count, Status *status) {
     const Series *z = &picture->selection.z;
     Lit lit;
     if (z->count > PANEL_LIMIT)
@@ -155,15 +192,20 @@ static bool list_light(Pool *pool, Records records, const Picture *picture, Pane
         return false;
     for (int k = 0; k < z->count; k++) {
         Field field;
-        const Stretch *stretch = lit_field(pool, &lit, series_value(z, k), picture->selection.section, &field, status);
+        const Stretch *stretch =
+            lit_field(pool, &lit, series_value(z, k), picture->selection.section, &field, status);
         if (!stretch)
             return false;
-        panel[(*count)++] = (Panel){field, text_format(pool, "z = %.6g \u00b5m, section %d", series_value(z, k), stretch->record->section), -1};
+        panel[(*count)++] = (Panel){field,
+                                    text_format(pool, "z = %.6g \u00b5m, section %d",
+                                                series_value(z, k), stretch->record->section),
+                                    -1};
     }
     return true;
 }
 
-static bool list_modes(Pool *pool, Records records, const Picture *picture, Panel *panel, int *count, Status *status) {
+static bool list_modes(Pool *pool, Records records, const Picture *picture, Panel *panel,
+                       int *count, Status *status) {
     int wanted = 0;
     if (!choose_records(pool, records, picture, FILTER_MODES, 6, &records, status))
         return false;
@@ -173,25 +215,38 @@ static bool list_modes(Pool *pool, Records records, const Picture *picture, Pane
             return false;
         for (int m = 0, shown = 0; m < modes.count; m++) {
             const Mode *mode = &modes.mode[m];
-            if (picture->selection.mode < 0 ? !mode_is_confined(mode) && modes_confined(&modes) : picture->selection.mode != mode->label)
+            if (picture->selection.mode < 0 ? !mode_is_confined(mode) && modes_confined(&modes)
+                                            : picture->selection.mode != mode->label)
                 continue;
-            const char *place = records.count > 1 ? text_format(pool, "section %d, ", records.item[s]->section) : "", *loss = mode->keff != 0 && records.count == 1 ? text_format(pool, ", keff %.3g", mode->keff) : "";
+            const char *place = records.count > 1
+                                    ? text_format(pool, "section %d, ", records.item[s]->section)
+                                    : "",
+                       *loss = mode->keff != 0 && records.count == 1
+                                   ? text_format(pool, ", keff %.3g", mode->keff)
+                                   : "";
             wanted++;
             if (shown++ < PANEL_LIMIT / records.count)
-                panel[(*count)++] = (Panel){field_of_modes(&modes.field, m, 1), text_format(pool, "%smode %d: neff %.6f%s", place, mode->label, mode->neff, loss), mode->te_fraction >= 0.5 ? EX : EY};
+                panel[(*count)++] = (Panel){field_of_modes(&modes.field, m, 1),
+                                            text_format(pool, "%smode %d: neff %.6f%s", place,
+                                                        mode->label, mode->neff, loss),
+                                            mode->te_fraction >= 0.5 ? EX : EY};
         }
     }
     if (wanted > *count)
-        status_warn(status, "only %d of the %d modes are drawn; choose others with --mode", *count, wanted);
-    return *count || FAIL(status, "there is no %smode to draw", picture->selection.mode < 0 ? "" : "such ");
+        status_warn(status, "only %d of the %d modes are drawn; choose others with --mode", *count,
+                    wanted);
+    return *count ||
+           FAIL(status, "there is no %smode to draw", picture->selection.mode < 0 ? "" : "such ");
 }
 
 bool picture_fields(Figure *figure, Records records, const Picture *picture, Status *status) {
     Panel panel[PANEL_LIMIT];
     int count = 0;
     if (picture->field && quantity_named(picture->field) < 0)
-        return FAIL(status, "--field is Ex, Ey, Ez, Hx, Hy, Hz, intensity or Sz, not '%s'", picture->field);
-    if (!(picture->selection.z.count ? list_light : list_modes)(figure->pool, records, picture, panel, &count, status))
+        return FAIL(status, "--field is Ex, Ey, Ez, Hx, Hy, Hz, intensity or Sz, not '%s'",
+                    picture->field);
+    if (!(picture->selection.z.count ? list_light : list_modes)(figure->pool, records, picture,
+                                                                panel, &count, status))
         return false;
     Box frame = box_empty();
     for (int p = 0; p < count; p++)

@@ -1,13 +1,14 @@
 #include "record/assembly.h"
 
 #include "record/device_part.h"
-#include "record/section_part.h"
 #include "record/modes_part.h"
+#include "record/section_part.h"
 
 /* Beyond these a junction's figures deserve a warning. */
 static const double ROUGH_RESIDUAL = 0.02, LARGE_ASYMMETRY = 0.05, LARGE_GAIN = 0.01;
 
-static bool load_part(Pool *pool, const Record *record, const Part *before, int count, Part *part, Status *status) {
+static bool load_part(Pool *pool, const Record *record, const Part *before, int count, Part *part,
+                      Status *status) {
     Modes modes;
     Pool *own = pool_new(pool);
     if (!record_get_modes(own, record, true, &modes, status))
@@ -26,7 +27,10 @@ static bool load_part(Pool *pool, const Record *record, const Part *before, int 
     if (!record_get_travel(pool, record, &part->face.modes, &part->travel, status))
         return false;
     const Attributes *attributes = &record->dataset->attributes;
-    part->measures = (Measures){guide->section->length, travel_half_beat(&part->travel, modes_confined(&part->face.modes)), attribute_integer(attributes, "slice", 0), larger(attribute_integer(attributes, "slices", 0), 0)};
+    part->measures = (Measures){guide->section->length,
+                                travel_half_beat(&part->travel, modes_confined(&part->face.modes)),
+                                attribute_integer(attributes, "slice", 0),
+                                larger(attribute_integer(attributes, "slices", 0), 0)};
     return true;
 }
 
@@ -40,7 +44,8 @@ static bool is_lopsided(const Guide *guide) {
     return false;
 }
 
-static void flag_doubts(Records records, const Part *part, const bool *fresh, const Status *status) {
+static void flag_doubts(Records records, const Part *part, const bool *fresh,
+                        const Status *status) {
     int rough = -1, odd = -1, lopsided = -1;
     double highest = ROUGH_RESIDUAL, small_steps = 0;
     for (int s = 1; s < records.count; s++) {
@@ -48,25 +53,45 @@ static void flag_doubts(Records records, const Part *part, const bool *fresh, co
         if (!fresh[s])
             continue;
         /* Light mostly arrives in the first two modes. */
-        for (int m = 0; m < smaller(2, modes_confined(&part[s - 1].face.modes)) && junction->method != JUNCTION_FULL; m++) {
-            small_steps += junction->method == JUNCTION_LSBR && junction->residual[m] < ROUGH_RESIDUAL ? junction->residual[m] : 0;
+        for (int m = 0; m < smaller(2, modes_confined(&part[s - 1].face.modes)) &&
+                        junction->method != JUNCTION_FULL;
+             m++) {
+            small_steps +=
+                junction->method == JUNCTION_LSBR && junction->residual[m] < ROUGH_RESIDUAL
+                    ? junction->residual[m]
+                    : 0;
             rough = junction->residual[m] > highest ? s : rough;
             highest = fmax(highest, junction->residual[m]);
         }
-        if (record_number(records.item[s], "junction_reciprocity") > LARGE_ASYMMETRY || record_number(records.item[s], "junction_passivity") > LARGE_GAIN)
+        if (record_number(records.item[s], "junction_reciprocity") > LARGE_ASYMMETRY ||
+            record_number(records.item[s], "junction_passivity") > LARGE_GAIN)
             odd = odd < 0 ? s : odd;
-        lopsided = is_lopsided(part[s].face.guide) || is_lopsided(part[s - 1].face.guide) ? s : lopsided;
+        lopsided =
+            is_lopsided(part[s].face.guide) || is_lopsided(part[s - 1].face.guide) ? s : lopsided;
     }
     if (rough >= 0 && part[rough].junction.method == JUNCTION_SMOOTH)
-        status_warn(status, "junction %d has a residual of %.2g: the taper needs more slices", rough - 1, highest);
+        status_warn(status, "junction %d has a residual of %.2g: the taper needs more slices",
+                    rough - 1, highest);
     else if (rough >= 0)
-        status_warn(status, "junction %d has a residual of %.2g, so least squares is rough there, above all for reflections; wg-mesh --common with wg-lsbr --method full includes all radiation", rough - 1, highest);
+        status_warn(
+            status,
+            "junction %d has a residual of %.2g, so least squares is rough there, above all for "
+            "reflections; wg-mesh --common with wg-lsbr --method full includes all radiation",
+            rough - 1, highest);
     else if (small_steps > 2.5 * ROUGH_RESIDUAL)
-        status_warn(status, "the residuals of many small steps add up to %.2g; if they stand for a smooth taper, use wg-lsbr --method smooth", small_steps);
+        status_warn(status,
+                    "the residuals of many small steps add up to %.2g; if they stand for a smooth "
+                    "taper, use wg-lsbr --method smooth",
+                    small_steps);
     if (odd >= 0)
-        status_warn(status, "junction %d misses reciprocity by %.2g and passivity by %.2g", odd - 1, record_number(records.item[odd], "junction_reciprocity"), record_number(records.item[odd], "junction_passivity"));
+        status_warn(status, "junction %d misses reciprocity by %.2g and passivity by %.2g", odd - 1,
+                    record_number(records.item[odd], "junction_reciprocity"),
+                    record_number(records.item[odd], "junction_passivity"));
     if (lopsided >= 0)
-        status_warn(status, "junction %d has media with xz or yz terms, so its reflections and backward waves are approximate", lopsided - 1);
+        status_warn(status,
+                    "junction %d has media with xz or yz terms, so its reflections and backward "
+                    "waves are approximate",
+                    lopsided - 1);
 }
 
 Part *records_assemble(Pool *pool, Records records, const Assembly *assembly, Status *status) {
@@ -82,8 +107,13 @@ Part *records_assemble(Pool *pool, Records records, const Assembly *assembly, St
         if (s == 0)
             continue;
         const Face *left = &part[s - 1].face, *right = &part[s].face;
-        const bool slices = part[s].measures.slices && part[s].measures.slice == part[s - 1].measures.slice + 1;
-        if (kept ? !record_get_junction(pool, record, right->modes.count, &part[s].junction, status) : !joiner_solve(pool, assembly->joiner, slices && assembly->method == JUNCTION_LSBR ? JUNCTION_SMOOTH : assembly->method, left, right, &part[s].junction, status))
+        const bool slices =
+            part[s].measures.slices && part[s].measures.slice == part[s - 1].measures.slice + 1;
+        if (kept ? !record_get_junction(pool, record, right->modes.count, &part[s].junction, status)
+                 : !joiner_solve(pool, assembly->joiner,
+                                 slices && assembly->method == JUNCTION_LSBR ? JUNCTION_SMOOTH
+                                                                             : assembly->method,
+                                 left, right, &part[s].junction, status))
             return NULL;
         fresh[s] = !kept;
         if (kept)

@@ -7,12 +7,14 @@
 
 typedef struct {
     Joiner *joiner;
-    JunctionMethod method; /* least squares between the slices of a taper is always the smooth kind */
-    bool keep;             /* junctions that the records already have */
+    JunctionMethod
+        method; /* least squares between the slices of a taper is always the smooth kind */
+    bool keep;  /* junctions that the records already have */
     const char *command;
 } Assembly;
 
-/* Loads the sections, solves their junctions, adds those to the records, and warns of rough ones. */
+/* Loads the sections, solves their junctions, adds those to the records, and warns of rough ones.
+ */
 Part *records_assemble(Pool *pool, Records records, const Assembly *assembly, Status *status);
 
 #endif

@@ -187,4 +187,3 @@ bool record_get_lattice(Pool *pool, const Record *record, const char *prefix, in
     *field = field_new(pool, mesh, quantities);
     return true;
 }
-

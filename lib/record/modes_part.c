@@ -33,7 +33,10 @@ static const struct {
     {{"dispersion", "mode", "ps nm-1 km-1", "group-velocity dispersion D"},
      DATA_REAL,
      offsetof(Mode, dispersion)},
-    {{"divergence", "mode", "1", "share of the divergence in the derivatives of H, for the method hfield"}, DATA_REAL, offsetof(Mode, divergence)},
+    {{"divergence", "mode", "1",
+      "share of the divergence in the derivatives of H, for the method hfield"},
+     DATA_REAL,
+     offsetof(Mode, divergence)},
 };
 
 static const char *const COMPONENT_TITLES[COMPONENTS] = {

@@ -105,7 +105,9 @@ void record_forget(Record *record, Filter filter) {
 
 static void append_line(Record *record, const char *name, const char *separator, const char *line) {
     const char *before = attribute_text(&record->dataset->attributes, name);
-    attribute_set_text(record->pool, &record->dataset->attributes, name, before && *before ? text_format(record->pool, "%s%s%s", before, separator, line) : line);
+    attribute_set_text(
+        record->pool, &record->dataset->attributes, name,
+        before && *before ? text_format(record->pool, "%s%s%s", before, separator, line) : line);
 }
 
 void record_begin(Record *record, Filter filter, const char *command) {

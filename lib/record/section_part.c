@@ -5,12 +5,16 @@
 
 static void put_media(Record *record, const Section *section, const Mesh *mesh) {
     Words regions = {0}, materials = {0};
-    Tensor *permittivity =
-        dataset_add(record->dataset, FILTER_NAMES[FILTER_MESH], (Description){
-                "permittivity", "region row column complex", "1",
-                "relative permittivity of each region; of a graded one, at the centre of the box"}, DATA_REAL, (const int[]){section->regions, 3, 3, 2});
-    double *area =
-        dataset_add(record->dataset, FILTER_NAMES[FILTER_MESH], (Description){"region_area", "region", "um2", "area of each region within the mesh"}, DATA_REAL, &section->regions);
+    Tensor *permittivity = dataset_add(
+        record->dataset, FILTER_NAMES[FILTER_MESH],
+        (Description){
+            "permittivity", "region row column complex", "1",
+            "relative permittivity of each region; of a graded one, at the centre of the box"},
+        DATA_REAL, (const int[]){section->regions, 3, 3, 2});
+    double *area = dataset_add(
+        record->dataset, FILTER_NAMES[FILTER_MESH],
+        (Description){"region_area", "region", "um2", "area of each region within the mesh"},
+        DATA_REAL, &section->regions);
     for (int r = 0; r < section->regions; r++) {
         APPEND(record->pool, regions.item, regions.count, section->region[r].name);
         APPEND(record->pool, materials.item, materials.count, section_material(section, r)->name);
@@ -54,9 +58,11 @@ void record_put_section(Record *record, const Section *section, const Mesh *mesh
         (Description){"box", "side", "um",
                       "left, right, bottom, top: beyond these the structure runs straight on"},
         DATA_REAL, &(int){SIDES}, mesh->box.edge);
-    int *border =
-        dataset_add(record->dataset, FILTER_NAMES[FILTER_MESH], (Description){"border", "side", "1",
-                          "left, right, bottom, top: 0 open, 1 electric wall, 2 magnetic wall"}, DATA_INTEGER, &(int){SIDES});
+    int *border = dataset_add(
+        record->dataset, FILTER_NAMES[FILTER_MESH],
+        (Description){"border", "side", "1",
+                      "left, right, bottom, top: 0 open, 1 electric wall, 2 magnetic wall"},
+        DATA_INTEGER, &(int){SIDES});
     for (int side = 0; side < SIDES; side++)
         border[side] = (int)mesh->border[side];
     put_media(record, section, mesh);

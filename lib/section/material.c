@@ -293,6 +293,8 @@ Tensor material_pockels(const Material *material, Point point, Point field) {
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
             permittivity.at[i][j] = creal(permittivity.at[i][j]);
-    const Tensor half = tensor_sum((Tensor){0}, -picometre / 2, tensor_product(permittivity, tensor_product(placed(material, change), permittivity)));
+    const Tensor half = tensor_sum(
+        (Tensor){0}, -picometre / 2,
+        tensor_product(permittivity, tensor_product(placed(material, change), permittivity)));
     return tensor_sum(half, 1, tensor_transposed(half)); /* symmetric to the last bit */
 }

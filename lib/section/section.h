@@ -31,7 +31,7 @@ typedef struct {
     Shape *shape;   /* in the order of painting; those of no area too */
     Electrode *electrode;
     Values conductors; /* their voltages; electrodes of one name are one conductor */
-    Box window; /* infinite where the tools choose */
+    Box window;        /* infinite where the tools choose */
     Border border[SIDES];
     Bend bend;
     double length;

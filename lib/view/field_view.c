@@ -6,11 +6,13 @@
 enum { GRID_POINTS = 61, POINT_LIMIT = 4000000 };
 
 static Series axis_or_default(Pool *pool, Series given, Box frame, int axis) {
-    return given.count ? given : (Series){NULL, GRID_POINTS, true, COPY(pool, &frame.edge[2 * axis], 2)};
+    return given.count ? given
+                       : (Series){NULL, GRID_POINTS, true, COPY(pool, &frame.edge[2 * axis], 2)};
 }
 
 /* `key` is "mode" or "z". Inside an absorber the field is not physical, so it is NaN there. */
-static void add_points(Table *table, const Field *field, int case_number, int section, const char *key, double value, const Series axis[2]) {
+static void add_points(Table *table, const Field *field, int case_number, int section,
+                       const char *key, double value, const Series axis[2]) {
     Pool *pool = pool_new(NULL);
     const Locator *locator = locator_new(pool, field->mesh);
     const char *names[2 * COMPONENTS];
@@ -19,7 +21,8 @@ static void add_points(Table *table, const Field *field, int case_number, int se
     for (int j = 0; j < axis[1].count; j++)
         for (int i = 0; i < axis[0].count; i++) {
             const Point point = {series_value(&axis[0], i), series_value(&axis[1], j)};
-            const double mask = box_contains(box_grown(field->mesh->absorber, 1e-9), point) ? 1 : NAN;
+            const double mask =
+                box_contains(box_grown(field->mesh->absorber, 1e-9), point) ? 1 : NAN;
             Complex sum[COMPONENTS];
             field_probe(field, locator, point, sum);
             table_add_row(table);
@@ -36,13 +39,16 @@ static void add_points(Table *table, const Field *field, int case_number, int se
     pool_free(pool);
 }
 
-static bool choose_axes(Pool *pool, const Selection *selection, Box frame, int planes, Series axis[2], Status *status) {
+static bool choose_axes(Pool *pool, const Selection *selection, Box frame, int planes,
+                        Series axis[2], Status *status) {
     axis[0] = axis_or_default(pool, selection->x, frame, 0);
     axis[1] = axis_or_default(pool, selection->y, frame, 1);
-    return (double)axis[0].count * axis[1].count * planes <= POINT_LIMIT || FAIL(status, "more than the limit of %d points of the field", POINT_LIMIT);
+    return (double)axis[0].count * axis[1].count * planes <= POINT_LIMIT ||
+           FAIL(status, "more than the limit of %d points of the field", POINT_LIMIT);
 }
 
-static bool add_light(Pool *pool, Table *table, Records records, const Selection *selection, Status *status) {
+static bool add_light(Pool *pool, Table *table, Records records, const Selection *selection,
+                      Status *status) {
     Lit lit;
     Series axis[2];
     if (!lit_load(pool, records, selection, &lit, status))
@@ -62,15 +68,19 @@ static bool add_light(Pool *pool, Table *table, Records records, const Selection
     return true;
 }
 
-static bool add_modes(Pool *pool, Table *table, const Record *record, const Selection *selection, Status *status) {
+static bool add_modes(Pool *pool, Table *table, const Record *record, const Selection *selection,
+                      Status *status) {
     Modes modes;
     Series axis[2];
-    if (!record_get_modes(pool, record, true, &modes, status) || !choose_axes(pool, selection, light_frame(&modes.field, modes_confined(&modes)), selection->mode < 0 ? modes.count : 1, axis, status))
+    if (!record_get_modes(pool, record, true, &modes, status) ||
+        !choose_axes(pool, selection, light_frame(&modes.field, modes_confined(&modes)),
+                     selection->mode < 0 ? modes.count : 1, axis, status))
         return false;
     for (int m = 0; m < modes.count; m++) {
         const Field field = field_of_modes(&modes.field, m, 1);
         if (selection->mode < 0 || selection->mode == modes.mode[m].label)
-            add_points(table, &field, record->case_number, record->section, "mode", modes.mode[m].label, axis);
+            add_points(table, &field, record->case_number, record->section, "mode",
+                       modes.mode[m].label, axis);
     }
     return true;
 }
@@ -81,7 +91,8 @@ bool view_field_rows(Table *table, Records records, const Selection *selection, 
         if (!selection_has(selection, records.item[s]))
             continue;
         Pool *pool = pool_new(NULL);
-        ok = selection->z.count ? add_light(pool, table, records, selection, status) : add_modes(pool, table, records.item[s], selection, status);
+        ok = selection->z.count ? add_light(pool, table, records, selection, status)
+                                : add_modes(pool, table, records.item[s], selection, status);
         pool_free(pool);
         if (selection->z.count)
             break;
@@ -94,7 +105,9 @@ static void add_static_point(Table *table, const Record *record, const Guide *gu
     Complex value[STATIC_QUANTITIES];
     const Field *field = &guide->bias->field;
     const int triangle = field_probe(field, guide->bias->locator, point, value);
-    const Tensor change = triangle < 0 ? (Tensor){0} : guide_pockels(guide, field->mesh->triangle[triangle].region, point);
+    const Tensor change = triangle < 0
+                              ? (Tensor){0}
+                              : guide_pockels(guide, field->mesh->triangle[triangle].region, point);
     table_add_row(table);
     table_set(table, "case", record->case_number);
     table_set(table, "section", record->section);
@@ -104,7 +117,8 @@ static void add_static_point(Table *table, const Record *record, const Guide *gu
         table_set(table, names[k], triangle < 0 ? NAN : creal(value[k]));
     for (int i = 0; i < 3; i++)
         for (int j = i; j < 3; j++)
-            table_set(table, (char[]){'d', 'e', 'p', 's', '_', "xyz"[i], "xyz"[j], '\0'}, creal(change.at[i][j]));
+            table_set(table, (char[]){'d', 'e', 'p', 's', '_', "xyz"[i], "xyz"[j], '\0'},
+                      creal(change.at[i][j]));
 }
 
 bool view_static_rows(Table *table, Records records, const Selection *selection, Status *status) {
@@ -118,7 +132,8 @@ bool view_static_rows(Table *table, Records records, const Selection *selection,
             return FAIL_AT(status, "%s", record->origin);
         for (int j = 0; j < axis[1].count; j++)
             for (int i = 0; i < axis[0].count; i++)
-                add_static_point(table, record, guide, (Point){series_value(&axis[0], i), series_value(&axis[1], j)});
+                add_static_point(table, record, guide,
+                                 (Point){series_value(&axis[0], i), series_value(&axis[1], j)});
     }
     return true;
 }

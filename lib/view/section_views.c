@@ -68,7 +68,8 @@ static void set_mode(Table *table, const Record *record, const Modes *modes, int
         if (words_find(record_words(record->pool, record, "parameters"), "D") < 0)
             table_set(table, "D", mode->dispersion);
     }
-    if (text_equal(attribute_text(&record->dataset->attributes, "method"), MAGNETIC_FORMULATION.name))
+    if (text_equal(attribute_text(&record->dataset->attributes, "method"),
+                   MAGNETIC_FORMULATION.name))
         table_set(table, "divergence", mode->divergence);
     table_set(table, "aeff", mode->area);
     table_set_word(table, "kind", MODE_KIND_NAMES[mode->kind]);

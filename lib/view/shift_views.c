@@ -18,15 +18,23 @@ static void start_row(Table *table, const Perturbed *perturbed, const char *key,
 }
 
 static void set_parameters(Table *table, const Perturbed *perturbed) {
-    view_set_parameters(table, perturbed->record, "mode from to neff keff te_fraction dneff dkeff dalpha nrps vpi_l l_pi dl_pi neff_sigma l_pi_sigma parameter value sigma kappa kappa_phase detuning transfer");
+    view_set_parameters(
+        table, perturbed->record,
+        "mode from to neff keff te_fraction dneff dkeff dalpha nrps vpi_l l_pi dl_pi neff_sigma "
+        "l_pi_sigma parameter value sigma kappa kappa_phase detuning transfer");
 }
 
-static double half_wave(const Perturbed *perturbed, double slope) { return perturbed->wavelength / (2 * fabs(slope) * MICROMETRES_PER_CM); }
+static double half_wave(const Perturbed *perturbed, double slope) {
+    return perturbed->wavelength / (2 * fabs(slope) * MICROMETRES_PER_CM);
+}
 
 static double half_beat_slope(const Perturbed *perturbed, int parameter, int mode) {
     const int next = modes_next_lower(&perturbed->modes, mode);
     const double length = modes_half_beat(&perturbed->modes, mode, perturbed->wavelength);
-    return next < 0 ? NAN : -2 * square(length) / perturbed->wavelength * creal(matrix_get(perturbed->shifts.sensitivity, parameter, mode) - matrix_get(perturbed->shifts.sensitivity, parameter, next));
+    return next < 0 ? NAN
+                    : -2 * square(length) / perturbed->wavelength *
+                          creal(matrix_get(perturbed->shifts.sensitivity, parameter, mode) -
+                                matrix_get(perturbed->shifts.sensitivity, parameter, next));
 }
 
 /* Independent tolerances add in quadrature. */
@@ -47,7 +55,8 @@ static void set_spreads(Table *table, const Perturbed *perturbed, int mode) {
 }
 
 static void add_shift(Table *table, const Perturbed *perturbed, int mode) {
-    const Complex forward = matrix_get(perturbed->shifts.coupling[0], mode, mode), backward = matrix_get(perturbed->shifts.coupling[1], mode, mode);
+    const Complex forward = matrix_get(perturbed->shifts.coupling[0], mode, mode),
+                  backward = matrix_get(perturbed->shifts.coupling[1], mode, mode);
     start_row(table, perturbed, "mode", mode);
     set_parameters(table, perturbed);
     table_set(table, "neff", perturbed->modes.mode[mode].neff);
@@ -66,14 +75,18 @@ static void add_couplings(Table *table, const Perturbed *perturbed, int from) {
         if (to == from)
             continue;
         const Complex kappa = perturbed->per_cm * matrix_get(coupling, to, from);
-        const double detuning = perturbed->per_cm * (perturbed->modes.mode[from].neff - perturbed->modes.mode[to].neff + creal(matrix_get(coupling, from, from) - matrix_get(coupling, to, to)));
+        const double detuning =
+            perturbed->per_cm *
+            (perturbed->modes.mode[from].neff - perturbed->modes.mode[to].neff +
+             creal(matrix_get(coupling, from, from) - matrix_get(coupling, to, to)));
         start_row(table, perturbed, "from", from);
         table_set(table, "to", perturbed->modes.mode[to].label);
         set_parameters(table, perturbed);
         table_set(table, "kappa", cabs(kappa));
         table_set(table, "kappa_phase", carg(kappa));
         table_set(table, "detuning", detuning);
-        table_set(table, "transfer", magnitude_squared(kappa) / (magnitude_squared(kappa) + square(detuning / 2)));
+        table_set(table, "transfer",
+                  magnitude_squared(kappa) / (magnitude_squared(kappa) + square(detuning / 2)));
     }
 }
 
@@ -84,23 +97,30 @@ static void add_sensitivities(Table *table, const Perturbed *perturbed, int mode
         start_row(table, perturbed, "mode", mode);
         table_set_word(table, "parameter", perturbed->shifts.parameters.item[p]);
         set_parameters(table, perturbed);
-        table_set(table, "value", values_get(values, perturbed->shifts.parameters.item[p], perturbed->wavelength));
+        table_set(table, "value",
+                  values_get(values, perturbed->shifts.parameters.item[p], perturbed->wavelength));
         table_set(table, "dneff", creal(slope));
         table_set(table, "dkeff", -cimag(slope));
         table_set(table, "dl_pi", half_beat_slope(perturbed, p, mode));
-        table_set(table, "vpi_l", perturbed->shifts.sets_voltage[p] ? half_wave(perturbed, creal(slope)) : NAN);
+        table_set(table, "vpi_l",
+                  perturbed->shifts.sets_voltage[p] ? half_wave(perturbed, creal(slope)) : NAN);
         table_set(table, "sigma", perturbed->shifts.tolerance[p]);
         set_spreads(table, perturbed, mode);
     }
 }
 
-static bool add_rows(Table *table, Records records, const Selection *selection, void (*add)(Table *, const Perturbed *, int), Status *status) {
+static bool add_rows(Table *table, Records records, const Selection *selection,
+                     void (*add)(Table *, const Perturbed *, int), Status *status) {
     for (int s = 0; s < records.count; s++) {
-        Perturbed perturbed = {.record = records.item[s], .wavelength = record_number(records.item[s], "wavelength")};
-        if (!record_has(perturbed.record, FILTER_PERT) || !selection_has(selection, perturbed.record))
+        Perturbed perturbed = {.record = records.item[s],
+                               .wavelength = record_number(records.item[s], "wavelength")};
+        if (!record_has(perturbed.record, FILTER_PERT) ||
+            !selection_has(selection, perturbed.record))
             continue;
         perturbed.per_cm = 2 * PI / perturbed.wavelength * MICROMETRES_PER_CM;
-        if (!record_get_modes(table->pool, perturbed.record, false, &perturbed.modes, status) || !record_get_shifts(table->pool, perturbed.record, perturbed.modes.count, &perturbed.shifts, status))
+        if (!record_get_modes(table->pool, perturbed.record, false, &perturbed.modes, status) ||
+            !record_get_shifts(table->pool, perturbed.record, perturbed.modes.count,
+                               &perturbed.shifts, status))
             return false;
         for (int m = 0; m < perturbed.modes.count; m++)
             if (selection->mode < 0 || selection->mode == perturbed.modes.mode[m].label)
@@ -109,8 +129,15 @@ static bool add_rows(Table *table, Records records, const Selection *selection, 
     return true;
 }
 
-bool view_shift_rows(Table *table, Records records, const Selection *selection, Status *status) { return add_rows(table, records, selection, add_shift, status); }
+bool view_shift_rows(Table *table, Records records, const Selection *selection, Status *status) {
+    return add_rows(table, records, selection, add_shift, status);
+}
 
-bool view_coupling_rows(Table *table, Records records, const Selection *selection, Status *status) { return add_rows(table, records, selection, add_couplings, status); }
+bool view_coupling_rows(Table *table, Records records, const Selection *selection, Status *status) {
+    return add_rows(table, records, selection, add_couplings, status);
+}
 
-bool view_sensitivity_rows(Table *table, Records records, const Selection *selection, Status *status) { return add_rows(table, records, selection, add_sensitivities, status); }
+bool view_sensitivity_rows(Table *table, Records records, const Selection *selection,
+                           Status *status) {
+    return add_rows(table, records, selection, add_sensitivities, status);
+}

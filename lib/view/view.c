@@ -10,10 +10,13 @@ static const View VIEWS[] = {
      "mode neff neff_err keff te_fraction ng dispersion divergence l_pi kind"},
     {"shifts", FILTER_PERT, view_shift_rows, "mode neff dneff dkeff dalpha nrps vpi_l"},
     {"couplings", FILTER_PERT, view_coupling_rows, "from to kappa kappa_phase detuning transfer"},
-    {"sensitivity", FILTER_PERT, view_sensitivity_rows, "mode parameter value dneff dkeff dl_pi vpi_l sigma neff_sigma l_pi_sigma"},
-    {"junctions", FILTER_LSBR, view_junction_rows, "junction from to t r t_phase r_phase residual radiated"},
+    {"sensitivity", FILTER_PERT, view_sensitivity_rows,
+     "mode parameter value dneff dkeff dl_pi vpi_l sigma neff_sigma l_pi_sigma"},
+    {"junctions", FILTER_LSBR, view_junction_rows,
+     "junction from to t r t_phase r_phase residual radiated"},
     {"power", FILTER_EVOLVE, view_power_rows, NULL},
-    {"device", FILTER_EVOLVE, view_device_rows, "length* p_te p_tm reflected conversion crosstalk_db loss_db"},
+    {"device", FILTER_EVOLVE, view_device_rows,
+     "length* p_te p_tm reflected conversion crosstalk_db loss_db"},
     {"scattering", FILTER_EVOLVE, view_scattering_rows, NULL},
     {"field", FILTER_MODES, view_field_rows, NULL},
     {"static", FILTER_BIAS, view_static_rows, NULL},
@@ -30,20 +33,24 @@ const View *view_named(Pool *pool, const char *name, Status *status) {
     return NULL;
 }
 
-bool view_has_columns(const View *view, Records records, const Selection *selection, Words columns) {
+bool view_has_columns(const View *view, Records records, const Selection *selection,
+                      Words columns) {
     Pool *pool = pool_new(NULL);
     Table *table = table_new(pool);
     Status ignored = {0};
-    const bool has = view_add_rows(view, table, records, selection, &ignored) && table_require(table, columns, &ignored);
+    const bool has = view_add_rows(view, table, records, selection, &ignored) &&
+                     table_require(table, columns, &ignored);
     pool_free(pool);
     return has;
 }
 
 const View *view_for_columns(Records records, const Selection *selection, Words columns) {
     const View *usual = view_default(records);
-    for (int filter = (int)record_last_filter(records_furthest(records)); columns.count && filter >= 0; filter--)
+    for (int filter = (int)record_last_filter(records_furthest(records));
+         columns.count && filter >= 0; filter--)
         for (const View *view = VIEWS; view < VIEWS + COUNT_OF(VIEWS); view++)
-            if ((int)view->filter == filter && view->add_rows != view_field_rows && filter != FILTER_BIAS && view_has_columns(view, records, selection, columns))
+            if ((int)view->filter == filter && view->add_rows != view_field_rows &&
+                filter != FILTER_BIAS && view_has_columns(view, records, selection, columns))
                 return view;
     return usual;
 }
@@ -53,14 +60,18 @@ bool view_add_rows(const View *view, Table *table, Records records, const Select
     int s = 0; /* only some of a device's sections may be biased or perturbed */
     while (s < records.count - 1 && !record_has(records.item[s], view->filter))
         s++;
-    return record_require(records.item[s], view->filter, status) && view->add_rows(table, records, selection, status);
+    return record_require(records.item[s], view->filter, status) &&
+           view->add_rows(table, records, selection, status);
 }
 
-int view_case_of_run(const Record *record, int run) { return (int)((int64_t)record->case_number * record_runs(record) % INT32_MAX) + run; }
+int view_case_of_run(const Record *record, int run) {
+    return (int)((int64_t)record->case_number * record_runs(record) % INT32_MAX) + run;
+}
 
 bool selection_has(const Selection *selection, const Record *record) {
     return (selection->section < 0 || selection->section == record->section) &&
-           (selection->case_number < 0 || selection->case_number / larger(record_runs(record), 1) == record->case_number);
+           (selection->case_number < 0 ||
+            selection->case_number / larger(record_runs(record), 1) == record->case_number);
 }
 
 bool selection_has_any(const Selection *selection, Records records) {
@@ -76,7 +87,8 @@ const View *view_default(Records records) {
     const Filter last = record_last_filter(record);
     const bool sensitivities = last == FILTER_PERT && dataset_find(record->dataset, "tolerance");
     for (const View *view = VIEWS; view < VIEWS + COUNT_OF(VIEWS); view++)
-        if (view->filter == last && last != FILTER_BIAS && (!sensitivities || view->add_rows == view_sensitivity_rows))
+        if (view->filter == last && last != FILTER_BIAS &&
+            (!sensitivities || view->add_rows == view_sensitivity_rows))
             return view;
     return VIEWS;
 }

@@ -51,12 +51,14 @@ bool view_mesh_rows(Table *table, Records records, const Selection *selection, S
 bool view_mode_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_shift_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_coupling_rows(Table *table, Records records, const Selection *selection, Status *status);
-bool view_sensitivity_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_sensitivity_rows(Table *table, Records records, const Selection *selection,
+                           Status *status);
 bool view_static_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_junction_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_power_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_device_rows(Table *table, Records records, const Selection *selection, Status *status);
-bool view_scattering_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_scattering_rows(Table *table, Records records, const Selection *selection,
+                          Status *status);
 bool view_field_rows(Table *table, Records records, const Selection *selection, Status *status);
 
 /* A sweep of lengths makes several cases of one device. */

@@ -3,7 +3,8 @@
 #include "view/export.h"
 #include "view/light.h"
 
-/* Each triangle within the frame is written as the small triangles of its own lattice, so jumps at interfaces stay sharp. */
+/* Each triangle within the frame is written as the small triangles of its own lattice, so jumps at
+ * interfaces stay sharp. */
 typedef struct {
     const Field *field;
     FILE *file;
@@ -25,7 +26,8 @@ static void write_cells(const Sheet *sheet) {
     fprintf(sheet->file, "CELL_TYPES %d\n", sheet->cells);
     for (int c = 0; c < sheet->cells; c++)
         fputs("5\n", sheet->file);
-    fprintf(sheet->file, "CELL_DATA %d\nSCALARS region int 1\nLOOKUP_TABLE default\n", sheet->cells);
+    fprintf(sheet->file, "CELL_DATA %d\nSCALARS region int 1\nLOOKUP_TABLE default\n",
+            sheet->cells);
     for (int k = 0; k < sheet->count; k++) {
         const Triangle *triangle = &mesh->triangle[sheet->shown[k]];
         for (int c = 0; c < triangle->order * triangle->order; c++)
@@ -36,10 +38,13 @@ static void write_cells(const Sheet *sheet) {
 static void write_vectors(const Sheet *sheet, int mode, const char *suffix) {
     const Field *field = sheet->field;
     for (int part = 0; part < 4; part++) {
-        fprintf(sheet->file, "VECTORS %c_%s%s double\n", "EH"[part / 2], part % 2 ? "im" : "re", suffix);
+        fprintf(sheet->file, "VECTORS %c_%s%s double\n", "EH"[part / 2], part % 2 ? "im" : "re",
+                suffix);
         for (int k = 0; k < sheet->count; k++)
-            for (int q = field->first[sheet->shown[k]]; q < field->first[sheet->shown[k] + 1]; q++) {
-                const double *value = matrix_entry(field->values, COMPONENTS * mode + HX * (part / 2), q) + part % 2;
+            for (int q = field->first[sheet->shown[k]]; q < field->first[sheet->shown[k] + 1];
+                 q++) {
+                const double *value =
+                    matrix_entry(field->values, COMPONENTS * mode + HX * (part / 2), q) + part % 2;
                 fprintf(sheet->file, "%.9g %.9g %.9g\n", value[0], value[2], value[4]);
             }
     }
@@ -55,7 +60,10 @@ static Sheet write_geometry(Pool *pool, const Field *field, Box frame, double z,
             sheet.points += lattice_size(mesh->triangle[t].order);
             sheet.cells += mesh->triangle[t].order * mesh->triangle[t].order;
         }
-    fprintf(file, "# vtk DataFile Version 3.0\nWaveguide cross-section: um, V/um, A/um\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS %d double\n", sheet.points);
+    fprintf(file,
+            "# vtk DataFile Version 3.0\nWaveguide cross-section: um, V/um, A/um\nASCII\nDATASET "
+            "UNSTRUCTURED_GRID\nPOINTS %d double\n",
+            sheet.points);
     for (int k = 0; k < sheet.count; k++)
         for (int q = field->first[sheet.shown[k]]; q < field->first[sheet.shown[k] + 1]; q++)
             fprintf(file, "%.12g %.12g %.12g\n", point[q].x, point[q].y, z);
@@ -65,20 +73,23 @@ static Sheet write_geometry(Pool *pool, const Field *field, Box frame, double z,
     return sheet;
 }
 
-static bool write_light(Pool *pool, Records records, const Selection *selection, FILE *file, Status *status) {
+static bool write_light(Pool *pool, Records records, const Selection *selection, FILE *file,
+                        Status *status) {
     Lit lit;
     Field field;
     const double z = series_value(&selection->z, 0);
     if (selection->z.count > 1)
         return FAIL(status, "a VTK file holds one z");
-    if (!lit_load(pool, records, selection, &lit, status) || !lit_field(pool, &lit, z, selection->section, &field, status))
+    if (!lit_load(pool, records, selection, &lit, status) ||
+        !lit_field(pool, &lit, z, selection->section, &field, status))
         return false;
     const Sheet sheet = write_geometry(pool, &field, light_frame(&field, 1), z, file);
     write_vectors(&sheet, 0, "");
     return true;
 }
 
-static bool write_section(Pool *pool, const Record *record, const Selection *selection, FILE *file, Status *status) {
+static bool write_section(Pool *pool, const Record *record, const Selection *selection, FILE *file,
+                          Status *status) {
     Modes modes;
     if (!record_has(record, FILTER_MODES)) {
         const Mesh *mesh = record_get_mesh(pool, record, "", status);
@@ -91,7 +102,8 @@ static bool write_section(Pool *pool, const Record *record, const Selection *sel
         return false;
     if (selection->mode >= 0 && modes_find(&modes, selection->mode) < 0)
         return FAIL(status, "%s: there is no mode %d", record->origin, selection->mode);
-    const Sheet sheet = write_geometry(pool, &modes.field, light_frame(&modes.field, modes_confined(&modes)), 0, file);
+    const Sheet sheet = write_geometry(pool, &modes.field,
+                                       light_frame(&modes.field, modes_confined(&modes)), 0, file);
     for (int m = 0; m < modes.count; m++)
         if (selection->mode < 0 || selection->mode == modes.mode[m].label)
             write_vectors(&sheet, m, text_format(pool, "_%d", modes.mode[m].label));
@@ -103,7 +115,9 @@ bool vtk_write(Records records, const Selection *selection, FILE *file, Status *
     int s = 0;
     while (s < records.count - 1 && !selection_has(selection, records.item[s]))
         s++;
-    const bool ok = selection->z.count ? write_light(pool, records, selection, file, status) : write_section(pool, records.item[s], selection, file, status);
+    const bool ok = selection->z.count
+                        ? write_light(pool, records, selection, file, status)
+                        : write_section(pool, records.item[s], selection, file, status);
     pool_free(pool);
     return ok;
 }

@@ -32,8 +32,12 @@ static bool write_record(Pool *pool, Sink *sink, Record *record) {
 bool sink_write(Sink *sink, Records records) {
     if (!sink->numbered && printer_is_terminal(&sink->printer)) {
         Status *status = &sink->tool->status;
-        const View *view = record_has(records.item[0], FILTER_EVOLVE) ? view_named(records.item[0]->pool, "device", status) : view_default(records);
-        return printer_print_view(&sink->printer, view, records, &(Selection){.mode = -1, .section = -1, .case_number = -1}, status);
+        const View *view = record_has(records.item[0], FILTER_EVOLVE)
+                               ? view_named(records.item[0]->pool, "device", status)
+                               : view_default(records);
+        return printer_print_view(&sink->printer, view, records,
+                                  &(Selection){.mode = -1, .section = -1, .case_number = -1},
+                                  status);
     }
     bool ok = true;
     for (int s = 0; ok && s < records.count; s++) {
@@ -61,7 +65,9 @@ static bool next_record(Pool *pool, Stream *stream, Records *records, Status *st
 static bool process_named(Pool *pool, Records records, Process process, void *context,
                           Status *status) {
     const char *origin = records.item[0]->origin;
-    const char *subject = records.count == 1 ? record_label(pool, records.item[0]) : text_format(pool, "case %d", records.item[0]->case_number);
+    const char *subject = records.count == 1
+                              ? record_label(pool, records.item[0])
+                              : text_format(pool, "case %d", records.item[0]->case_number);
     tool_set_subject(subject);
     const bool ok = process(pool, records, context, status);
     tool_set_subject(NULL);

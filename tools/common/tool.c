@@ -187,7 +187,8 @@ Tool tool_start(const Usage *usage, int argc, char **argv) {
     run.name = usage->name;
     run.started = time(NULL);
     pool_on_exhaustion(on_exhaustion);
-    /* Freed memory is kept for the next mesh or case, since fresh pages cost more than the work on them. */
+    /* Freed memory is kept for the next mesh or case, since fresh pages cost more than the work on
+     * them. */
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
     mallopt(M_TRIM_THRESHOLD, 256 << 20);
     dense_use_one_thread();
