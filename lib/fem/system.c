@@ -9,7 +9,7 @@
 /* With o for outer and i for inner unknowns, a patch hands on Koo - Koi Kii^-1 Kio. */
 typedef struct {
     Matrix reduce;  /* [-Koi Kii^-1; Kii^-1], by inner unknowns */
-    Matrix recover; /* -Kii^-1 Kio; absent if the form is symmetric */
+    Matrix recover; /* Kii^-1 Kio; absent if the form is symmetric */
 } Condensed;
 
 struct System {
@@ -85,7 +85,7 @@ typedef struct {
     const System *system;
     const Form *form;
     Assembler *assembler;
-    double *panel;
+
     int *negatives;
 } Factorization;
 
@@ -96,23 +96,13 @@ static bool condense(const Factorization *work, Matrix whole, int outer,
     const int inner = whole.rows - outer;
     if (!inner)
         return true;
-    const Matrix panel = matrix_over(work->panel, whole.width, inner + whole.rows, inner),
-                 coupling = matrix_block(whole, outer, 0, inner, outer);
-    const Matrix inverse = matrix_rows(condensed->reduce, outer, inner),
-                 lift = matrix_rows(condensed->reduce, 0, outer);
-    memset(panel.data, 0, sizeof(double) * (size_t)panel.rows * (size_t)inner * panel.width);
-    matrix_assign(matrix_rows(panel, 0, inner), matrix_block(whole, outer, outer, inner, inner));
-    matrix_add(matrix_rows(panel, inner, outer), -1, matrix_block(whole, 0, outer, outer, inner));
-    for (int j = 0; j < inner; j++)
-        matrix_set(panel, inner + outer + j, j, 1);
     if (work->negatives)
-        *work->negatives += matrix_negatives(matrix_rows(panel, 0, inner));
-    if (!kernel_divide(panel))
+        *work->negatives += matrix_negatives(matrix_block(whole, outer, outer, inner, inner));
+    if (!kernel_sweep(whole, outer, true))
         return false;
-    matrix_assign(condensed->reduce, matrix_rows(panel, inner, whole.rows));
-    matrix_multiply("NN", 1, lift, coupling, 1, matrix_block(whole, 0, 0, outer, outer));
-    if (condensed->recover.columns)
-        matrix_multiply("NN", -1, inverse, coupling, 0, condensed->recover);
+    matrix_assign(condensed->reduce, matrix_columns(whole, outer, inner));
+    matrix_assign(condensed->recover,
+                  matrix_block(whole, outer, 0, inner, condensed->recover.columns));
     return true;
 }
 
@@ -153,11 +143,8 @@ static Matrix eliminate(Pool *pool, const Factorization *work, int index) {
 bool system_factorize(System *system, const Form *form, int *negatives, Status *status) {
     const SparseMatrix *matrix = &system->matrix;
     Pool *scratch = pool_new(NULL);
-    const Factorization work = {
-        system, form, assembler_new(scratch, system->space, matrix->width),
-        pool_take_raw(scratch, 2 * (size_t)system->widest * (size_t)system->widest * matrix->width,
-                      sizeof(double)),
-        negatives};
+    const Factorization work = {system, form, assembler_new(scratch, system->space, matrix->width),
+                                negatives};
     double *value = matrix->value;
     bool ok = true;
     if (negatives)
@@ -216,7 +203,7 @@ static void recover(const System *system, Matrix vectors, double *const buffer[2
         if (system->matrix.symmetric)
             matrix_multiply("TN", 1, matrix_rows(condensed->reduce, 0, outer), local, 0, own);
         else
-            matrix_multiply("NN", 1, condensed->recover, local, 0, own);
+            matrix_multiply("NN", -1, condensed->recover, local, 0, own);
         slots_scatter(patch->slot + outer, inner, own, vectors);
     }
 }

@@ -98,14 +98,14 @@ void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, 
     const CBLAS_TRANSPOSE first = operation(operations[0]), second = operation(operations[1]);
     const int inner = first == CblasNoTrans ? a.columns : a.rows;
     const bool vector = c.columns == 1 && second == CblasNoTrans;
-    const bool small = c.columns <= 2 && second == CblasNoTrans && first != CblasConjTrans &&
-                       larger(a.rows, a.columns) <= KERNEL_ROW_LIMIT;
+    const bool small =
+        second == CblasNoTrans && first != CblasConjTrans &&
+        (size_t)a.rows * (size_t)a.columns * a.width <= (c.columns <= 4 ? 1 << 16 : 1 << 13);
     if (!c.rows || !c.columns || !inner || small) {
         if (beta != 1)
             matrix_scale(c, beta);
-        for (int j = 0; j < c.columns && small; j++)
-            kernel_multiply(first == CblasTrans, alpha, a, matrix_entry(b, 0, j),
-                            matrix_entry(c, 0, j));
+        if (small)
+            kernel_multiply(first == CblasTrans, alpha, &a, &b, &c);
     } else if (vector && c.width == REAL)
         cblas_dgemv(CblasColMajor, first, a.rows, a.columns, creal(alpha), a.data, a.stride, b.data,
                     1, creal(beta), c.data, 1);

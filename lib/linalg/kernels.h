@@ -11,13 +11,17 @@
 #define VECTORISED
 #endif
 
-enum { KERNEL_ROW_LIMIT = 1024 };
+enum { KERNEL_LIMIT = 1024 };
 
-/* y += alpha a x, or with the transpose, for one column x. */
-void kernel_multiply(bool transposed, Complex alpha, Matrix a, const double *x, double *y);
+/* c += alpha a b, or with the transpose of a. */
+void kernel_multiply(bool transposed, Complex alpha, const Matrix *a, const Matrix *b,
+                     const Matrix *c);
 
-/* The panel is a square matrix A with more rows B beneath it. Replaces B by B A^-1, by Gaussian
- * elimination with pivoting. False if A is singular. */
-bool kernel_divide(Matrix panel);
+/* Gauss-Jordan elimination, with pivoting, of all unknowns but the first `outer` ones. It turns
+ *     [A B E]        [A - B D^-1 C   -B D^-1   E - B D^-1 F]
+ *     [C D F]  into  [D^-1 C          D^-1     D^-1 F      ]
+ * where E and F are any further columns, up to KERNEL_LIMIT in all. The middle ones are right only
+ * with `invert`. False if D is singular. */
+bool kernel_sweep(Matrix whole, int outer, bool invert);
 
 #endif
