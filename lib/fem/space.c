@@ -102,20 +102,55 @@ Space *space_new(Pool *pool, const Mesh *mesh, Layout layout, int extra) {
     return space;
 }
 
+static size_t place_hash(const Mesh *mesh, int triangle, Point corner[3]) {
+    for (int k = 0; k < 3; k++)
+        corner[k] = mesh->node[mesh->triangle[triangle].node[k]];
+    return (size_t)fingerprint(0, corner, 3 * sizeof(Point));
+}
+
+/* For each triangle of `to`, the one of `from` that has the same corners in the same order, or -1.
+ */
+static int *match_triangles(Pool *pool, const Mesh *from, const Mesh *to) {
+    const size_t size = 2 * (size_t)from->triangles + 1;
+    int *first = NEW(pool, int, size), *next = NEW(pool, int, from->triangles),
+        *match = NEW(pool, int, to->triangles); /* from 1 */
+    Point own[3];
+    for (int t = 0; t < from->triangles && from != to; t++) {
+        int *head = &first[place_hash(from, t, own) % size];
+        next[t] = *head;
+        *head = t + 1;
+    }
+    for (int t = 0; t < to->triangles; t++) {
+        match[t] = from == to ? t : first[place_hash(to, t, own) % size] - 1;
+        for (int k = 0; from != to && match[t] >= 0 && k < 3; k++) {
+            const Point other = from->node[from->triangle[match[t]].node[k]];
+            if (other.x != own[k].x || other.y != own[k].y) {
+                match[t] = next[match[t]] - 1;
+                k = -1;
+            }
+        }
+    }
+    return match;
+}
+
 Matrix space_transfer(Pool *pool, const Space *from, Matrix coefficients, const Space *to) {
+    Pool *scratch = pool_new(NULL);
     const Matrix result = matrix_new(pool, coefficients.width, to->unknowns, coefficients.columns);
-    for (int t = 0; t < from->mesh->triangles; t++) {
+    const int *match = match_triangles(scratch, from->mesh, to->mesh);
+    for (int t = 0; t < to->mesh->triangles; t++) {
+        if (match[t] < 0)
+            continue;
+        const Element *old = &from->element[match[t]], *own = &to->element[t];
         int source[FIELD_LIMIT][FUNCTION_LIMIT];
         memset(source, -1, sizeof source);
-        for (const Slot *slot = from->element[t].slot;
-             slot < from->element[t].slot + from->element[t].count; slot++)
+        for (const Slot *slot = old->slot; slot < old->slot + old->count; slot++)
             source[slot->field][slot->function] = slot->unknown;
-        for (const Slot *slot = to->element[t].slot;
-             slot < to->element[t].slot + to->element[t].count; slot++)
+        for (const Slot *slot = own->slot; slot < own->slot + own->count; slot++)
             for (int j = 0; source[slot->field][slot->function] >= 0 && j < result.columns; j++)
                 matrix_set(result, slot->unknown, j,
                            matrix_get(coefficients, source[slot->field][slot->function], j));
     }
+    pool_free(scratch);
     return result;
 }
 

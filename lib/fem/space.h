@@ -49,7 +49,8 @@ typedef struct {
 /* `extra` is added to every triangle's order. */
 Space *space_new(Pool *pool, const Mesh *mesh, Layout layout, int extra);
 
-/* The coefficients in another space on the same mesh. Functions that it lacks are dropped. */
+/* The coefficients in another space, on the triangles that the two meshes share. Other functions
+ * are dropped, or get zero. */
 Matrix space_transfer(Pool *pool, const Space *from, Matrix coefficients, const Space *to);
 
 /* Between the rows of a matrix over all unknowns and those of one over some slots. */

@@ -22,6 +22,12 @@ Matrix matrix_new(Pool *pool, Width width, int rows, int columns) {
                        columns);
 }
 
+Matrix matrix_raw(Pool *pool, Width width, int rows, int columns) {
+    return matrix_over(
+        pool_take_raw(pool, ((size_t)rows * (size_t)columns + 1) * width, sizeof(double)), width,
+        rows, columns);
+}
+
 Matrix matrix_identity(Pool *pool, Width width, int size) {
     const Matrix identity = matrix_new(pool, width, size, size);
     for (int i = 0; i < size; i++)
@@ -40,7 +46,7 @@ void matrix_assign(Matrix target, Matrix source) {
 }
 
 Matrix matrix_copy(Pool *pool, Width width, Matrix source) {
-    const Matrix copy = matrix_new(pool, width, source.rows, source.columns);
+    const Matrix copy = matrix_raw(pool, width, source.rows, source.columns);
     matrix_assign(copy, source);
     return copy;
 }
@@ -64,14 +70,20 @@ VECTORISED void matrix_add(Matrix target, Complex factor, Matrix source) {
     }
 }
 
-void matrix_scale(Matrix matrix, Complex factor) {
-    for (int j = 0; j < matrix.columns; j++)
+VECTORISED void matrix_scale(Matrix matrix, Complex factor) {
+    const bool whole = matrix.stride == matrix.rows;
+    const size_t length = (size_t)matrix.rows * (size_t)(whole ? matrix.columns : 1);
+    for (int j = 0; j < (whole ? 1 : matrix.columns); j++) {
+        double *entry = matrix_entry(matrix, 0, j);
         if (factor == 0)
-            memset(matrix_entry(matrix, 0, j), 0,
-                   sizeof(double) * (size_t)matrix.rows * matrix.width);
+            memset(entry, 0, sizeof(double) * length * matrix.width);
+        else if (matrix.width == REAL || cimag(factor) == 0)
+            for (size_t i = 0; i < length * matrix.width; i++)
+                entry[i] *= creal(factor);
         else
-            for (int i = 0; i < matrix.rows; i++)
-                matrix_set(matrix, i, j, factor * matrix_get(matrix, i, j));
+            for (size_t i = 0; i < length; i++)
+                ((Complex *)entry)[i] *= factor;
+    }
 }
 
 double matrix_norm(Matrix matrix) {
@@ -100,7 +112,7 @@ void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, 
     const bool vector = c.columns == 1 && second == CblasNoTrans;
     const bool small =
         second == CblasNoTrans && first != CblasConjTrans &&
-        (size_t)a.rows * (size_t)a.columns * a.width <= (c.columns <= 4 ? 1 << 16 : 1 << 13);
+        (size_t)a.rows * (size_t)a.columns * a.width <= (c.columns <= 4 ? SIZE_MAX : 1 << 14);
     if (!c.rows || !c.columns || !inner || small) {
         if (beta != 1)
             matrix_scale(c, beta);
@@ -188,7 +200,33 @@ bool matrix_solve_by_svd(Matrix a, Matrix b, double cutoff) {
     return info == 0;
 }
 
+bool matrix_orthonormalise(Matrix a, Matrix triangle) {
+    const bool real = a.width == REAL;
+    matrix_multiply(real ? "TN" : "CN", 1, a, a, 0, triangle);
+    if (real ? LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', a.columns, triangle.data, triangle.stride)
+             : LAPACKE_zpotrf(LAPACK_COL_MAJOR, 'U', a.columns, (Complex *)triangle.data,
+                              triangle.stride))
+        return false;
+    for (int j = 0; j < a.columns; j++) {
+        matrix_scale(matrix_block(triangle, j + 1, j, a.columns - j - 1, 1), 0);
+        const Matrix column = matrix_columns(a, j, 1);
+        matrix_multiply("NN", -1, matrix_columns(a, 0, j), matrix_block(triangle, 0, j, j, 1), 1,
+                        column);
+        matrix_scale(column, 1 / creal(matrix_get(triangle, j, j)));
+    }
+    return true;
+}
+
 bool matrix_eigenvectors(Matrix a, Complex *values, Matrix vectors) {
-    return LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'V', a.rows, (Complex *)a.data, a.stride, values,
-                         NULL, 1, (Complex *)vectors.data, vectors.stride) == 0;
+    if (a.width == COMPLEX)
+        return LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'V', a.rows, (Complex *)a.data, a.stride,
+                             values, NULL, 1, (Complex *)vectors.data, vectors.stride) == 0;
+    Pool *pool = pool_new(NULL);
+    double *real = NEW(pool, double, a.rows), *imaginary = NEW(pool, double, a.rows);
+    const int info = LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'V', a.rows, a.data, a.stride, real,
+                                   imaginary, NULL, 1, vectors.data, vectors.stride);
+    for (int k = 0; k < a.rows; k++)
+        values[k] = CMPLX(real[k], imaginary[k]);
+    pool_free(pool);
+    return info == 0;
 }

@@ -20,6 +20,7 @@ typedef struct {
 void dense_use_one_thread(void);
 
 Matrix matrix_new(Pool *pool, Width width, int rows, int columns);
+Matrix matrix_raw(Pool *pool, Width width, int rows, int columns); /* not zeroed */
 Matrix matrix_identity(Pool *pool, Width width, int size);
 
 /* A copy, widened or cut to its real part as asked. */
@@ -97,7 +98,12 @@ int matrix_negatives(Matrix symmetric);
  * below `cutoff` times the largest. */
 bool matrix_solve_by_svd(Matrix a, Matrix b, double cutoff);
 
-/* The eigenvalues and right eigenvectors of a complex matrix, which is destroyed. */
+/* Replaces a by Q and fills `triangle` with R, where a = Q R, by the Cholesky factor of a' a. It
+ * loses the square of a's condition number. False if the columns are dependent. */
+bool matrix_orthonormalise(Matrix a, Matrix triangle);
+
+/* The eigenvalues and right eigenvectors of a matrix, which is destroyed. If it is real, the two
+ * columns of a conjugate pair are the real and imaginary parts of the first vector. */
 bool matrix_eigenvectors(Matrix a, Complex *values, Matrix vectors);
 
 #endif

@@ -8,7 +8,7 @@
 typedef struct {
     int size;
     Width width;
-    bool (*apply)(void *context, Matrix in, Matrix out, Status *status); /* on one column */
+    bool (*apply)(void *context, Matrix in, Matrix out, Status *status); /* to each column */
     void *context;
 } Operator;
 

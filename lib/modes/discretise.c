@@ -75,6 +75,9 @@ static int plan_layers(const Guide *guide, const Spectrum *spectrum, const Plan 
                  growth = plan->absorbing[side] ? 2.5 : 3.5;
     double room = plan->room[side], reach = room + fmax(plan->reach, 10 * box_size(box)),
            distance = 0, step = first;
+    if (plan->tail > 0 && plan->lowest > spectrum->side[side] && !plan->absorbing[side])
+        reach = fmin(reach, room + plan->tail / (guide->wavenumber *
+                                                 sqrt(plan->lowest - spectrum->side[side])));
     if (side / 2 == 0 && side_sign(side) * bend.curvature < 0) {
         reach = fmin(reach, 0.95 * fabs(bend.origin - 1 / bend.curvature - box.edge[side]));
         room = fmin(room, reach / 2);

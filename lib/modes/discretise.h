@@ -7,8 +7,11 @@
 #include "modes/spectrum.h"
 
 typedef struct {
-    double floor;       /* modes down to this squared index are resolved */
-    double reach;       /* of the open sides, in micrometres */
+    double floor; /* modes down to this squared index are resolved */
+    double reach; /* of the open sides, in micrometres */
+    /* If `tail` is positive, a side ends sooner: where a mode of the squared index `lowest` has
+     * decayed by that many nepers. */
+    double tail, lowest;
     double room[SIDES]; /* how far beyond the box waves are resolved, before an absorber starts */
     bool absorbing[SIDES];
     int order;       /* of all triangles; 0 to choose each */

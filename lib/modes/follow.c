@@ -1,5 +1,7 @@
 #include "modes/follow.h"
 
+enum { RUN_LIMIT = 16 };
+
 typedef struct {
     Complex centre;
     double radius, height, doubt;
@@ -32,7 +34,7 @@ static bool can_share(const Pencil *pencil, const Spectrum *spectrum, Eigenpairs
     if (creal(last[-1].value - last->value) <= 4 * (doubt_of(last) + doubt_of(last - 1)) + 1e-8)
         return true;
     const Disc disc = disc_around(run);
-    return run.count <= 48 && !among_false_modes(pencil, last) &&
+    return run.count <= RUN_LIMIT && !among_false_modes(pencil, last) &&
            (pencil->width == REAL || disc.height < 0.1 * disc.radius) &&
            disc.radius + disc.doubt < 0.85 * (creal(disc.centre) - spectrum->cutoff);
 }
@@ -51,26 +53,78 @@ static void claim(Pool *pool, Eigenpairs run, Eigenpairs found, Eigenpairs *pair
     }
 }
 
-static bool follow_right(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Eigenpairs known,
+/* Off the eigenvalues themselves, and upwards: the modes that are not wanted lie below. */
+static double offset_of(Disc disc) {
+    return 0.013 * disc.radius + fmin(0.3 * disc.doubt, 1e-4) + 1e-9;
+}
+
+static bool find_afresh(Pool *pool, Pencil *pencil, Eigenpairs run, Eigenpairs *found,
+                        Status *status) {
+    const Disc disc = disc_around(run);
+    /* Nearness to the shift may rank complex eigenvalues wrongly, so those get some spare ones to
+     * choose from. */
+    const int spare = among_false_modes(pencil, run.item + run.count - 1) ||
+                              (disc.height > 0.1 * disc.radius && disc.height > disc.doubt)
+                          ? 4
+                          : 0;
+    return pencil_shift(pencil, disc.centre + offset_of(disc), NULL, status) &&
+           pencil_converge(pool, pencil, EIGEN_LARGEST, run.count + spare, found, status);
+}
+
+/* For a run that spans D, with a gap g to the modes beneath it, a shift sqrt(g (g + D)) - g above
+ * its lowest makes both its ends converge equally fast. It is kept away from the run's own values.
+ */
+static Complex balanced_shift(const Spectrum *spectrum, Eigenpairs run) {
+    const Disc disc = disc_around(run);
+    const double lowest = creal(run.item[run.count - 1].value),
+                 span = creal(run.item[0].value) - lowest,
+                 gap = fmin(lowest - spectrum->cutoff, span / (run.count - 1));
+    if (run.count == 1 || !(gap > 0) || span < 30 * disc.doubt)
+        return disc.centre + offset_of(disc);
+    double shift = lowest + sqrt(gap * (gap + span)) - gap;
+    for (int m = run.count - 1; m >= 0; m--)
+        if (fabs(creal(run.item[m].value) - shift) < 0.01 * span)
+            shift = creal(run.item[m].value) + 0.01 * span;
+    return shift + I * cimag(disc.centre);
+}
+
+/* Leaves `found` empty unless all the run's modes settle near where they were. */
+static bool find_from(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Trail run,
+                      Eigenpairs *found, Status *status) {
+    if (!pencil_shift(pencil, balanced_shift(spectrum, run.pairs), NULL, status) ||
+        !pencil_improve(pool, pencil, run.vectors, run.tolerance, found, status))
+        return false;
+    eigenpairs_sort(*found);
+    const double doubt = disc_around(run.pairs).doubt;
+    for (int m = 0; m < found->count; m++)
+        if (!(fabs(creal(found->item[m].value - run.pairs.item[m].value)) < 5 * doubt + 1e-6))
+            found->count = 0;
+    return true;
+}
+
+static bool follow_right(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Trail trail,
                          Eigenpairs *pairs, Status *status) {
+    const Eigenpairs known = trail.pairs;
     *pairs = (Eigenpairs){0};
     for (int first = 0, end = 1; first < known.count; first = end++) {
         while (end < known.count &&
                can_share(pencil, spectrum, (Eigenpairs){known.item + first, end + 1 - first}))
             end++;
         const Eigenpairs run = {known.item + first, end - first};
-        const Disc disc = disc_around(run);
-        /* Off the eigenvalues themselves, and upwards: the modes that are not wanted lie below. */
-        const double offset = 0.013 * disc.radius + fmin(0.3 * disc.doubt, 1e-4) + 1e-9;
-        /* Nearness to the shift may rank complex eigenvalues wrongly, so those get some spare ones
-         * to choose from. */
-        const int spare = among_false_modes(pencil, run.item + run.count - 1) ||
-                                  (disc.height > 0.1 * disc.radius && disc.height > disc.doubt)
-                              ? 4
-                              : 0;
+        const bool warm = trail.vectors.data && pencil->symmetric && !pencil->quadratic &&
+                          run.count <= 2 * RUN_LIMIT &&
+                          !among_false_modes(pencil, run.item + run.count - 1);
         Eigenpairs found = {0};
-        if (!pencil_shift(pencil, disc.centre + offset, NULL, status) ||
-            !pencil_converge(pool, pencil, EIGEN_LARGEST, run.count + spare, &found, status))
+        if (warm && !find_from(pool, pencil, spectrum,
+                               (Trail){run, matrix_columns(trail.vectors, first, run.count),
+                                       trail.tolerance},
+                               &found, status))
+            return false;
+        if (warm && !found.count)
+            status_trace(status,
+                         "%d modes did not settle from their last fields, and are sought afresh",
+                         run.count);
+        if (!found.count && !find_afresh(pool, pencil, run, &found, status))
             return false;
         claim(pool, run, found, pairs);
     }
@@ -85,8 +139,8 @@ bool follow_adjoints(Pool *pool, const Pencil *pencil, const Spectrum *spectrum,
     Pool *scratch = pool_new(NULL);
     Eigenpairs adjoints = {0};
     const bool ok =
-        follow_right(scratch, pencil_adjoint(scratch, pencil), spectrum, pairs, &adjoints,
-                     status) &&
+        follow_right(scratch, pencil_adjoint(scratch, pencil), spectrum, (Trail){.pairs = pairs},
+                     &adjoints, status) &&
         (adjoints.count == pairs.count || FAIL(status, "an adjoint mode did not converge"));
     for (int m = 0; ok && m < pairs.count; m++)
         pairs.item[m].left = matrix_copy(pool, COMPLEX, adjoints.item[m].right);
@@ -94,8 +148,8 @@ bool follow_adjoints(Pool *pool, const Pencil *pencil, const Spectrum *spectrum,
     return ok;
 }
 
-bool follow_modes(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Eigenpairs known,
+bool follow_modes(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Trail trail,
                   Eigenpairs *pairs, Status *status) {
-    return follow_right(pool, pencil, spectrum, known, pairs, status) &&
+    return follow_right(pool, pencil, spectrum, trail, pairs, status) &&
            follow_adjoints(pool, pencil, spectrum, *pairs, status);
 }

@@ -5,9 +5,16 @@
 #include "modes/pencil.h"
 #include "modes/spectrum.h"
 
-/* The pencil's pairs near the values of these sorted ones, with their left vectors if it needs
- * them. Some may be lost. */
-bool follow_modes(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Eigenpairs known,
+/* What is known of some modes. */
+typedef struct {
+    Eigenpairs pairs; /* sorted; only their values and errors are used */
+    Matrix vectors;   /* near theirs, in the new pencil's space; or absent */
+    double tolerance; /* on the residuals, when starting from those */
+} Trail;
+
+/* The pencil's pairs for these modes, with their left vectors if it needs them. Some may be lost.
+ */
+bool follow_modes(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Trail trail,
                   Eigenpairs *pairs, Status *status);
 
 /* Adds the left vectors to sorted pairs of an unsymmetric pencil. */

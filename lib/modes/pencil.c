@@ -1,5 +1,7 @@
 #include "modes/pencil.h"
 
+#include "linalg/krylov.h"
+
 #include <stdlib.h>
 
 static int by_falling_value(const void *a, const void *b) {
@@ -214,12 +216,14 @@ static void append_pair(Pool *pool, const Pencil *pencil, const RitzPairs *ritz,
                                matrix_block(ritz->vectors, 0, k, pencil->space->unknowns, 1))});
 }
 
+static const double SPLIT = 1e-7;
+
 /* Rounding can split a real pencil's double eigenvalue into a conjugate pair; the real and
  * imaginary parts span the same plane. */
 static void keep_real(RitzPairs *ritz) {
     for (int k = 0; k < ritz->count; k++) {
         const double imaginary = cimag(ritz->value[k]);
-        if (imaginary == 0 || fabs(imaginary) > 1e-7 * cabs(ritz->value[k]))
+        if (imaginary == 0 || fabs(imaginary) > SPLIT * cabs(ritz->value[k]))
             continue;
         ritz->value[k] = creal(ritz->value[k]);
         for (int i = 0; i < ritz->vectors.rows; i++) {
@@ -238,6 +242,42 @@ bool pencil_converge(Pool *pool, Pencil *pencil, EigenEnd end, int count, Eigenp
     if (ok && pencil->width == REAL)
         keep_real(&ritz);
     for (int k = 0; ok && k < ritz.count; k++)
+        append_pair(pool, pencil, &ritz, k, pairs);
+    pool_free(scratch);
+    return ok;
+}
+
+/* Rayleigh-Ritz in the pencil's own product, on X and its image Z: Z' T2 Z y = value X' T2 Z y. */
+static RitzPairs project(Pool *pool, const Pencil *pencil, Matrix vectors, Matrix images) {
+    const int count = vectors.columns;
+    const Matrix weighted = matrix_new(pool, pencil->width, vectors.rows, count),
+                 mixture = matrix_new(pool, pencil->width, count, count);
+    product_add(pencil->mass, 1, images, weighted);
+    const Matrix reduced = matrix_product(pool, "TN", images, weighted);
+    RitzPairs ritz = {.value = NEW(pool, Complex, count)};
+    if (!matrix_solve(matrix_product(pool, "TN", vectors, weighted), reduced) ||
+        !matrix_eigenvectors(reduced, ritz.value, mixture))
+        return ritz;
+    for (int k = 0; k < count && pencil->width == REAL; k++) {
+        if (fabs(cimag(ritz.value[k])) > SPLIT * cabs(ritz.value[k]))
+            return ritz;
+        ritz.value[k] = creal(ritz.value[k]);
+    }
+    ritz.count = count;
+    ritz.vectors = matrix_product(pool, "NN", images, mixture);
+    return ritz;
+}
+
+bool pencil_improve(Pool *pool, Pencil *pencil, Matrix start, double tolerance, Eigenpairs *pairs,
+                    Status *status) {
+    Pool *scratch = pool_new(NULL);
+    const Operator shifted = shifted_operator(pencil);
+    const Matrix vectors = matrix_copy(scratch, pencil->width, start),
+                 images = matrix_raw(scratch, pencil->width, start.rows, start.columns);
+    bool settled = false;
+    const bool ok = krylov_improve(&shifted, tolerance, vectors, images, &settled, status);
+    const RitzPairs ritz = settled ? project(scratch, pencil, vectors, images) : (RitzPairs){0};
+    for (int k = 0; k < ritz.count; k++)
         append_pair(pool, pencil, &ritz, k, pairs);
     pool_free(scratch);
     return ok;

@@ -70,6 +70,11 @@ bool pencil_shift(Pencil *pencil, Complex shift, int *above, Status *status);
 bool pencil_converge(Pool *pool, Pencil *pencil, EigenEnd end, int count, Eigenpairs *pairs,
                      Status *status);
 
+/* For a symmetric, linear pencil: appends the pairs that lie nearest to the columns of `start`, or
+ * none if their residuals do not fall under the tolerance. The values are good to its square. */
+bool pencil_improve(Pool *pool, Pencil *pencil, Matrix start, double tolerance, Eigenpairs *pairs,
+                    Status *status);
+
 /* Appends the pairs that converge in a fixed effort, and gives the distance from the shift within
  * which none is missing. */
 bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs, double *radius,

@@ -7,6 +7,10 @@
  * less. */
 static const double CUTOFF_MARGIN = 5e-7;
 
+/* The modes that a short reach holds lie this share of the way from the cut-off to the highest
+ * index, or higher. */
+static const double SHORT_REACH_HEIGHT = 0.04;
+
 static int wanted_count(const Request *request) {
     return request->count ? request->count : !isnan(request->near);
 }
@@ -171,6 +175,7 @@ static void place_absorbers(Solution *solution) {
                  solution->plan.absorbing[side] && room > 0.05 * box_size(box) ? room : 0);
     }
     solution->plan.floor = fmin(solution->plan.floor, lowest);
+    solution->plan.lowest = lowest - 20 * sqrt(fabs(lowest)) * pairs.item[pairs.count - 1].error;
 }
 
 /* Looks among the absorber's modes for confined ones, and adds them to the guided ones. */
@@ -194,6 +199,7 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
     leaky.plan.floor =
         barrier ? spectrum->cladding : fmin(floor_for(solution, -INFINITY), search.focus);
     leaky.plan.floor = fmax(leaky.plan.floor, search.low);
+    leaky.plan.lowest = -INFINITY;
     leaky.plan.reach = fmin(leaky.plan.reach, 50 * solution->guide->section->wavelength);
     for (int side = 0; side < SIDES; side++) {
         leaky.plan.absorbing[side] = true;
@@ -210,7 +216,12 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
         return true;
     }
     for (int m = 0; m < guided.pairs.count; m++)
-        APPEND(pool, all.item, all.count, guided.pairs.item[m]);
+        APPEND(pool, all.item, all.count,
+               (Eigenpair){.value = guided.pairs.item[m].value,
+                           .error = guided.pairs.item[m].error,
+                           .right = space_transfer(leaky.stage.pool, guided.pencil->space,
+                                                   guided.pairs.item[m].right,
+                                                   leaky.stage.pencil->space)});
     eigenpairs_sort(all);
     keep_wanted(request, &all);
     pool_free(guided.pool);
@@ -227,6 +238,30 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
     return mesh && solution_move(pool, solution, mesh, status);
 }
 
+/* A count of modes is first sought within a short reach, which serves if all of them die out well
+ * within it. */
+static bool select_guided(Pool *pool, Solution *solution, Status *status) {
+    const Request *request = solution->request;
+    const Spectrum *spectrum = &solution->spectrum;
+    const double height = SHORT_REACH_HEIGHT * (spectrum->highest - spectrum->cutoff);
+    if (wanted_count(request) && height > 0 && !spectrum->metal) {
+
+        solution->plan.lowest = spectrum->cutoff + height;
+        if (!survey_plan(pool, solution, search_above(solution, solution->plan.lowest), status))
+            return false;
+        if (solution->stage.pairs.count >= wanted_count(request) &&
+            (isnan(request->near) ||
+             square(request->near) - solution->plan.lowest >
+                 fabs(square(request->near) -
+                      creal(solution->stage.pairs.item[solution->stage.pairs.count - 1].value))))
+            return true;
+        pool_free(solution->stage.pool);
+    }
+
+    solution->plan.lowest = spectrum->cutoff;
+    return survey_plan(pool, solution, search_above(solution, solution->threshold), status);
+}
+
 bool select_modes(Pool *pool, Solution *solution, Status *status) {
     const Request *request = solution->request;
     const Spectrum *spectrum = &solution->spectrum;
@@ -234,6 +269,8 @@ bool select_modes(Pool *pool, Solution *solution, Status *status) {
                           fmin(CUTOFF_MARGIN, request->tolerance / 2);
     solution->plan.reach = 4 / (solution->guide->wavenumber * sqrt(margin));
     solution->plan.order = request->order;
+    solution->plan.lowest = -INFINITY;
+    solution->plan.tail = fmax(1.5 - 0.5 * log(request->tolerance), 8.4);
     if (spectrum->closed)
         return select_closed(pool, solution, status);
     if (isfinite(spectrum->cutoff) &&
@@ -241,7 +278,7 @@ bool select_modes(Pool *pool, Solution *solution, Status *status) {
         solution->threshold = spectrum->cutoff + margin;
         solution->plan.floor = floor_for(solution, spectrum->cutoff);
         solution->complete = true;
-        if (!survey_plan(pool, solution, search_above(solution, solution->threshold), status))
+        if (!select_guided(pool, solution, status))
             return false;
     }
     const bool satisfied = solution->stage.pairs.count >= larger(wanted_count(request), 1) &&
@@ -274,12 +311,19 @@ bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *sta
     const Eigenpairs known = {COPY(pool, stage->pairs.item, stage->pairs.count),
                               stage->pairs.count};
     Pool *next = pool_new(pool);
-    mesh = mesh_copy(next, mesh);
+    Pencil *pencil =
+        pencil_new(next, solution->guide, solution->request->formulation, mesh_copy(next, mesh));
+
+    const Trail trail = {known,
+                         known.count
+                             ? space_transfer(next, stage->pencil->space,
+                                              eigenpairs_matrix(stage->pool, known, COMPLEX, false),
+                                              pencil->space)
+                             : (Matrix){0},
+                         clamp(3e-3 * sqrt(solution->request->tolerance), 1e-10, 3e-6)};
     pool_free(stage->pool);
-    *stage =
-        (Stage){.pool = next,
-                .pencil = pencil_new(next, solution->guide, solution->request->formulation, mesh)};
-    if (!follow_modes(next, stage->pencil, &solution->spectrum, known, &stage->pairs, status))
+    *stage = (Stage){.pool = next, .pencil = pencil};
+    if (!follow_modes(next, pencil, &solution->spectrum, trail, &stage->pairs, status))
         return false;
     if (stage->pairs.count < known.count &&
         creal(known.item[known.count - 1].value) - solution->threshold >

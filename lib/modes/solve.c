@@ -109,7 +109,10 @@ static bool add_dispersion(const Solution *solution, Modes *modes, Status *statu
                                             solution->stage.pencil->space->mesh)
                                : NULL;
         Eigenpairs pairs = {0};
-        ok = pencil && follow_modes(pool, pencil, &solution->spectrum, known, &pairs, status) &&
+        ok = pencil &&
+             follow_modes(pool, pencil, &solution->spectrum,
+                          (Trail){known, eigenpairs_matrix(pool, known, COMPLEX, false), 1e-10},
+                          &pairs, status) &&
              (pairs.count == known.count || FAIL(status, "a mode was lost at a nearby wavelength"));
         for (int m = 0; ok && m < pairs.count; m++)
             pairs.item[m].error = fmin(solution->stage.pairs.item[m].error, 1e-8);
