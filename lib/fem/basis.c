@@ -131,8 +131,9 @@ Matrix basis_gram(Family test, int test_jet, Family trial, int trial_jet, int or
     Pool *scratch = pool_new(NULL);
     const Basis *basis = basis_of(trial, order);
     const Matrix weighted = matrix_copy(scratch, REAL, basis->jet[trial_jet]);
-    for (int q = 0; q < weighted.rows; q++)
-        matrix_scale(matrix_rows(weighted, q, 1), basis->rule->weight[q]);
+    for (int j = 0; j < weighted.columns; j++)
+        for (int q = 0; q < weighted.rows; q++)
+            *matrix_entry(weighted, q, j) *= basis->rule->weight[q];
     *gram = matrix_product(reference_pool(), "TN", basis_of(test, order)->jet[test_jet], weighted);
     pool_free(scratch);
     return *gram;

@@ -4,12 +4,13 @@
 #include "mesh/refine.h"
 #include "modes/corners.h"
 
-/* One order more shows most of a smooth triangle's error, but only part of a corner's. */
-static const double SAFETY = 1.5, CORNER_SAFETY = 3;
-static const double GAIN =
-    8; /* what one more order, or one more ring, is expected to divide an error by */
-static const double AIM = 0.5;
-enum { MOST_STEPS = 4, HIGHEST_CHOSEN = ORDER_LIMIT - 1 };
+/* One order more shows most of a smooth triangle's error, but only part of a corner's, or of a long
+ * and thin one's. */
+static const double SAFETY = 1.5, CORNER_SAFETY = 3, THIN_SAFETY = 4.5;
+/* What one more order, and one more ring, are expected to divide an error by. */
+static const double ORDER_GAIN = 12, RING_GAIN = 7;
+static const double AIM = 0.4;
+enum { MOST_STEPS = 5, TIP_ORDER = 3, HIGHEST_CHOSEN = ORDER_LIMIT - 1 };
 
 static void estimate_group(const Pencil *pencil, Eigenpairs pairs, Indicators indicators) {
     Pool *pool = pool_new(NULL);
@@ -61,53 +62,100 @@ Indicators estimate_modes(Pool *pool, const Pencil *pencil, Eigenpairs pairs, do
                                     matrix_columns(indicators.loss, first, end - first)});
     }
     const double *strength = corner_strengths(pool, pencil->guide, mesh);
+    for (int t = 0; t < mesh->triangles; t++) {
+        const double aspect =
+                         square(mesh_longest_edge(mesh, t)) / (2 * mesh_triangle_area(mesh, t)),
+                     safety =
+                         fmax(touches_corner(&mesh->triangle[t], strength) ? CORNER_SAFETY : SAFETY,
+                              fmin(aspect / 2, THIN_SAFETY));
+        matrix_scale(matrix_rows(indicators.index, t, 1), safety);
+        matrix_scale(matrix_rows(indicators.loss, t, 1), safety);
+    }
     for (int m = 0; m < pairs.count; m++) {
         Eigenpair *pair = &pairs.item[m];
-        pair->error = pair->loss_error = 0;
+        pair->error = 2e-12; /* rounding */
+        pair->loss_error = pencil->width == COMPLEX ? 1e-14 : 0;
         for (int t = 0; t < mesh->triangles; t++) {
-            const double safety =
-                touches_corner(&mesh->triangle[t], strength) ? CORNER_SAFETY : SAFETY;
-            pair->error += *matrix_entry(indicators.index, t, m) *= safety;
-            pair->loss_error += *matrix_entry(indicators.loss, t, m) *= safety;
+            pair->error += *matrix_entry(indicators.index, t, m);
+            pair->loss_error += *matrix_entry(indicators.loss, t, m);
         }
-        pair->error += 2e-12; /* rounding */
-        pair->loss_error += pencil->width == COMPLEX ? 1e-14 : 0;
     }
     return indicators;
 }
 
-static int steps_below(double share, double level) {
-    return share > level ? (int)ceil(log(share / level) / log(GAIN)) : 0;
+/* At a weak corner the error is the smooth field's until the order is high. */
+static bool takes_rings(const Triangle *triangle, double strength, bool fixed_order) {
+    return strength > 0 && (fixed_order || strength > 0.02 || triangle->order >= 5);
 }
 
-/* Brings every triangle's share of the budgets under one level, the highest at which all modes
- * should meet them. */
-static int *choose_steps(Pool *pool, Indicators indicators, const Budget *budget) {
+/* Rings that are added at once get falling orders, from this one outermost down to the tip's. */
+static int ring_order(int order, int rings) {
+    return order + larger(rings - 1, 1);
+}
+
+/* The time that a triangle takes, in some unit. */
+static double order_cost(int order) {
+    return pow(order + 1, 3.5);
+}
+
+/* What each number of steps would cost, and would leave of a triangle's error. */
+typedef struct {
+    double share, cost[MOST_STEPS + 1], left[MOST_STEPS + 1];
+} Prospect;
+
+static Prospect prospect_of(const Triangle *triangle, bool ringed) {
+    Prospect prospect = {.left = {1}};
+    for (int steps = 1; steps <= MOST_STEPS; steps++) {
+        prospect.left[steps] = prospect.left[steps - 1] / (ringed ? RING_GAIN : ORDER_GAIN);
+        prospect.cost[steps] =
+            ringed ? 0 : order_cost(triangle->order + steps) - order_cost(triangle->order);
+        for (int k = 0; ringed && k < steps; k++)
+            prospect.cost[steps] +=
+                2 * order_cost(larger(ring_order(triangle->order, steps) - k, TIP_ORDER));
+    }
+    return prospect;
+}
+
+static int best_steps(const Prospect *prospect, double price) {
+    int steps = 0;
+    while (steps < MOST_STEPS &&
+           prospect->share * (prospect->left[steps] - prospect->left[steps + 1]) >
+               price * (prospect->cost[steps + 1] - prospect->cost[steps]))
+        steps++;
+    return steps;
+}
+
+/* Each triangle takes steps while they remove enough of the budgets for their cost. The price is
+ * the highest at which all modes should meet their budgets. */
+static int *choose_steps(Pool *pool, Indicators indicators, const Budget *budget,
+                         Prospect *prospect) {
     const int triangles = indicators.index.rows, modes = indicators.index.columns;
-    double *share = NEW(pool, double, triangles), *left = NEW(pool, double, triangles), low = 1e-12,
-           high = 1;
+    const Matrix left = matrix_new(pool, REAL, triangles, 1);
+    double low = 1e-16, high = 1, aim = AIM;
     int *steps = NEW(pool, int, triangles);
     for (int t = 0; t < triangles; t++)
         for (int m = 0; m < modes; m++)
-            share[t] = fmax(share[t], fmax(*matrix_entry(indicators.index, t, m) / budget[m].index,
-                                           *matrix_entry(indicators.loss, t, m) / budget[m].loss));
-    while (high > 1.2 * low) {
-        const double level = sqrt(low * high);
+            prospect[t].share = fmax(prospect[t].share,
+                                     fmax(*matrix_entry(indicators.index, t, m) / budget[m].index,
+                                          *matrix_entry(indicators.loss, t, m) / budget[m].loss));
+    for (bool first = true; high > 1.1 * low; first = false) {
+        const double price = first ? 0 : sqrt(low * high);
         double worst = 0;
         for (int t = 0; t < triangles; t++)
-            left[t] = pow(GAIN, -steps_below(share[t], level));
-        for (int m = 0; m < modes; m++) {
-            const Matrix weights = matrix_over(left, REAL, triangles, 1);
-            worst = fmax(worst,
-                         fmax(creal(matrix_dot(weights, matrix_columns(indicators.index, m, 1))) /
-                                  budget[m].index,
-                              creal(matrix_dot(weights, matrix_columns(indicators.loss, m, 1))) /
-                                  budget[m].loss));
-        }
-        *(worst < AIM ? &low : &high) = level;
+            left.data[t] = prospect[t].left[best_steps(&prospect[t], price)];
+        for (int m = 0; m < modes; m++)
+            worst =
+                fmax(worst, fmax(creal(matrix_dot(left, matrix_columns(indicators.index, m, 1))) /
+                                     budget[m].index,
+                                 creal(matrix_dot(left, matrix_columns(indicators.loss, m, 1))) /
+                                     budget[m].loss));
+        if (first) /* what one round cannot reach is left to the next */
+            aim = fmax(aim, 2 * worst);
+        else
+            *(worst < aim ? &low : &high) = price;
     }
     for (int t = 0; t < triangles; t++)
-        steps[t] = smaller(steps_below(share[t], low), MOST_STEPS);
+        steps[t] = best_steps(&prospect[t], low);
     return steps;
 }
 
@@ -115,32 +163,39 @@ Mesh *refine_for(Pool *pool, const Pencil *pencil, Indicators indicators, const 
                  bool fixed_order) {
     Pool *scratch = pool_new(NULL);
     Mesh *mesh = mesh_copy(scratch, pencil->space->mesh);
-    const int *steps = choose_steps(scratch, indicators, budget);
     const double *strength = corner_strengths(scratch, pencil->guide, mesh);
+    Prospect *prospect = NEW(scratch, Prospect, mesh->triangles);
+    for (int t = 0; t < mesh->triangles; t++) {
+        const Triangle *triangle = &mesh->triangle[t];
+        const double strongest =
+            fmax(strength[triangle->node[0]],
+                 fmax(strength[triangle->node[1]], strength[triangle->node[2]]));
+        prospect[t] = prospect_of(triangle, takes_rings(triangle, strongest, fixed_order));
+    }
+    const int *steps = choose_steps(scratch, indicators, budget, prospect);
     int *rings = NEW(scratch, int, mesh->nodes + 3 * mesh->triangles);
     bool *marked = NEW(scratch, bool, mesh->triangles);
-    for (int t = 0; t < mesh->triangles; t++) {
-        Triangle *triangle = &mesh->triangle[t];
+    for (int t = 0; t < mesh->triangles; t++)
         for (int k = 0; k < 3; k++) {
-            const int node = triangle->node[k];
-            /* At a weak corner the error is the smooth field's until the order is high. */
-            if (strength[node] > 0 &&
-                (fixed_order || strength[node] > 0.02 || triangle->order >= 5))
+            const int node = mesh->triangle[t].node[k];
+            if (takes_rings(&mesh->triangle[t], strength[node], fixed_order))
                 rings[node] = larger(rings[node], steps[t]);
         }
-    }
     for (int t = 0; t < mesh->triangles; t++) {
         Triangle *triangle = &mesh->triangle[t];
         const int ringed = larger(rings[triangle->node[0]],
                                   larger(rings[triangle->node[1]], rings[triangle->node[2]]));
-        const int wanted = triangle->order + (ringed ? larger(steps[t], ringed - 1) : steps[t]);
+        const int wanted =
+            ringed
+                ? larger(ring_order(triangle->order, ringed) - (ringed > steps[t]), triangle->order)
+                : triangle->order + steps[t];
         marked[t] = steps[t] > 0 && !ringed && (fixed_order || triangle->order >= HIGHEST_CHOSEN);
         if (!fixed_order)
             triangle->order = marked[t] ? HIGHEST_CHOSEN - 1 : smaller(wanted, HIGHEST_CHOSEN);
     }
     mesh_level_columns(mesh);
     mesh = corners_ringed(pool, mesh_quartered(scratch, mesh, marked), rings,
-                          fixed_order ? ORDER_LIMIT : 3, pencil->guide->wavenumber);
+                          fixed_order ? ORDER_LIMIT : TIP_ORDER, pencil->guide->wavenumber);
     pool_free(scratch);
     return mesh;
 }

@@ -70,9 +70,8 @@ static int plan_layers(const Guide *guide, const Spectrum *spectrum, const Plan 
         isfinite(spectrum->side[side]) ? spectrum->side[side] : spectrum->cladding;
     const double wave = guide->wavenumber * sqrt(fmax(threshold - plan->floor, 1e-12)),
                  decay = guide->wavenumber * sqrt(fmax(spectrum->highest - threshold, 1e-12));
-    const double first = fmin(fmax(2 / decay, 0.05 * box_size(box)),
-                              fmin(2 / wave, 0.3 * box_size(box))),
-                 growth = plan->absorbing[side] ? 2.5 : 3.5;
+    const double first =
+        fmin(fmax(2 / decay, 0.05 * box_size(box)), fmin(2 / wave, 0.3 * box_size(box)));
     double room = plan->room[side], reach = room + fmax(plan->reach, 10 * box_size(box)),
            distance = 0, step = first;
     if (plan->tail > 0 && plan->lowest > spectrum->side[side] && !plan->absorbing[side])
@@ -88,10 +87,12 @@ static int plan_layers(const Guide *guide, const Spectrum *spectrum, const Plan 
         coordinates[count++] = box.edge[side] + side_sign(side) * distance;
         step = fmax(fmin(2 * step, 0.7 * WIDEST_PHASE / wave), 2 * room / LAYER_LIMIT);
     }
-    for (step = room > 0 ? fmin(step, 2 / wave) : first; distance < reach && count < LAYER_LIMIT;
-         step *= growth) {
+    step = room > 0 ? fmin(step, 2 / wave) : first;
+    /* Far layers hold only the tails of modes near cut-off, and may grow faster. */
+    for (int k = 0; distance < reach && count < LAYER_LIMIT; k++) {
         distance = distance + 1.3 * step >= reach ? reach : distance + step;
         coordinates[count++] = box.edge[side] + side_sign(side) * distance;
+        step *= plan->absorbing[side] ? 2.5 : fmin(2.3 * pow(1.16, k), 5);
     }
     return count;
 }

@@ -47,6 +47,7 @@ static bool refine_until_met(Pool *pool, Solution *solution, double tolerance, S
         status_trace(
             status, "%d triangles, %d unknowns (%d condensed): %d modes, %.3g times the tolerance",
             space->mesh->triangles, space->unknowns, space->skeleton, stage->pairs.count, excess);
+
         stalled = excess < 0.7 * best ? 0 : stalled + 1;
         best = stalled && excess < 30 * best ? fmin(best, excess) : excess;
         if (excess <= 1 || stalled == 3 || space->unknowns > UNKNOWN_LIMIT / 2) {

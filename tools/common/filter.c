@@ -1,5 +1,6 @@
 #include "common/filter.h"
 
+#include "common/heap.h"
 #include "common/output.h"
 #include "record/stream.h"
 
@@ -77,6 +78,7 @@ static bool process_named(Pool *pool, Records records, Process process, void *co
 }
 
 bool filter_run(Tool *tool, Grain grain, Process process, void *context) {
+    heap_prepare();
     Stream *stream = stream_open(tool->pool, tool->operands);
     Join *join = join_open(tool->pool, tool->operands);
     Sink sink;
