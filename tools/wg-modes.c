@@ -1,4 +1,6 @@
+#include "common/crew.h"
 #include "common/filter.h"
+#include "common/foresight.h"
 #include "modes/series.h"
 #include "modes/survey.h"
 #include "record/modes_part.h"
@@ -9,20 +11,38 @@ typedef struct {
     Request request;
     bool backward;
     ModeSeries *series;
+    Foresight *foresight;
 } Job;
+
+static const Guide *read_guide(Pool *pool, const Record *record, const void *context,
+                               Request *request, Status *status) {
+    const Job *job = context;
+    Guide *guide = record_get_guide(pool, record, status);
+    if (!guide)
+        return NULL;
+    guide->reversed = job->backward;
+    *request = job->request;
+    request->in_sweep = record_words(pool, record, "swept").count > 0;
+    request->margin = attribute_integer(&record->dataset->attributes, "keeps_mesh", 0) ? 0.2 : 1;
+    return guide;
+}
+
+static void announce(void *context, const Record *record) {
+    foresight_add(((Job *)context)->foresight, record);
+}
+
+static void retire(void *context) {
+    foresight_retire(((Job *)context)->foresight);
+}
 
 static bool process(Pool *pool, Records records, void *context, Status *status) {
     const Job *job = context;
     Record *record = records.item[0];
-    Guide *guide = record_get_guide(pool, record, status);
-    if (!guide)
-        return false;
-    guide->reversed = job->backward;
-    Request request = job->request;
-    request.in_sweep = record_words(pool, record, "swept").count > 0;
-    request.margin = attribute_integer(&record->dataset->attributes, "keeps_mesh", 0) ? 0.2 : 1;
+    Request request;
+    const Guide *guide = read_guide(pool, record, job, &request, status);
     Modes modes;
-    if (!mode_series_solve(pool, job->series, guide, record->section, &request, &modes, status))
+    if (!guide ||
+        !mode_series_solve(pool, job->series, guide, record->section, &request, &modes, status))
         return false;
     record_begin(record, FILTER_MODES, job->tool->command);
     attribute_set_integer(pool, &record->dataset->attributes, "has_dispersion", request.dispersion);
@@ -35,6 +55,7 @@ int main(int argc, char **argv) {
     Request *request = &job.request;
     const char *method = "edge";
     bool track = false;
+    int cores = crew_cores();
     const Option options[] = {
         {'n', "count", "COUNT", "find at most COUNT modes (default: all guided)",
          .integer = &request->count, .least = 1, .most = MODE_LIMIT},
@@ -54,6 +75,9 @@ int main(int argc, char **argv) {
          .text = &method, .choices = "edge|hfield|scalar-te|scalar-tm"},
         {0, "penalty", "S", "hfield's penalty on div H (default: about 1/eps)",
          .number = &request->penalty, .least = 1e-6, .most = 1e6},
+        {'j', "jobs", "N", "solve N sections at once (default: one for each core)",
+         .integer = &cores, .least = 1, .most = 1024, .unrecorded = true},
+        filter_keep_going(),
     };
     const Usage usage = {"wg-modes",
                          "[RECORDS]...",
@@ -74,5 +98,10 @@ int main(int argc, char **argv) {
         tool_misused("--penalty goes only with --method hfield");
     job.tool = &tool;
     job.series = mode_series_new(tool.pool, track);
-    return tool_finish(&tool, filter_run(&tool, EACH_RECORD, process, &job));
+    Lookahead ahead = {0};
+    if (cores > 1) {
+        job.foresight = foresight_new(tool.pool, job.series, cores, read_guide, &job);
+        ahead = (Lookahead){2 * cores + 1, announce, retire};
+    }
+    return tool_finish(&tool, filter_run_ahead(&tool, ahead, process, &job));
 }

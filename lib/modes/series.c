@@ -10,7 +10,7 @@ static const double LEAST_OVERLAP = 0.15;
 
 typedef struct {
     Pool *pool;
-    uint64_t geometry, problem;
+    Problem problem;
     const Mesh *mesh;
     Modes modes;
 } Memory;
@@ -27,6 +27,8 @@ struct ModeSeries {
     bool tracking;
     int tracks;
     Track *track;
+    Solver solver;
+    void *context;
 };
 
 ModeSeries *mode_series_new(Pool *pool, bool track) {
@@ -52,30 +54,54 @@ static void remember(ModeSeries *series, Memory memory, int replaced) {
     }
 }
 
+void mode_series_delegate(ModeSeries *series, Solver solver, void *context) {
+    series->solver = solver;
+    series->context = context;
+}
+
+Problem problem_of(const Guide *guide, const Request *request) {
+    return (Problem){mesh_fingerprint(guide->mesh),
+                     fingerprint(guide_fingerprint(guide), &request->count, sizeof(int))};
+}
+
+/* The memory that has the answer, or -1. */
+static int recall(const ModeSeries *series, Problem problem, const Request *request,
+                  const Mesh **earlier) {
+    int same = -1;
+    *earlier = NULL;
+    for (int k = REMEMBERED - 1; k >= 0; k--)
+        if (series->memory[k].pool && series->memory[k].problem.geometry == problem.geometry) {
+            *earlier = request->in_sweep ? series->memory[k].mesh : NULL;
+            same = series->memory[k].problem.whole == problem.whole ? k : same;
+        }
+    return same;
+}
+
+bool mode_series_knows(const ModeSeries *series, Problem problem, const Request *request,
+                       const Mesh **earlier) {
+    return recall(series, problem, request, earlier) >= 0;
+}
+
 static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const Request *request,
                        Modes *modes, Status *status) {
-    Memory memory = {.geometry = mesh_fingerprint(guide->mesh),
-                     .problem =
-                         fingerprint(guide_fingerprint(guide), &request->count, sizeof(int))};
+    Memory memory = {.problem = problem_of(guide, request)};
     const Mesh *earlier = NULL;
-    int same = -1;
-    for (int k = REMEMBERED - 1; k >= 0; k--)
-        if (series->memory[k].pool && series->memory[k].geometry == memory.geometry) {
-            earlier = series->memory[k].mesh;
-            same = series->memory[k].problem == memory.problem ? k : same;
-        }
+    const int same = recall(series, memory.problem, request, &earlier);
     if (same >= 0) {
         memory = series->memory[same];
     } else {
         memory.pool = pool_new(series->pool);
-        if (!modes_solve(memory.pool, guide, request, request->in_sweep ? earlier : NULL,
-                         &memory.mesh, &memory.modes, status)) {
+        if (!(series->solver ? series->solver(series->context, memory.pool, guide, request, earlier,
+                                              &memory.mesh, &memory.modes, status)
+                             : modes_solve(memory.pool, guide, request, earlier, &memory.mesh,
+                                           &memory.modes, status))) {
             pool_free(memory.pool);
             return false;
         }
     }
     remember(series, memory, same >= 0 ? same : REMEMBERED - 1);
-    *modes = modes_select(pool, &memory.modes, NULL, memory.modes.count);
+    *modes = series->tracking ? modes_select(pool, &memory.modes, NULL, memory.modes.count)
+                              : memory.modes;
     return true;
 }
 

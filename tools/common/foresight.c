@@ -1,0 +1,236 @@
+#include "common/foresight.h"
+
+#include "common/crew.h"
+#include "common/parcel.h"
+#include "record/netcdf_codec.h"
+
+#include <string.h>
+
+typedef struct Task {
+    struct Task *next;
+    Pool *pool;
+    const Record *record;
+    Request request;
+    Problem problem;
+    bool readable;
+    int ticket;     /* 0 until it is handed out */
+    uint64_t start; /* the mesh that it was handed out with */
+    bool answered;
+    Bytes reply;
+} Task;
+
+struct Foresight {
+    Pool *pool;
+    ModeSeries *series;
+    Crew *crew;
+    Reading reading;
+    const void *context;
+    Task *first;
+    int tickets;
+};
+
+typedef struct {
+    bool warning;
+    char text[STATUS_LENGTH];
+} Remark;
+
+typedef struct {
+    bool ok;
+    char error[STATUS_LENGTH];
+    int remarks;
+    Remark *remark;
+    const Mesh *used;
+    Modes modes;
+} Answer;
+
+static const Mesh *parcel_mesh(Parcel *parcel, const Mesh *given) {
+    Mesh mesh = given ? *given : (Mesh){0};
+    PARCEL_VALUE(parcel, mesh);
+    PARCEL_ARRAY(parcel, mesh.node, mesh.nodes);
+    PARCEL_ARRAY(parcel, mesh.triangle, mesh.triangles);
+    PARCEL_ARRAY(parcel, mesh.ellipse, mesh.ellipses);
+    return parcel->packing || !mesh.nodes ? given : mesh_copy(parcel->pool, &mesh);
+}
+
+static void parcel_job(Parcel *parcel, Bytes *record, const Mesh **earlier) {
+    PARCEL_VALUE(parcel, record->size);
+    PARCEL_ARRAY(parcel, record->data, record->size);
+    *earlier = parcel_mesh(parcel, *earlier);
+}
+
+static void parcel_answer(Parcel *parcel, Answer *answer) {
+    Modes *modes = &answer->modes;
+    PARCEL_VALUE(parcel, *answer);
+    PARCEL_ARRAY(parcel, answer->remark, answer->remarks);
+    if (!answer->ok)
+        return;
+    answer->used = parcel_mesh(parcel, parcel->packing ? answer->used : NULL);
+    modes->field.mesh = parcel_mesh(parcel, parcel->packing ? modes->field.mesh : NULL);
+    PARCEL_ARRAY(parcel, modes->mode, modes->count);
+    PARCEL_ARRAY(parcel, modes->power, modes->count * modes->regions);
+    PARCEL_ARRAY(parcel, modes->field.first, modes->field.mesh->triangles + 1);
+    PARCEL_ARRAY(parcel, modes->field.values.data,
+                 (size_t)COMPLEX * (size_t)modes->field.values.rows *
+                     (size_t)modes->field.values.columns);
+}
+
+/* A worker's remarks are kept, and printed when their record's turn comes. */
+static struct {
+    Pool *pool;
+    Answer answer;
+} present;
+
+static void keep_remark(bool warning, const char *message) {
+    Remark remark = {.warning = warning};
+    snprintf(remark.text, sizeof remark.text, "%s", message);
+    APPEND(present.pool, present.answer.remark, present.answer.remarks, remark);
+}
+
+static void keep_warning(const char *message) {
+    keep_remark(true, message);
+}
+
+static void keep_trace(const char *message) {
+    keep_remark(false, message);
+}
+
+static Bytes work(Pool *pool, Bytes job, void *context) {
+    const Foresight *foresight = context;
+    Answer *answer = &present.answer;
+    Parcel parcel = parcel_to_unpack(pool, job);
+    Bytes bytes = {0};
+    const Mesh *earlier = NULL;
+    Request request;
+    Status status = {0};
+    present.pool = pool;
+    *answer = (Answer){0};
+    parcel_job(&parcel, &bytes, &earlier);
+    Record *record = record_new(pool);
+    record->origin = "a record";
+    Dataset *dataset = dataset_decode(
+        pool, pool, (Bytes){COPY(pool, bytes.data, bytes.size), bytes.size}, &status);
+    const Guide *guide =
+        dataset && record_adopt(record, dataset, &status)
+            ? foresight->reading(pool, record, foresight->context, &request, &status)
+            : NULL;
+    status.on_warning = keep_warning;
+    status.on_trace = keep_trace;
+    answer->ok = guide && modes_solve(pool, guide, &request, earlier, &answer->used, &answer->modes,
+                                      &status);
+    memcpy(answer->error, status.error, sizeof answer->error);
+    parcel = parcel_to_pack(pool);
+    parcel_answer(&parcel, answer);
+    return parcel_contents(&parcel);
+}
+
+static uint64_t start_fingerprint(const Mesh *mesh) {
+    return mesh ? fingerprint(mesh_fingerprint(mesh), mesh->triangle,
+                              (size_t)mesh->triangles * sizeof *mesh->triangle)
+                : 0;
+}
+
+/* Whether a task before it will leave the answer, or the first mesh of its geometry. */
+static bool must_wait(const Foresight *foresight, const Task *task, const Mesh *earlier) {
+    for (const Task *before = foresight->first; before != task; before = before->next)
+        if (before->problem.geometry == task->problem.geometry &&
+            (before->problem.whole == task->problem.whole || (task->request.in_sweep && !earlier)))
+            return true;
+    return false;
+}
+
+/* A task whose start has changed is handed out again, and its old answer is ignored. */
+static void hand_out(Foresight *foresight) {
+    for (Task *task = foresight->first; task; task = task->next) {
+        const Mesh *earlier = NULL;
+        if (!task->readable ||
+            mode_series_knows(foresight->series, task->problem, &task->request, &earlier) ||
+            must_wait(foresight, task, earlier) ||
+            (task->ticket && task->start == start_fingerprint(earlier)))
+            continue;
+        if (!crew_ready(foresight->crew))
+            return;
+        Bytes bytes;
+        Parcel parcel = parcel_to_pack(task->pool);
+        task->readable = record_encode(task->pool, task->record, &bytes, &(Status){0});
+        if (!task->readable)
+            continue;
+        parcel_job(&parcel, &bytes, &earlier);
+        task->ticket = ++foresight->tickets;
+        task->start = start_fingerprint(earlier);
+        task->answered = false;
+        crew_give(foresight->crew, parcel_contents(&parcel), task->ticket);
+    }
+}
+
+static void collect(Foresight *foresight) {
+    Pool *pool = pool_new(NULL);
+    Bytes reply;
+    const int ticket = crew_wait(pool, foresight->crew, &reply);
+    Task *task = foresight->first;
+    while (task && task->ticket != ticket)
+        task = task->next;
+    if (task) {
+        task->answered = true;
+        task->reply = reply;
+        pool_move(pool, task->pool);
+    } else {
+        pool_free(pool);
+    }
+    hand_out(foresight);
+}
+
+static bool solve(void *context, Pool *pool, const Guide *guide, const Request *request,
+                  const Mesh *earlier, const Mesh **used, Modes *modes, Status *status) {
+    Foresight *foresight = context;
+    Task *task = foresight->first;
+    if (!task || !task->ticket || task->start != start_fingerprint(earlier) ||
+        task->request.count != request->count)
+        return modes_solve(pool, guide, request, earlier, used, modes, status);
+    while (!task->answered)
+        collect(foresight);
+    if (!task->reply.data)
+        return FAIL(status,
+                    "the process that solved it died, perhaps for lack of memory; try -j 1");
+    Answer answer = {0};
+    Parcel parcel = parcel_to_unpack(task->pool, task->reply);
+    parcel_answer(&parcel, &answer);
+    for (const Remark *remark = answer.remark; remark < answer.remark + answer.remarks; remark++)
+        (remark->warning ? status_warn : status_trace)(status, "%s", remark->text);
+    if (!answer.ok)
+        return FAIL(status, "%s", answer.error);
+    *used = mesh_copy(pool, answer.used);
+    *modes = modes_select(pool, &answer.modes, NULL, answer.modes.count);
+    return true;
+}
+
+Foresight *foresight_new(Pool *pool, ModeSeries *series, int cores, Reading reading,
+                         const void *context) {
+    Foresight *foresight = NEW(pool, Foresight, 1);
+    *foresight = (Foresight){pool, series, crew_new(pool, cores, work, foresight), reading, context,
+                             NULL, 0};
+    mode_series_delegate(series, solve, foresight);
+    return foresight;
+}
+
+void foresight_add(Foresight *foresight, const Record *record) {
+    Pool *pool = pool_new(foresight->pool);
+    Task **end = &foresight->first, *task = NEW(pool, Task, 1);
+    while (*end)
+        end = &(*end)->next;
+    *end = task;
+    *task = (Task){.pool = pool, .record = record};
+    const Guide *guide =
+        foresight->reading(pool, record, foresight->context, &task->request, &(Status){0});
+    task->readable = guide != NULL;
+    if (guide)
+        task->problem = problem_of(guide, &task->request);
+    if (foresight->first->next) /* a lone record is solved at home */
+        hand_out(foresight);
+}
+
+void foresight_retire(Foresight *foresight) {
+    Task *task = foresight->first;
+    foresight->first = task->next;
+    pool_free(task->pool);
+    hand_out(foresight);
+}
