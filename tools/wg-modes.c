@@ -23,6 +23,8 @@ static const Guide *read_guide(Pool *pool, const Record *record, const void *con
     guide->reversed = job->backward;
     *request = job->request;
     request->in_sweep = record_words(pool, record, "swept").count > 0;
+    request->one_of_many =
+        request->in_sweep || attribute_integer(&record->dataset->attributes, "slices", 0) > 1;
     request->margin = attribute_integer(&record->dataset->attributes, "keeps_mesh", 0) ? 0.2 : 1;
     return guide;
 }

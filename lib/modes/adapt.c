@@ -103,10 +103,12 @@ typedef struct {
     double share, cost[MOST_STEPS + 1], left[MOST_STEPS + 1];
 } Prospect;
 
-static Prospect prospect_of(const Triangle *triangle, bool ringed) {
+static Prospect prospect_of(const Triangle *triangle, bool ringed, int most) {
     Prospect prospect = {.left = {1}};
     for (int steps = 1; steps <= MOST_STEPS; steps++) {
-        prospect.left[steps] = prospect.left[steps - 1] / (ringed ? RING_GAIN : ORDER_GAIN);
+        prospect.left[steps] = prospect.left[steps - 1] / (steps > most ? 1
+                                                           : ringed     ? RING_GAIN
+                                                                        : ORDER_GAIN);
         prospect.cost[steps] =
             ringed ? 0 : order_cost(triangle->order + steps) - order_cost(triangle->order);
         for (int k = 0; ringed && k < steps; k++)
@@ -125,6 +127,18 @@ static int best_steps(const Prospect *prospect, double price) {
     return steps;
 }
 
+/* The highest share of its budget that a mode would use, with these parts of the triangles' errors
+ * left. */
+static double worst_excess(Indicators indicators, const Budget *budget, Matrix left) {
+    double worst = 0;
+    for (int m = 0; m < indicators.index.columns; m++)
+        worst = fmax(
+            worst,
+            fmax(creal(matrix_dot(left, matrix_columns(indicators.index, m, 1))) / budget[m].index,
+                 creal(matrix_dot(left, matrix_columns(indicators.loss, m, 1))) / budget[m].loss));
+    return worst;
+}
+
 /* Each triangle takes steps while they remove enough of the budgets for their cost. The price is
  * the highest at which all modes should meet their budgets. */
 static int *choose_steps(Pool *pool, Indicators indicators, const Budget *budget,
@@ -138,19 +152,19 @@ static int *choose_steps(Pool *pool, Indicators indicators, const Budget *budget
             prospect[t].share = fmax(prospect[t].share,
                                      fmax(*matrix_entry(indicators.index, t, m) / budget[m].index,
                                           *matrix_entry(indicators.loss, t, m) / budget[m].loss));
+
+    for (int t = 0; t < triangles; t++)
+        left.data[t] = 1;
+    const double present = worst_excess(indicators, budget, left);
     for (bool first = true; high > 1.1 * low; first = false) {
         const double price = first ? 0 : sqrt(low * high);
-        double worst = 0;
         for (int t = 0; t < triangles; t++)
             left.data[t] = prospect[t].left[best_steps(&prospect[t], price)];
-        for (int m = 0; m < modes; m++)
-            worst =
-                fmax(worst, fmax(creal(matrix_dot(left, matrix_columns(indicators.index, m, 1))) /
-                                     budget[m].index,
-                                 creal(matrix_dot(left, matrix_columns(indicators.loss, m, 1))) /
-                                     budget[m].loss));
+        const double worst = worst_excess(indicators, budget, left);
+        if (first && worst > fmax(0.5 * present, 0.9))
+            return NULL;
         if (first) /* what one round cannot reach is left to the next */
-            aim = fmax(aim, 2 * worst);
+            aim = fmax(aim, worst + fmin(worst, (present - worst) / 8));
         else
             *(worst < aim ? &low : &high) = price;
     }
@@ -170,9 +184,17 @@ Mesh *refine_for(Pool *pool, const Pencil *pencil, Indicators indicators, const 
         const double strongest =
             fmax(strength[triangle->node[0]],
                  fmax(strength[triangle->node[1]], strength[triangle->node[2]]));
-        prospect[t] = prospect_of(triangle, takes_rings(triangle, strongest, fixed_order));
+        const bool ringed = takes_rings(triangle, strongest, fixed_order);
+        prospect[t] = prospect_of(
+            triangle, ringed,
+            ringed ? rings_possible(mesh_longest_edge(mesh, t), pencil->guide->wavenumber)
+                   : MOST_STEPS);
     }
     const int *steps = choose_steps(scratch, indicators, budget, prospect);
+    if (!steps) {
+        pool_free(scratch);
+        return NULL;
+    }
     int *rings = NEW(scratch, int, mesh->nodes + 3 * mesh->triangles);
     bool *marked = NEW(scratch, bool, mesh->triangles);
     for (int t = 0; t < mesh->triangles; t++)

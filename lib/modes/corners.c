@@ -77,10 +77,16 @@ double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh) {
     return strengths;
 }
 
+/* In a smaller triangle, rounding in the curl would swamp the rest of the form. */
+static const double LEAST_PHASE = 3e-7;
+
+int rings_possible(double size, double wavenumber) {
+    return (int)fmax(log(LEAST_PHASE / (wavenumber * size)) / log(RING_RATIO), 0);
+}
+
 Mesh *corners_ringed(Pool *pool, const Mesh *mesh, const int *count, int tip_order,
                      double wavenumber) {
-    /* In a smaller triangle, rounding in the curl would swamp the rest of the form. */
-    const double least = 3e-7 / wavenumber;
+    const double least = LEAST_PHASE / wavenumber;
     Pool *scratch = pool_new(NULL);
     const int nodes = mesh->nodes;
     int *left = COPY(scratch, count, nodes), *before = NEW(scratch, int, nodes), most = 0;

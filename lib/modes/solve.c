@@ -11,6 +11,9 @@ static const double BEAT_TOLERANCE =
     2.5e-3; /* each of two neighbours' errors, as a share of their gap */
 static const double LOSS_TOLERANCE = 2e-3; /* as a share of keff */
 
+/* A nonreciprocal guide is solved for the small difference between its two directions. */
+static const double NONRECIPROCAL_SHARE = 0.03;
+
 /* Near neighbours are refined until their beat length is known, or until they must be degenerate.
  */
 static Budget budget_of(const Solution *solution, int mode, double tolerance) {
@@ -27,6 +30,8 @@ static Budget budget_of(const Solution *solution, int mode, double tolerance) {
                                             : fmax(BEAT_TOLERANCE * gap, 1e-3 * tolerance),
                                         1e-10));
     }
+    if (!solution->spectrum.reciprocal)
+        budget.index = fmin(budget.index, fmax(NONRECIPROCAL_SHARE * tolerance, 1e-10));
     if (solution->spectrum.lossless && creal(own->value) > solution->spectrum.cutoff)
         budget.loss = INFINITY;
     return budget;
@@ -50,17 +55,18 @@ static bool refine_until_met(Pool *pool, Solution *solution, double tolerance, S
 
         stalled = excess < 0.7 * best ? 0 : stalled + 1;
         best = stalled && excess < 30 * best ? fmin(best, excess) : excess;
-        if (excess <= 1 || stalled == 3 || space->unknowns > UNKNOWN_LIMIT / 2) {
+        const Mesh *finer = excess <= 1 || stalled == 3 || space->unknowns > UNKNOWN_LIMIT / 2
+                                ? NULL
+                                : refine_for(stage->pool, stage->pencil, stage->indicators, budget,
+                                             solution->request->order > 0);
+        if (!finer) {
             bool added = false;
             if (round > 0 && recounts++ < 2 && !select_missed_modes(solution, &added, status))
                 return false;
             if (!added)
                 break;
             best = INFINITY;
-        } else if (!solution_move(pool, solution,
-                                  refine_for(stage->pool, stage->pencil, stage->indicators, budget,
-                                             solution->request->order > 0),
-                                  status)) {
+        } else if (!solution_move(pool, solution, finer, status)) {
             return false;
         }
     }
@@ -131,10 +137,11 @@ static bool add_dispersion(const Solution *solution, Modes *modes, Status *statu
 
 static void flag_doubts(const Solution *solution, const Modes *modes, Status *status) {
     const Request *request = solution->request;
-    int guided = 0, worst = -1;
+    const int confined = modes_confined(modes);
+    int worst = -1;
     for (int m = 0; m < modes->count; m++) {
         const Mode *mode = &modes->mode[m];
-        guided += mode->kind == MODE_GUIDED;
+
         if (!(mode->neff_error <= request->tolerance) &&
             (worst < 0 || mode->neff_error > modes->mode[worst].neff_error))
             worst = m;
@@ -149,8 +156,9 @@ static void flag_doubts(const Solution *solution, const Modes *modes, Status *st
                         mode->keff_error);
     }
     if (worst >= 0)
-        status_warn(status, "the tolerance of %g is not met: mode %d has neff_err = %.1e",
-                    request->tolerance, worst, modes->mode[worst].neff_error);
+        status_warn(status, "the tolerance of %g is not met: mode %d has neff_err = %.1e%s",
+                    request->tolerance, worst, modes->mode[worst].neff_error,
+                    request->refine ? "" : "; --order refines only with --tol");
     if (!modes->count && isfinite(solution->spectrum.cutoff))
         status_warn(status,
                     "there is no guided mode: none lies above the cut-off of the surrounding "
@@ -159,10 +167,11 @@ static void flag_doubts(const Solution *solution, const Modes *modes, Status *st
     else if (!modes->count)
         status_warn(status, "there is no %s mode",
                     solution->spectrum.closed ? "guided" : "guided or confined");
-    else if (modes->count < request->count)
+    else if ((modes->count < request->count && !request->one_of_many) ||
+             (confined < modes->count && !solution->spectrum.closed))
         status_warn(status, "there %s only %d confined mode%s, not %d",
-                    modes->count == 1 ? "is" : "are", modes->count, modes->count == 1 ? "" : "s",
-                    request->count);
+                    confined == 1 ? "is" : "are", confined, confined == 1 ? "" : "s",
+                    larger(request->count, modes->count));
 }
 
 static bool suits(const Mesh *earlier, const Mesh *mesh) {

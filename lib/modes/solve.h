@@ -16,7 +16,8 @@ typedef struct {
     bool refine;
     int radiation;
     bool dispersion;
-    bool in_sweep; /* it may start from the mesh of an earlier case */
+    bool one_of_many; /* of a sweep or a taper, where fewer modes than `count` are no surprise */
+    bool in_sweep;    /* it may start from the mesh of an earlier case */
 } Request;
 
 /* `earlier` is NULL, or the mesh that served a guide of the same geometry. It is used again if it

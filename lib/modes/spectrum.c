@@ -212,6 +212,7 @@ static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectru
         if (least > 0)
             spectrum->lowest = fmin(spectrum->lowest, least);
         spectrum->lossless &= tensor_is_hermitian(&eps);
+        spectrum->reciprocal &= tensor_distance(eps, tensor_transposed(eps)) < 1e-14;
     }
 }
 
@@ -221,7 +222,11 @@ Spectrum guide_spectrum(const Guide *guide, Waves waves) {
     const Topology topology = mesh_topology(pool, mesh);
     const double curvature = guide->section->bend.curvature;
     const int outside = curvature > 0 ? RIGHT : LEFT;
-    Spectrum spectrum = {.lowest = INFINITY, .cutoff = -INFINITY, .closed = true, .lossless = true};
+    Spectrum spectrum = {.lowest = INFINITY,
+                         .cutoff = -INFINITY,
+                         .closed = true,
+                         .lossless = true,
+                         .reciprocal = true};
     survey_media(guide, mesh, &spectrum);
     double *cladding = spectrum.straight;
     for (int side = 0; side < SIDES; side++) {

@@ -18,7 +18,7 @@ typedef struct {
     double straight[SIDES], cladding;
     double
         excess[SIDES]; /* by how much the densest layer at each side exceeds the side's own modes */
-    bool closed, metal, lossless;
+    bool closed, metal, lossless, reciprocal;
 } Spectrum;
 
 Spectrum guide_spectrum(const Guide *guide, Waves waves);

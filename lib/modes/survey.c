@@ -56,7 +56,11 @@ typedef struct {
     Search search;
     Eigenpairs *pairs;
     double frontier[2], step[2]; /* of the covered range, downwards and upwards */
-    double branch[SIDES + 1];    /* where a continuum meets the real axis */
+    double island[2]
+                 [2]; /* the near and far ends of a disc that did not reach back to each frontier */
+    double
+        yield; /* the last disc's radius, as a share of its distance from the branch point ahead */
+    double branch[SIDES + 1]; /* where a continuum meets the real axis */
     double nearest, hop; /* how near to a branch point the search goes, and how far beneath one it
                             starts again */
 } Scan;
@@ -89,7 +93,7 @@ static bool explore(Scan *scan, double shift, double *radius, Status *status) {
     return ok;
 }
 
-/* A disc reaches about 0.8 of the way to the nearest branch point, so steps shrink towards one and
+/* A disc reaches only part of the way to the nearest branch point, so steps shrink towards one and
  * grow away from it. */
 static bool advance(Scan *scan, int up, Status *status) {
     const double sign = side_sign(up);
@@ -108,13 +112,24 @@ static bool advance(Scan *scan, int up, Status *status) {
         scan->step[up] = INFINITY;
         return true;
     }
-    const double step = fmin(fmin(0.58 * ahead, 3 * behind), scan->step[up]);
+    const double most = 0.95 * ahead * scan->yield / (1 + scan->yield),
+                 step = fmin(fmin(most, 3 * behind), scan->step[up]);
     if (!explore(scan, *frontier + sign * step, &radius, status))
         return false;
     const bool covered = radius >= step || step <= scan->nearest;
-    if (covered)
+    double *island = scan->island[up];
+    if (step == most)
+        scan->yield = clamp(radius / (ahead - step), 0.3, 1.5);
+    if (covered) {
         *frontier += sign * (step + fmax(radius, step));
-    scan->step[up] = covered ? 3 * fmax(radius, step) : fmax(step / 4, 0.8 * radius);
+        if (sign * (*frontier - island[0]) >= 0 && sign * (island[1] - *frontier) > 0)
+            *frontier = island[1];
+    } else {
+        island[0] = *frontier + sign * (step - radius);
+        island[1] = *frontier + sign * (step + radius);
+    }
+    scan->step[up] = covered ? 3 * fmax(radius, step)
+                             : fmax(fmin((step - radius) * 0.6, 0.8 * radius), step / 8);
     return true;
 }
 
@@ -144,6 +159,8 @@ bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Se
                  pairs,
                  {search.focus, search.focus},
                  {INFINITY, INFINITY},
+                 {{NAN, NAN}, {NAN, NAN}},
+                 absorbing ? 0.65 : 0.9,
                  {0},
                  absorbing ? 0.03 * quantum : 1e-6,
                  absorbing ? quantum : 1e-6};
