@@ -1,22 +1,34 @@
 #include "perturb/coupling.h"
 
+/* Where the guide has loss, a smaller departure from its own adjoint is the lesser error. */
+static const double SLIGHT = 1e-3;
+
 Unperturbed unperturbed_new(Pool *pool, const Guide *guide, const Modes *modes,
                             const Status *status) {
-    Unperturbed base = {guide, modes, false, NEW(pool, Complex, modes->count)};
-    bool lossy = mesh_has_absorber(modes->field.mesh);
+    Unperturbed base = {.guide = guide, .modes = modes, .norm = NEW(pool, Complex, modes->count)};
+    double from_adjoint = 0;
+    bool lossy = false, gyrotropic = false;
+    for (int m = 0; m < modes->count; m++)
+        lossy |= modes->mode[m].kind != MODE_GUIDED;
     for (int t = 0; t < guide->mesh->triangles; t++) {
         const Tensor eps = guide_permittivity(guide, guide->mesh->triangle[t].region,
-                                              mesh_centroid(guide->mesh, t));
-        base.conjugate |= tensor_distance(eps, tensor_transposed(tensor_mirrored(eps, 2))) > 1e-14;
+                                              mesh_centroid(guide->mesh, t)),
+                     image = tensor_mirrored(eps, 2);
+        from_adjoint = fmax(from_adjoint, tensor_distance(eps, tensor_transposed(image)));
+        base.lopsided |= tensor_distance(eps, image) > 1e-14;
+        gyrotropic |= tensor_distance(eps, tensor_transposed(eps)) > 1e-14;
         lossy |= !tensor_is_hermitian(&eps);
     }
+    base.one_way = base.lopsided && gyrotropic;
+    base.conjugate = from_adjoint > (lossy ? SLIGHT : 1e-14);
     if (base.conjugate && lossy)
-        status_warn(status, "the guide has loss as well as gyrotropy or xz or yz terms, so the "
-                            "shifts hold only as far as that loss is small");
+        status_warn(status, "the modes lose power, in media with gyrotropy or xz or yz terms, so "
+                            "the shifts hold only as far as that loss is small");
+    const double scale = (modes->backward ? -2 : 2) * VACUUM_IMPEDANCE;
     for (Tour tour = tour_start(pool, &modes->field); tour_next(&tour);) {
         const Complex *value = tour.values;
         for (int m = 0; m < modes->count; m++, value += COMPONENTS)
-            base.norm[m] += 2 * VACUUM_IMPEDANCE * tour.weight *
+            base.norm[m] += scale * tour.weight *
                             (base.conjugate ? tour.site.area * 2 * light_flux(value)
                                             : tour.site.measure *
                                                   (value[EX] * value[HY] - value[EY] * value[HX]));
@@ -60,8 +72,14 @@ void coupling_add(const Coupling *coupling, Complex weight, const Complex *teste
             if (mu)
                 add_terms(test + HX, mu, trial + COMPONENTS * j + HX, square(VACUUM_IMPEDANCE),
                           sum);
+            Complex opposite = sum[0] - sum[1];
+            if (base->lopsided && i == j) {
+                const Complex *field = trial + COMPONENTS * j;
+                opposite = sum[0] + sum[1] + tensor_between(field, eps, test) -
+                           tensor_between(test, eps, field);
+            }
             matrix_increase(coupling->matrix[0], i, j, scale * (sum[0] + sum[1]));
-            matrix_increase(coupling->matrix[1], i, j, scale * (sum[0] - sum[1]));
+            matrix_increase(coupling->matrix[1], i, j, scale * opposite);
         }
     }
 }

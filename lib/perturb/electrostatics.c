@@ -183,6 +183,12 @@ static bool reaches_infinity(const Section *section, int conductor) {
     return false;
 }
 
+static Field field_kept(Pool *pool, const Field *field) {
+    const Field kept = field_new(pool, mesh_copy(pool, field->mesh), field->values.rows);
+    matrix_assign(kept.values, field->values);
+    return kept;
+}
+
 bool electrostatics_solve(Pool *pool, const Guide *guide, Electrostatics *result, Status *status) {
     Pool *scratch = pool_new(NULL);
     Electrostatics fine, coarse;
@@ -190,11 +196,9 @@ bool electrostatics_solve(Pool *pool, const Guide *guide, Electrostatics *result
     const bool ok = mesh && solve_on(scratch, guide, mesh, 0, &fine, status) &&
                     solve_on(scratch, guide, mesh, -1, &coarse, status);
     if (ok) {
-        *result = (Electrostatics){
-            field_new(pool, mesh_copy(pool, fine.unit.mesh), fine.unit.values.rows),
-            matrix_copy(pool, REAL, fine.capacitance),
-            fabs(*coarse.capacitance.data / *fine.capacitance.data - 1)};
-        matrix_assign(result->unit.values, fine.unit.values);
+        *result = (Electrostatics){field_kept(pool, &fine.unit),
+                                   matrix_copy(pool, REAL, fine.capacitance),
+                                   fabs(*coarse.capacitance.data / *fine.capacitance.data - 1)};
         for (int i = 0; i < fine.capacitance.rows; i++)
             for (int j = 0; j < fine.capacitance.rows; j++)
                 if (i != j && reaches_infinity(guide->section, i) &&
@@ -207,6 +211,23 @@ bool electrostatics_solve(Pool *pool, const Guide *guide, Electrostatics *result
                         "the static field is rough: the capacitance is known only to %.1g %%",
                         100 * result->error);
     }
+    pool_free(scratch);
+    return ok;
+}
+
+bool electrostatics_follow(Pool *pool, const Guide *guide, const Guide *varied,
+                           const Motion *motion, Field *unit, Status *status) {
+    Pool *scratch = pool_new(NULL);
+    Mesh *mesh = mesh_for_statics(scratch, guide);
+    Electrostatics result;
+    for (int i = 0; i < mesh->nodes; i++) {
+        const Flow flow = motion_at(motion, motion_locate(motion, mesh->node[i]));
+        mesh->node[i] = flow_carry(&flow, mesh->node[i], motion->step);
+    }
+    mesh->ellipse = motion->moved[1]->ellipse;
+    const bool ok = solve_on(scratch, varied, mesh, 0, &result, status);
+    if (ok)
+        *unit = field_kept(pool, &result.unit);
     pool_free(scratch);
     return ok;
 }

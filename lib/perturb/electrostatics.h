@@ -3,7 +3,7 @@
 #ifndef WG_PERTURB_ELECTROSTATICS_H
 #define WG_PERTURB_ELECTROSTATICS_H
 
-#include "modes/guide.h"
+#include "perturb/motion.h"
 
 typedef struct {
     Field unit;         /* as in a Bias */
@@ -15,5 +15,10 @@ typedef struct {
 uint64_t electrostatics_fingerprint(const Guide *guide);
 
 bool electrostatics_solve(Pool *pool, const Guide *guide, Electrostatics *result, Status *status);
+
+/* The unit fields of `varied`, on the guide's static mesh after a step forward of the motion. The
+ * elements stay the same, so the difference from the guide's own fields is smooth. */
+bool electrostatics_follow(Pool *pool, const Guide *guide, const Guide *varied,
+                           const Motion *motion, Field *unit, Status *status);
 
 #endif

@@ -16,7 +16,7 @@ static void constrain(Balance *balance, Point normal, double speed) {
     balance->squares += square(speed);
 }
 
-/* `misfit` is the share of the speeds that no velocity gives. */
+/* `misfit` is the sum of the squared speeds that no velocity gives. */
 static Point settle(const Balance *balance, double *misfit) {
     const double(*a)[2] = balance->normal, *b = balance->moment, trace = a[0][0] + a[1][1],
           determinant = a[0][0] * a[1][1] - square(a[0][1]);
@@ -26,8 +26,7 @@ static Point settle(const Balance *balance, double *misfit) {
                            (a[0][0] * b[1] - a[0][1] * b[0]) / determinant};
     else if (trace > 0)
         velocity = (Point){b[0] / trace, b[1] / trace};
-    *misfit =
-        (balance->squares - velocity.x * b[0] - velocity.y * b[1]) / (balance->squares + 1e-6);
+    *misfit = balance->squares - velocity.x * b[0] - velocity.y * b[1];
     return velocity;
 }
 
@@ -38,6 +37,7 @@ typedef struct {
     Motion motion;
     Mesh *moved[2];
     Balance *balance;
+    double fastest; /* a bound on the speed across any interface */
 } Mover;
 
 static int material_at(const Section *section, Point point) {
@@ -48,7 +48,7 @@ static int material_at(const Section *section, Point point) {
 static double edge_of(const Section *section, int material, Point origin, Point normal,
                       double depth) {
     double inside = depth, outside = -depth;
-    for (int step = 0; step < 48; step++) {
+    for (int step = 0; step < 36; step++) {
         const double middle = (inside + outside) / 2;
         *(material_at(section, (Point){origin.x + middle * normal.x,
                                        origin.y + middle * normal.y}) == material
@@ -65,8 +65,9 @@ static double speed_across(Mover *mover, const Edge *edge, Point point, Point no
     double height[2], speed[2];
     for (int k = 0; k < 2; k++)
         height[k] = point_dot(point_minus(mesh->node[mesh_opposite(mesh, edge, k)], point), normal);
-    const double depth =
-        fmin(0.2 * fmin(fabs(height[0]), fabs(height[1])), 1e3 * mover->motion.step);
+    const double depth = fmin(0.2 * fmin(fabs(height[0]), fabs(height[1])),
+                              2 * mover->fastest * mover->motion.step + ON_LINE),
+                 noise = 1e-5 * mover->fastest;
     for (int k = 0; k < 2; k++) {
         const int material = section->region[mesh->triangle[edge->triangle[k]].region].material;
         const double start = copysign(depth, height[k]),
@@ -76,9 +77,9 @@ static double speed_across(Mover *mover, const Edge *edge, Point point, Point no
                      forth = (edge_of(mover->varied[1], material, point, normal, start) - now) /
                              mover->motion.step;
         speed[k] = (back + forth) / 2;
-        mover->motion.smooth &= fabs(back - forth) < 0.05 * fabs(speed[k]) + 1e-6;
+        mover->motion.smooth &= fabs(back - forth) < 0.05 * fabs(speed[k]) + noise;
     }
-    mover->motion.smooth &= fabs(speed[0] - speed[1]) < 0.05 * fabs(speed[0]) + 1e-6;
+    mover->motion.smooth &= fabs(speed[0] - speed[1]) < 0.05 * fabs(speed[0]) + noise;
     return (speed[0] + speed[1]) / 2;
 }
 
@@ -109,7 +110,7 @@ static double speed_at_end(Mover *mover, const Edge *edge, int end, Point normal
            0.5 * speed_across(mover, edge, point_between(a, b, 0.75), normal);
 }
 
-static void move_nodes(Pool *pool, Mover *mover) {
+static void follow_interfaces(Pool *pool, Mover *mover) {
     const Mesh *mesh = mover->motion.still;
     const Section *section = mover->guide->section;
     const Topology topology = mesh_topology(pool, mesh);
@@ -126,31 +127,103 @@ static void move_nodes(Pool *pool, Mover *mover) {
                       border && mover->segment ? 0 : speed_at_end(mover, edge, end, normal));
         }
     }
-    for (int i = 0; i < mesh->nodes; i++) {
-        double misfit = 0;
-        const Point velocity = settle(&mover->balance[i], &misfit);
-        mover->motion.smooth &= misfit < 1e-3;
-        if (hypot(velocity.x, velocity.y) < 1e-9)
-            continue;
-        mover->motion.any = true;
-        for (int k = 0; k < 2; k++)
-            mover->moved[k]->node[i] =
-                (Point){mesh->node[i].x + side_sign(k) * mover->motion.step * velocity.x,
-                        mesh->node[i].y + side_sign(k) * mover->motion.step * velocity.y};
+}
+
+static void follow_electrodes(Mover *mover) {
+    const Mesh *mesh = mover->motion.still;
+    for (int e = 0; e < mover->guide->section->electrodes; e++) {
+        const Box box = mover->guide->section->electrode[e].box;
+        for (int k = 0; k < SIDES * mesh->nodes; k++) {
+            const Point point = mesh->node[k / SIDES];
+            const int side = k % SIDES, axis = side / 2;
+            if (fabs(point_coordinate(point, axis) - box.edge[side]) < ON_LINE &&
+                box_contains(box_grown(box, ON_LINE), point))
+                constrain(&mover->balance[k / SIDES], (Point){!axis, axis},
+                          (mover->varied[1]->electrode[e].box.edge[side] -
+                           mover->varied[0]->electrode[e].box.edge[side]) /
+                              (2 * mover->motion.step));
+        }
     }
 }
 
-static Mover start_moving(Pool *pool, const Guide *guide, double step) {
+static Motion finish_moving(Pool *pool, Mover *mover) {
+    Motion *motion = &mover->motion;
+    const Mesh *mesh = motion->still;
+    bool *moves = NEW(pool, bool, mesh->nodes);
+    for (int i = 0; i < mesh->nodes; i++) {
+        double misfit = 0;
+        const Flow flow = {.velocity = settle(&mover->balance[i], &misfit)};
+        motion->smooth &=
+            misfit <= 1e-3 * mover->balance[i].squares + 1e-9 * square(mover->fastest);
+        moves[i] = hypot(flow.velocity.x, flow.velocity.y) > 1e-8 * mover->fastest;
+        for (int k = 0; k < 2 && moves[i]; k++)
+            mover->moved[k]->node[i] =
+                flow_carry(&flow, mesh->node[i], side_sign(k) * motion->step);
+    }
+    for (int t = 0; t < mesh->triangles; t++) {
+        const int *node = mesh->triangle[t].node;
+        if (!moves[node[0]] && !moves[node[1]] && !moves[node[2]])
+            continue;
+        Chart *charts = NEW(pool, Chart, 2);
+        for (int k = 0; k < 2; k++)
+            charts[k] = chart_of(mover->moved[k], &mesh->triangle[t]);
+        motion->charts[t] = charts;
+        motion->any = true;
+    }
+    return *motion;
+}
+
+static Mover start_moving(Pool *pool, const Guide *guide, double step, double fastest) {
     const Mesh *still = mesh_cropped(pool, guide->mesh, guide->mesh->box);
     Mesh *back = mesh_copy(pool, still), *forth = mesh_copy(pool, still);
     return (Mover){.guide = guide,
-                   .motion = {still, {back, forth}, locator_new(pool, still), step, false, true},
+                   .motion = {.still = still,
+                              .moved = {back, forth},
+                              .locator = locator_new(pool, still),
+                              .charts = NEW(pool, const Chart *, still->triangles),
+                              .step = step,
+                              .smooth = true},
                    .moved = {back, forth},
-                   .balance = NEW(pool, Balance, still->nodes)};
+                   .balance = NEW(pool, Balance, still->nodes),
+                   .fastest = fastest};
 }
 
-Motion motion_between(Pool *pool, const Guide *guide, const Section *const varied[2], double step) {
-    Mover mover = start_moving(pool, guide, step);
+static double finite_gap(double first, double second) {
+    return is_far(first) || is_far(second) ? 0 : fabs(first - second);
+}
+
+static double boxes_displacement(Box first, Box second) {
+    double furthest = 0;
+    for (int side = 0; side < SIDES; side++)
+        furthest = fmax(furthest, finite_gap(first.edge[side], second.edge[side]));
+    return furthest;
+}
+
+double sections_displacement(const Section *first, const Section *second) {
+    double furthest = boxes_displacement(first->window, second->window);
+    for (int e = 0; e < first->electrodes; e++)
+        furthest =
+            fmax(furthest, boxes_displacement(first->electrode[e].box, second->electrode[e].box));
+    for (int s = 0; s < first->shapes; s++) {
+        const Shape *a = &first->shape[s], *b = &second->shape[s];
+        if (!a->corners)
+            furthest = fmax(furthest, point_distance(a->ellipse.centre, b->ellipse.centre) +
+                                          point_distance(a->ellipse.radius, b->ellipse.radius));
+        for (int k = 0; k < smaller(a->corners, b->corners); k++)
+            furthest = fmax(furthest, hypot(finite_gap(a->corner[k].x, b->corner[k].x),
+                                            finite_gap(a->corner[k].y, b->corner[k].y)));
+    }
+    return furthest;
+}
+
+Motion motion_between(Pool *pool, const Guide *guide, const Section *const varied[2], double step,
+                      bool with_electrodes) {
+    Mover mover = start_moving(pool, guide, step,
+                               fmax(sections_displacement(guide->section, varied[0]),
+                                    sections_displacement(guide->section, varied[1])) /
+                                   step);
+    if (mover.fastest == 0)
+        return mover.motion;
     const Section *section = guide->section;
     mover.varied = varied;
     for (int s = 0; s < section->shapes; s++) {
@@ -168,8 +241,10 @@ Motion motion_between(Pool *pool, const Guide *guide, const Section *const varie
                 mover.moved[k]->ellipse[i] = varied[k]->shape[s].ellipse;
     }
     if (!section->mesh)
-        move_nodes(pool, &mover);
-    return mover.motion;
+        follow_interfaces(pool, &mover);
+    if (with_electrodes)
+        follow_electrodes(&mover);
+    return finish_moving(pool, &mover);
 }
 
 bool segment_covers(const Segment *segment, Point a, Point b, double part[2]) {
@@ -185,42 +260,40 @@ bool segment_covers(const Segment *segment, Point a, Point b, double part[2]) {
 }
 
 Motion motion_of_segment(Pool *pool, const Guide *guide, const Segment *segment) {
-    Mover mover = start_moving(pool, guide, 1e-7);
+    Mover mover = start_moving(pool, guide, 1e-7, 1);
     mover.segment = segment;
-    move_nodes(pool, &mover);
-    return mover.motion;
+    follow_interfaces(pool, &mover);
+    return finish_moving(pool, &mover);
 }
 
-Flow motion_at(const Motion *motion, Point point) {
+Spot motion_locate(const Motion *motion, Point point) {
     const double *edge = motion->still->box.edge;
     const Point held = {clamp(point.x, edge[LEFT], edge[RIGHT]),
                         clamp(point.y, edge[BOTTOM], edge[TOP])};
-    Flow flow = {0};
-    Point reference;
-    const int triangle = motion->any ? locator_find(motion->locator, held, &reference) : -1;
-    if (triangle < 0)
-        return flow;
-    Mapped mapped[2];
-    for (int k = 0; k < 2; k++) {
-        const Chart chart = chart_of(motion->moved[k], &motion->still->triangle[triangle]);
-        mapped[k] = chart_map(&chart, reference);
-    }
-    const Point u = point_between(mapped[0].along[0], mapped[1].along[0], 0.5),
-                v = point_between(mapped[0].along[1], mapped[1].along[1], 0.5);
-    const Point du = point_minus(mapped[1].along[0], mapped[0].along[0]),
-                dv = point_minus(mapped[1].along[1], mapped[0].along[1]);
+    Spot spot = {.beyond = {held.x != point.x, held.y != point.y}};
+    spot.triangle = locator_find(motion->locator, held, &spot.reference);
+    return spot;
+}
+
+Flow motion_at(const Motion *motion, Spot spot) {
+    const Chart *charts = spot.triangle < 0 ? NULL : motion->charts[spot.triangle];
+    if (!charts)
+        return (Flow){0};
+    const Mapped back = chart_map(&charts[0], spot.reference),
+                 forth = chart_map(&charts[1], spot.reference);
+    const Point u = point_between(back.along[0], forth.along[0], 0.5),
+                v = point_between(back.along[1], forth.along[1], 0.5),
+                du = point_minus(forth.along[0], back.along[0]),
+                dv = point_minus(forth.along[1], back.along[1]);
     const double rate = 0.5 / motion->step, scale = rate / point_cross(u, v);
-    flow.velocity =
-        point_between((Point){0, 0}, point_minus(mapped[1].point, mapped[0].point), rate);
+    Flow flow = {.moves = true,
+                 .velocity =
+                     point_between((Point){0, 0}, point_minus(forth.point, back.point), rate)};
     for (int i = 0; i < 2; i++) {
-        flow.gradient[i][0] =
-            held.x == point.x
-                ? scale * (point_coordinate(du, i) * v.y - point_coordinate(dv, i) * u.y)
-                : 0;
-        flow.gradient[i][1] =
-            held.y == point.y
-                ? scale * (point_coordinate(dv, i) * u.x - point_coordinate(du, i) * v.x)
-                : 0;
+        const double along_u = scale * point_coordinate(du, i),
+                     along_v = scale * point_coordinate(dv, i);
+        flow.gradient[i][0] = spot.beyond[0] ? 0 : along_u * v.y - along_v * u.y;
+        flow.gradient[i][1] = spot.beyond[1] ? 0 : along_v * u.x - along_u * v.x;
     }
     return flow;
 }

@@ -10,14 +10,19 @@
 typedef struct {
     const Mesh *still, *moved[2];
     const Locator *locator;
+    const Chart **charts; /* each triangle's two, or NULL if it is at rest */
     double step;
     bool any;
-    bool smooth; /* false where boundaries part or shapes appear, so that the two directions differ
-                  */
+    bool smooth; /* false if boundaries part or shapes appear: the two directions then differ */
 } Motion;
 
-/* `varied` are the sections a step back and a step forward. */
-Motion motion_between(Pool *pool, const Guide *guide, const Section *const varied[2], double step);
+/* The furthest that a shape, an electrode or a wall lies from its place in the other section. */
+double sections_displacement(const Section *first, const Section *second);
+
+/* `varied` are the sections a step back and a step forward. The mesh follows their interfaces and
+ * walls, and their electrodes if asked. */
+Motion motion_between(Pool *pool, const Guide *guide, const Section *const varied[2], double step,
+                      bool with_electrodes);
 
 /* A straight piece of interface that moves at unit speed towards +y, or towards +x if it is
  * upright. Its ends may be infinite. */
@@ -32,11 +37,26 @@ bool segment_covers(const Segment *segment, Point a, Point b, double part[2]);
 
 Motion motion_of_segment(Pool *pool, const Guide *guide, const Segment *segment);
 
+/* A point of the plane in the still mesh, which all the motions of a guide share. */
 typedef struct {
+    int triangle; /* or -1 */
+    Point reference;
+    bool beyond[2]; /* the box, along each axis */
+} Spot;
+
+Spot motion_locate(const Motion *motion, Point point);
+
+typedef struct {
+    bool moves;
     Point velocity;
     double gradient[2][2]; /* [i][j]: component i by coordinate j */
 } Flow;
 
-Flow motion_at(const Motion *motion, Point point);
+Flow motion_at(const Motion *motion, Spot spot);
+
+/* Where the flow takes a point in a step of the parameter. */
+static inline Point flow_carry(const Flow *flow, Point point, double step) {
+    return (Point){point.x + step * flow->velocity.x, point.y + step * flow->velocity.y};
+}
 
 #endif

@@ -4,24 +4,28 @@
 #include "modes/spectrum.h"
 #include "perturb/variation.h"
 
+static const double LARGE = 0.05; /* as a share, for first order */
+
 typedef struct {
     Pool *pool;
     Scope *scope;
     const Guide *guide;
     Coupling sum;
     Shifts *shifts;
-    double *size; /* a bound on each mode's root mean square change of index */
+    double *size;    /* the mean size of the change of index that each mode sees */
+    double sharpest; /* the largest change of a permittivity, as a share of it */
     bool only_volts;
 } Work;
 
 /* One statement's change of the medium. */
 typedef struct {
-    const Work *work;
+    Work *work;
     bool *in_region;
     Quantity alpha, rotation, n, k, eps, eps_loss;
     double magnetization[3];
     TensorSettings entries;
-    double *mean_square; /* for each mode */
+    double *mean; /* for each mode */
+    int points;
 } Change;
 
 static Tensor change_at(const Change *change, int region, Point point) {
@@ -34,8 +38,12 @@ static Tensor change_at(const Change *change, int region, Point point) {
     const Complex scalar =
         quantity_at(&change->eps, point) - I * quantity_at(&change->eps_loss, point);
     Tensor sum = tensor_settings_apply(&change->entries, (Tensor){0}, point);
-    for (int i = 0; i < 3; i++)
-        sum.at[i][i] += scalar + 2 * step * csqrt(eps.at[i][i]);
+    const Complex index[3] = {csqrt(eps.at[0][0]), csqrt(eps.at[1][1]), csqrt(eps.at[2][2])};
+    for (int i = 0; i < 3;
+         i++) /* 2 step sqrt(eps), with the root to first order off the diagonal */
+        for (int j = 0; j < 3; j++)
+            sum.at[i][j] += i == j ? scalar + 2 * step * index[i]
+                                   : 2 * step * eps.at[i][j] / (index[i] + index[j]);
     return change->rotation.given
                ? tensor_sum(sum, 1,
                             faraday_tensor(quantity_at(&change->rotation, point),
@@ -45,18 +53,21 @@ static Tensor change_at(const Change *change, int region, Point point) {
 }
 
 static void add_point(void *context, const Site *site, double weight, const Complex *values) {
-    const Change *change = context;
+    Change *change = context;
     const Unperturbed *base = change->work->sum.base;
     if (!change->in_region[site->region])
         return;
     const Tensor tensor = change_at(change, site->region, site->point);
-    const double largest = square(tensor_distance(tensor, (Tensor){0}));
+    const double largest = tensor_distance(tensor, (Tensor){0});
+    change->work->sharpest =
+        fmax(change->work->sharpest,
+             largest / cabs(tensor_mean(guide_unbiased(base->guide, site->region, site->point))));
+    change->points++;
     coupling_add(&change->work->sum, weight * site->measure * guide_metric(base->guide, site->x),
                  values, &tensor, NULL, values);
     for (int m = 0; m < base->modes->count; m++, values += COMPONENTS)
-        change->mean_square[m] +=
-            weight * site->area * largest * light_intensity(values) /
-            (cabs(base->norm[m]) * 2 * cabs(mode_index(&base->modes->mode[m])));
+        change->mean[m] +=
+            weight * site->area * largest * light_intensity(values) / cabs(base->norm[m]);
 }
 
 static bool find_regions(const Work *work, const char *name, bool *in_region, Status *status) {
@@ -79,7 +90,7 @@ static bool apply_change(Work *work, const Statement *statement, Status *status)
     const Modes *modes = work->sum.base->modes;
     Change change = {.work = work,
                      .in_region = NEW(work->pool, bool, work->guide->regions),
-                     .mean_square = NEW(work->pool, double, modes->count)};
+                     .mean = NEW(work->pool, double, modes->count)};
     Quantity *const quantity[] = {&change.alpha, &change.rotation, &change.n,
                                   &change.k,     &change.eps,      &change.eps_loss};
     Box box = box_everything();
@@ -97,8 +108,11 @@ static bool apply_change(Work *work, const Statement *statement, Status *status)
         !statement_range(statement, work->scope, "y", &box.edge[BOTTOM], status))
         return false;
     field_integrate(&modes->field, box, add_point, &change);
+    if (!change.points && modes->count)
+        status_warn(status, "%s:%d: the statement covers no part of the section", statement->file,
+                    statement->line);
     for (int m = 0; m < modes->count; m++)
-        work->size[m] = hypot(work->size[m], sqrt(change.mean_square[m]));
+        work->size[m] = hypot(work->size[m], change.mean[m]);
     work->only_volts = false;
     return isfinite(matrix_norm(work->sum.matrix[0])) ||
            FAIL(status, "the change is not finite everywhere");
@@ -133,13 +147,14 @@ static bool apply_vary(Work *work, const Statement *statement, Status *status) {
     }
     const Matrix before = matrix_copy(work->pool, COMPLEX, work->sum.matrix[0]);
     double amount = 1;
-    bool voltage = false;
+    Variation variation;
     if (find_parameter(work, name, status) < 0 ||
         !statement_number(statement, work->scope, "by", &amount, status) ||
-        !coupling_add_parameter(&work->sum, name, amount, &voltage, status))
+        !variation_of_parameter(work->pool, work->guide, name, &variation, status))
         return false;
+    couplings_add_variations(&work->sum, &variation, 1, amount);
     note_amount(work, statement, before);
-    work->only_volts &= voltage && isnan(work->shifts->volts);
+    work->only_volts &= variation.voltage && isnan(work->shifts->volts);
     work->shifts->volts = amount;
     return true;
 }
@@ -190,6 +205,8 @@ static bool apply_move(Work *work, const Statement *statement, Status *status) {
         !statement_number(statement, work->scope, "by", &amount, status) ||
         !coupling_add_segment(&work->sum, &segment, amount, status))
         return false;
+    if (work->guide->bias && matrix_norm(work->guide->bias->field.values) > 0)
+        status_warn(status, "move leaves out the change of the static field");
     note_amount(work, statement, before);
     work->only_volts = false;
     return true;
@@ -242,33 +259,45 @@ bool perturbation_check(Statements statements, Status *status) {
     return true;
 }
 
+/* A parameter that has no derivative gets NaN and a warning. */
 static void fill_sensitivities(Work *work, Status *status) {
     Shifts *shifts = work->shifts;
-    const int modes = work->sum.base->modes->count;
-    shifts->sensitivity = matrix_new(work->pool, COMPLEX, shifts->parameters.count, modes);
-    for (int p = 0; p < shifts->parameters.count; p++) {
-        const Coupling own = coupling_new(work->pool, work->sum.base, true);
-        bool voltage = false;
-        const bool ok =
-            coupling_add_parameter(&own, shifts->parameters.item[p], 1, &voltage, status);
-        if (!ok)
-            status_warn(status, "%s", status->error);
-        shifts->sets_voltage[p] = voltage;
+    const int modes = work->sum.base->modes->count, count = shifts->parameters.count;
+    Variation *variation = NEW(work->pool, Variation, count);
+    Coupling *coupling = NEW(work->pool, Coupling, count);
+    int *row = NEW(work->pool, int, count), found = 0;
+    shifts->sensitivity = matrix_new(work->pool, COMPLEX, count, modes);
+    for (int p = 0; p < count; p++) {
         for (int m = 0; m < modes; m++)
-            matrix_set(shifts->sensitivity, p, m,
-                       ok ? matrix_get(own.matrix[0], m, m) : NAN * (1 + I));
+            matrix_set(shifts->sensitivity, p, m, NAN * (1 + I));
+        if (!variation_of_parameter(work->pool, work->guide, shifts->parameters.item[p],
+                                    &variation[found], status)) {
+            status_warn(status, "%s", status->error);
+            continue;
+        }
+        shifts->sets_voltage[p] = variation[found].voltage;
+        coupling[found] = coupling_new(work->pool, work->sum.base, true);
+        row[found++] = p;
     }
+    couplings_add_variations(coupling, variation, found, 1);
+    for (int k = 0; k < found; k++)
+        for (int m = 0; m < modes; m++) {
+            const Complex slope = matrix_get(coupling[k].matrix[0], m, m);
+            matrix_set(shifts->sensitivity, row[k], m, slope);
+            if (!isnan(shifts->tolerance[row[k]]))
+                work->size[m] = hypot(work->size[m], cabs(slope) * shifts->tolerance[row[k]]);
+        }
 }
 
 /* Second order is about the square of the change over the distance to the modes that are left out.
- */
+ * The field within a changed region, however small, is off by the share of the change too. */
 static void flag_large(const Work *work, const Status *status) {
     const Modes *modes = work->sum.base->modes;
     const Spectrum spectrum = guide_spectrum(work->guide, WAVES_BOTH);
     for (int m = 0; m < modes_confined(modes); m++) {
         const double neff = modes->mode[m].neff, cladding = sqrt(spectrum.cladding),
                      room = neff > cladding ? neff - cladding : 0.1 * neff;
-        if (work->size[m] > 0.1 * room) {
+        if (work->size[m] > LARGE * room) {
             status_warn(status,
                         "the perturbation is too large for first order: it changes the index that "
                         "mode %d sees by %.2g, and the mode is bound by %.2g",
@@ -276,22 +305,30 @@ static void flag_large(const Work *work, const Status *status) {
             return;
         }
     }
+    if (work->sharpest > LARGE)
+        status_warn(status,
+                    "the perturbation is too large for first order: it changes a permittivity by "
+                    "%.3g %%",
+                    100 * work->sharpest);
 }
 
 bool perturbation_apply(Pool *pool, Statements statements, const Guide *guide, const Modes *modes,
                         Shifts *shifts, Status *status) {
     const Values parameters = guide->section->parameters;
-    if (modes->backward)
-        return FAIL(status, "perturbations need forward modes; run wg-modes without --backward");
     const Unperturbed base = unperturbed_new(pool, guide, modes, status);
-    Work work = {pool,   scope_new(pool),
-                 guide,  coupling_new(pool, &base, false),
-                 shifts, NEW(pool, double, modes->count),
-                 true};
-    *shifts = (Shifts){.coupling = {work.sum.matrix[0], work.sum.matrix[1]},
-                       .volts = NAN,
-                       .tolerance = NEW(pool, double, parameters.names.count + 1),
-                       .sets_voltage = NEW(pool, int, parameters.names.count + 1)};
+    Work work = {.pool = pool,
+                 .scope = scope_new(pool),
+                 .guide = guide,
+                 .sum = coupling_new(pool, &base, false),
+                 .shifts = shifts,
+                 .size = NEW(pool, double, modes->count),
+                 .only_volts = true};
+    bool only_faraday = true;
+    *shifts =
+        (Shifts){.coupling = {work.sum.matrix[modes->backward], work.sum.matrix[!modes->backward]},
+                 .volts = NAN,
+                 .tolerance = NEW(pool, double, parameters.names.count + 1),
+                 .sets_voltage = NEW(pool, int, parameters.names.count + 1)};
     for (int k = 0; k <= parameters.names.count; k++) {
         const char *name = k < parameters.names.count ? parameters.names.item[k] : "wavelength";
         scope_define(work.scope, name, section_value(guide->section, name));
@@ -303,7 +340,12 @@ bool perturbation_apply(Pool *pool, Statements statements, const Guide *guide, c
         const int kind = check_statement(&statement, status);
         if (kind < 0 || !KINDS[kind].apply(&work, &statement, status))
             return statement_blame(&statement, status);
+        only_faraday &= text_equal(statement.keyword, "faraday");
     }
+    if (base.one_way && !only_faraday && matrix_norm(work.sum.matrix[0]) > 0)
+        status_warn(status,
+                    "nrps leaves out the change of the guide's own nonreciprocity; for that, "
+                    "compare dneff with and without wg-modes --backward");
     shifts->volts = work.only_volts ? shifts->volts : NAN;
     fill_sensitivities(&work, status);
     flag_large(&work, status);

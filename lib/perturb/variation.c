@@ -1,100 +1,119 @@
 #include "perturb/variation.h"
 
-static Tensor strained(const Tensor *tensor, const Tensor *strain, Complex growth) {
-    const Tensor shear = tensor_sum(tensor_product(*strain, *tensor), 1,
-                                    tensor_product(*tensor, tensor_transposed(*strain)));
-    return tensor_sum(tensor_sum((Tensor){0}, growth + 3 * tensor_mean(*strain), *tensor), -1,
-                      shear);
+/* (trace L + growth) t - L t - t L' */
+static Tensor strained(const Tensor *tensor, const Tensor *strain, double growth) {
+    Tensor change = tensor_sum((Tensor){0}, growth + 3 * tensor_mean(*strain), *tensor);
+    for (int i = 0; i < 3; i++)
+        for (int k = 0; k < 3; k++)
+            for (int j = 0; j < 3 && strain->at[i][k] != 0; j++) {
+                change.at[i][j] -= strain->at[i][k] * tensor->at[k][j];
+                change.at[j][i] -= strain->at[i][k] * tensor->at[j][k];
+            }
+    return change;
 }
 
-/* `varied` are the guides a step back and a step forward. */
-static void add_volume(const Coupling *coupling, const Motion *motion, const Guide *const varied[2],
-                       double amount) {
+/* What all variations share at a point of the integral. */
+typedef struct {
+    const Site *site;
+    const Complex *values;
+    Spot spot;
+    Complex weight, metric;
+    Tensor eps, pockels;
+} Sample;
+
+static void add_strain(const Coupling *coupling, const Sample *sample, const Tensor *strain,
+                       double growth, Tensor change) {
+    const Tensor vacuum = tensor_diagonal(1, 1, 1), mu = strained(&vacuum, strain, growth);
+    change = tensor_sum(change, 1, strained(&sample->eps, strain, growth));
+    coupling_add(coupling, sample->weight, sample->values, &change, &mu, sample->values);
+}
+
+static double wavenumber_growth(const Guide *guide, const Variation *variation) {
+    return (variation->varied[1]->wavenumber - variation->varied[0]->wavenumber) /
+           (2 * variation->motion.step * guide->wavenumber);
+}
+
+/* `tilt` gets the strain of a motion that grows along z at unit rate. */
+static void add_sample(const Coupling *coupling, const Coupling *tilt, const Variation *variation,
+                       const Sample *sample) {
+    const Guide *guide = coupling->base->guide, *const *varied = variation->varied;
+    const Site *site = sample->site;
+    const Flow flow = motion_at(&variation->motion, sample->spot);
+    const double step = variation->motion.step, growth = wavenumber_growth(guide, variation);
+    const Point back = flow_carry(&flow, site->point, -step),
+                forth = flow_carry(&flow, site->point, step);
+    const Complex stretch = (guide_metric(varied[1], site->x + (forth.x - site->point.x)) -
+                             guide_metric(varied[0], site->x + (back.x - site->point.x))) /
+                            (2 * step * sample->metric);
+    Tensor change = tensor_sum((Tensor){0}, 0.5 / step,
+                               tensor_sum(guide_unbiased(varied[1], site->region, forth), -1,
+                                          guide_unbiased(varied[0], site->region, back)));
+    if (guide->medium[site->region].electro_optic || varied[1]->medium[site->region].electro_optic)
+        change = tensor_sum(
+            change, 1 / variation->bias_step,
+            tensor_sum(guide_pockels(varied[1], site->region, forth), -1, sample->pockels));
+    if (flow.moves || growth != 0 || stretch != 0) {
+        const Tensor strain = {{{flow.gradient[0][0], flow.gradient[0][1], 0},
+                                {flow.gradient[1][0], flow.gradient[1][1], 0},
+                                {0, 0, stretch}}};
+        add_strain(coupling, sample, &strain, growth, change);
+    } else if (tensor_distance(change, (Tensor){0}) != 0) {
+        coupling_add(coupling, sample->weight, sample->values, &change, NULL, sample->values);
+    }
+    if (flow.moves && !coupling->diagonal) {
+        const Tensor strain = {{{0, 0, flow.velocity.x / sample->metric},
+                                {0, 0, flow.velocity.y / sample->metric},
+                                {0, 0, 0}}};
+        add_strain(tilt, sample, &strain, 0, (Tensor){0});
+    }
+}
+
+/* Adds the tilt at the rate of each pair's beat. The rest was the change of beta / k0 at the old
+ * k0. */
+static void finish_coupling(const Coupling *coupling, const Coupling *tilt, double growth) {
+    const Modes *modes = coupling->base->modes;
+    for (int way = 0; way < 2; way++) {
+        const Complex rate = (way == modes->backward ? -I : I) * coupling->base->guide->wavenumber;
+        for (int i = 0; i < modes->count; i++) {
+            const Complex index = mode_index(&modes->mode[i]);
+            matrix_increase(coupling->matrix[way], i, i, -growth * index);
+            for (int j = 0; j < modes->count; j++)
+                matrix_increase(coupling->matrix[way], i, j,
+                                rate * (index - mode_index(&modes->mode[j])) *
+                                    matrix_get(tilt->matrix[way], i, j));
+        }
+    }
+}
+
+void couplings_add_variations(const Coupling *coupling, const Variation *variation, int count,
+                              double amount) {
+    if (!count)
+        return;
     Pool *pool = pool_new(NULL);
     const Guide *guide = coupling->base->guide;
-    const Modes *modes = coupling->base->modes;
-    const Tensor vacuum = tensor_diagonal(1, 1, 1);
-    const double rate = 0.5 / motion->step,
-                 growth =
-                     rate * (varied[1]->wavenumber - varied[0]->wavenumber) / guide->wavenumber;
-    for (Tour tour = tour_start(pool, &modes->field); tour_next(&tour);) {
+    Coupling *tilt = NEW(pool, Coupling, count);
+    bool moves = false;
+    for (int k = 0; k < count; k++) {
+        tilt[k] = coupling_new(pool, coupling->base, false);
+        moves |= variation[k].motion.any;
+    }
+    for (Tour tour = tour_start(pool, &coupling->base->modes->field); tour_next(&tour);) {
         const Site *site = &tour.site;
-        const Flow flow = motion_at(motion, site->point);
-        const Complex metric = guide_metric(guide, site->x);
-        Tensor change = {0},
-               strain = {{{flow.gradient[0][0], flow.gradient[0][1], 0},
-                          {flow.gradient[1][0], flow.gradient[1][1], 0},
-                          {0, 0, 0}}},
-               side[2];
-        for (int k = 0; k < 2; k++) {
-            const Point shift =
-                point_between((Point){0, 0}, flow.velocity, side_sign(k) * motion->step);
-            side[k] = guide_unbiased(varied[k], site->region,
-                                     (Point){site->point.x + shift.x, site->point.y + shift.y});
-            strain.at[2][2] += side_sign(k) * rate *
-                               (guide_metric(varied[k], site->x + shift.x) - metric) / metric;
-            if (guide->bias)
-                change = tensor_sum(change, side_sign(k) * rate,
-                                    guide_pockels(varied[k], site->region, site->point));
-        }
-        change = tensor_sum(change, rate, tensor_sum(side[1], -1, side[0]));
-        const Complex weight = amount * tour.weight * site->measure * metric;
-        if (growth != 0 || tensor_distance(strain, (Tensor){0}) > 0) {
-            const Tensor eps = guide_permittivity(guide, site->region, site->point),
-                         mu = strained(&vacuum, &strain, growth);
-            change = tensor_sum(change, 1, strained(&eps, &strain, growth));
-            coupling_add(coupling, weight, tour.values, &change, &mu, tour.values);
-        } else if (tensor_distance(change, (Tensor){0}) > 0) {
-            coupling_add(coupling, weight, tour.values, &change, NULL, tour.values);
-        }
+        Sample sample = {.site = site,
+                         .values = tour.values,
+                         .spot = moves ? motion_locate(&variation->motion, site->point)
+                                       : (Spot){.triangle = -1},
+                         .metric = guide_metric(guide, site->x),
+                         .pockels = guide_pockels(guide, site->region, site->point)};
+        sample.weight = amount * tour.weight * site->measure * sample.metric;
+        sample.eps =
+            tensor_sum(guide_unbiased(guide, site->region, site->point), 1, sample.pockels);
+        for (int k = 0; k < count; k++)
+            add_sample(&coupling[k], &tilt[k], &variation[k], &sample);
     }
-    /* That was the change of beta / k0 at the old k0. */
-    for (int k = 0; k < 2 * modes->count; k++)
-        matrix_increase(coupling->matrix[k % 2], k / 2, k / 2,
-                        -amount * growth * mode_index(&modes->mode[k / 2]));
+    for (int k = 0; k < count; k++)
+        finish_coupling(&coupling[k], &tilt[k], amount * wavenumber_growth(guide, &variation[k]));
     pool_free(pool);
-}
-
-bool coupling_add_parameter(const Coupling *coupling, const char *name, double amount,
-                            bool *voltage, Status *status) {
-    const Guide *guide = coupling->base->guide, *varied[2] = {NULL, NULL};
-    const double value = section_value(guide->section, name), step = 1e-5 * fmax(fabs(value), 0.1);
-    if (!isfinite(value))
-        return FAIL(status, "%s is not finite, so it has no derivative", name);
-    Pool *pool = pool_new(NULL);
-    varied[0] = guide_varied(pool, guide, name, value - step, status);
-    varied[1] = varied[0] ? guide_varied(pool, guide, name, value + step, status) : NULL;
-    if (varied[1]) {
-        const Section *const sections[2] = {varied[0]->section, varied[1]->section};
-        const Motion motion = motion_between(pool, guide, sections, step);
-        bool electrodes_move = false;
-        *voltage = false;
-        for (int i = 0; i < guide->section->electrodes; i++) {
-            const int conductor = sections[0]->electrode[i].conductor;
-            *voltage |= sections[0]->conductors.value[conductor] !=
-                        sections[1]->conductors.value[conductor];
-            for (int side = 0; side < SIDES; side++)
-                electrodes_move |= sections[0]->electrode[i].box.edge[side] !=
-                                   sections[1]->electrode[i].box.edge[side];
-        }
-        if (!motion.smooth)
-            status_warn(status,
-                        "%s parts boundaries that now coincide, so its derivative is only a mean "
-                        "of the two directions",
-                        name);
-        if (*voltage && !guide->bias)
-            status_warn(status,
-                        "%s sets a voltage, but the record has no static field; run wg-bias before "
-                        "wg-modes",
-                        name);
-        if (guide->bias && (electrodes_move || motion.any) &&
-            matrix_norm(guide->bias->field.values) > 0)
-            status_warn(status, "the derivative by %s leaves out the change of the static field",
-                        name);
-        add_volume(coupling, &motion, varied, amount);
-    }
-    pool_free(pool);
-    return varied[1] || FAIL_AT(status, "%s cannot be varied both ways", name);
 }
 
 /* What the deformation misses of the wanted motion is a strip of one medium in the other. Its term
@@ -112,8 +131,8 @@ static void add_strip(const Coupling *coupling, const Motion *motion, const Edge
     const Rule *rule = interval_rule(DEGREE_LIMIT);
     for (int q = 0; q < rule->count && part[1] > part[0]; q++) {
         const Point point = point_between(a, b, part[0] + (part[1] - part[0]) * rule->point[q].x);
-        const double speed =
-            point_dot(point_minus(wanted, motion_at(motion, point).velocity), outward);
+        const Flow flow = motion_at(motion, motion_locate(motion, point));
+        const double speed = point_dot(point_minus(wanted, flow.velocity), outward);
         Tensor contrast = {0};
         Site site;
         if (fabs(speed) < 1e-7)
@@ -138,11 +157,13 @@ bool coupling_add_segment(const Coupling *coupling, const Segment *segment, doub
     Pool *pool = pool_new(NULL);
     const Guide *guide = coupling->base->guide;
     const Field *field = &coupling->base->modes->field;
-    const Motion motion = motion_of_segment(pool, guide, segment);
+    const Variation variation = {.varied = {guide, guide},
+                                 .motion = motion_of_segment(pool, guide, segment),
+                                 .bias_step = INFINITY};
     const Topology topology = mesh_topology(pool, field->mesh);
     const Matrix values = matrix_new(pool, COMPLEX, field->values.rows, 2);
     bool found = false;
-    add_volume(coupling, &motion, (const Guide *const[]){guide, guide}, amount);
+    couplings_add_variations(coupling, &variation, 1, amount);
     for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++) {
         if (edge->triangle[1] < 0 || edge->arc != STRAIGHT ||
             field->mesh->triangle[edge->triangle[0]].region ==
@@ -155,8 +176,8 @@ bool coupling_add_segment(const Coupling *coupling, const Segment *segment, doub
         else
             cuts[1] = cuts[2] = 0;
         for (int k = 0; k < 3; k++)
-            add_strip(coupling, &motion, edge, cuts + k, k == 1 ? segment->normal : (Point){0, 0},
-                      amount, values);
+            add_strip(coupling, &variation.motion, edge, cuts + k,
+                      k == 1 ? segment->normal : (Point){0, 0}, amount, values);
     }
     pool_free(pool);
     return found || FAIL(status, "no interface lies on that segment");

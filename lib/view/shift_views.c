@@ -7,6 +7,8 @@ typedef struct {
     const Record *record;
     Modes modes;
     Shifts shifts;
+    Matrix coupling;           /* in the modes' own direction */
+    Complex *coupled;          /* each mode's index when the modes may mix */
     double wavelength, per_cm; /* k0 */
 } Perturbed;
 
@@ -21,7 +23,15 @@ static void set_parameters(Table *table, const Perturbed *perturbed) {
     view_set_parameters(
         table, perturbed->record,
         "mode from to neff keff te_fraction dneff dkeff dalpha nrps vpi_l l_pi dl_pi neff_sigma "
+        "neff_coupled keff_coupled "
         "l_pi_sigma parameter value sigma kappa kappa_phase detuning transfer");
+}
+
+/* Without the part that is only the other's rounding. */
+static Complex tidied(Complex value) {
+    const double noise = 1e-13 * cabs(value);
+    return CMPLX(fabs(creal(value)) <= noise ? 0 : creal(value),
+                 fabs(cimag(value)) <= noise ? 0 : cimag(value));
 }
 
 static double half_wave(const Perturbed *perturbed, double slope) {
@@ -55,26 +65,29 @@ static void set_spreads(Table *table, const Perturbed *perturbed, int mode) {
 }
 
 static void add_shift(Table *table, const Perturbed *perturbed, int mode) {
-    const Complex forward = matrix_get(perturbed->shifts.coupling[0], mode, mode),
+    const Complex shift = tidied(matrix_get(perturbed->coupling, mode, mode)),
+                  forward = matrix_get(perturbed->shifts.coupling[0], mode, mode),
                   backward = matrix_get(perturbed->shifts.coupling[1], mode, mode);
     start_row(table, perturbed, "mode", mode);
     set_parameters(table, perturbed);
     table_set(table, "neff", perturbed->modes.mode[mode].neff);
     table_set(table, "te_fraction", perturbed->modes.mode[mode].te_fraction);
-    table_set(table, "dneff", creal(forward));
-    table_set(table, "dkeff", -cimag(forward));
-    table_set(table, "dalpha", -2 * perturbed->per_cm * cimag(forward));
+    table_set(table, "dneff", creal(shift));
+    table_set(table, "dkeff", -cimag(shift));
+    table_set(table, "dalpha", -2 * perturbed->per_cm * cimag(shift));
     table_set(table, "nrps", perturbed->per_cm * creal(forward - backward));
-    table_set(table, "vpi_l", half_wave(perturbed, creal(forward) / perturbed->shifts.volts));
+    table_set(table, "vpi_l", half_wave(perturbed, creal(shift) / perturbed->shifts.volts));
+    table_set(table, "neff_coupled", creal(perturbed->coupled[mode]));
+    table_set(table, "keff_coupled", -cimag(perturbed->coupled[mode]));
     set_spreads(table, perturbed, mode);
 }
 
 static void add_couplings(Table *table, const Perturbed *perturbed, int from) {
-    const Matrix coupling = perturbed->shifts.coupling[0];
+    const Matrix coupling = perturbed->coupling;
     for (int to = 0; to < perturbed->modes.count; to++) {
         if (to == from)
             continue;
-        const Complex kappa = perturbed->per_cm * matrix_get(coupling, to, from);
+        const Complex kappa = perturbed->per_cm * tidied(matrix_get(coupling, to, from));
         const double detuning =
             perturbed->per_cm *
             (perturbed->modes.mode[from].neff - perturbed->modes.mode[to].neff +
@@ -93,7 +106,7 @@ static void add_couplings(Table *table, const Perturbed *perturbed, int from) {
 static void add_sensitivities(Table *table, const Perturbed *perturbed, int mode) {
     const Values values = record_parameters(table->pool, perturbed->record);
     for (int p = 0; p < perturbed->shifts.parameters.count; p++) {
-        const Complex slope = matrix_get(perturbed->shifts.sensitivity, p, mode);
+        const Complex slope = tidied(matrix_get(perturbed->shifts.sensitivity, p, mode));
         start_row(table, perturbed, "mode", mode);
         table_set_word(table, "parameter", perturbed->shifts.parameters.item[p]);
         set_parameters(table, perturbed);
@@ -109,6 +122,33 @@ static void add_sensitivities(Table *table, const Perturbed *perturbed, int mode
     }
 }
 
+static int rank_of(const Complex *values, int count, int position) {
+    int rank = 0;
+    for (int k = 0; k < count; k++)
+        rank += creal(values[k]) > creal(values[position]) ||
+                (creal(values[k]) == creal(values[position]) && k < position);
+    return rank;
+}
+
+/* The eigenvalues of n + K, in the order of its diagonal. */
+static Complex *coupled_indices(Pool *pool, const Modes *modes, Matrix coupling) {
+    const int count = modes->count;
+    const Matrix indices = matrix_copy(pool, COMPLEX, coupling);
+    Complex *alone = NEW(pool, Complex, count), *mixed = NEW(pool, Complex, count),
+            *ranked = NEW(pool, Complex, count);
+    for (int m = 0; m < count; m++) {
+        matrix_increase(indices, m, m, mode_index(&modes->mode[m]));
+        alone[m] = matrix_get(indices, m, m);
+    }
+    const bool found = count && isfinite(matrix_norm(indices)) &&
+                       matrix_eigenvectors(indices, mixed, matrix_new(pool, COMPLEX, count, count));
+    for (int m = 0; m < count; m++)
+        ranked[rank_of(mixed, count, m)] = mixed[m];
+    for (int m = 0; m < count; m++)
+        mixed[m] = found ? tidied(ranked[rank_of(alone, count, m)]) : NAN * (1 + I);
+    return mixed;
+}
+
 static bool add_rows(Table *table, Records records, const Selection *selection,
                      void (*add)(Table *, const Perturbed *, int), Status *status) {
     for (int s = 0; s < records.count; s++) {
@@ -122,6 +162,8 @@ static bool add_rows(Table *table, Records records, const Selection *selection,
             !record_get_shifts(table->pool, perturbed.record, perturbed.modes.count,
                                &perturbed.shifts, status))
             return false;
+        perturbed.coupling = perturbed.shifts.coupling[perturbed.modes.backward];
+        perturbed.coupled = coupled_indices(table->pool, &perturbed.modes, perturbed.coupling);
         for (int m = 0; m < perturbed.modes.count; m++)
             if (selection->mode < 0 || selection->mode == perturbed.modes.mode[m].label)
                 add(table, &perturbed, m);

@@ -1,0 +1,122 @@
+#include "perturb/parameter.h"
+
+#include "perturb/electrostatics.h"
+
+/* A step should change the guide by about AIM: far above rounding, and far below curvature. */
+static const double AIM = 1e-5, FAINT = 1e-11;
+
+/* The largest change, in micrometres or as a share. */
+static double effect_of(const Guide *guide, const Guide *varied) {
+    const Section *section = guide->section, *other = varied->section;
+    double effect = fmax(sections_displacement(section, other),
+                         fabs(other->wavelength / section->wavelength - 1));
+    effect = fmax(effect, fabs(other->bend.curvature - section->bend.curvature));
+    for (int k = 0; k < section->conductors.names.count; k++)
+        effect = fmax(effect, fabs(other->conductors.value[k] - section->conductors.value[k]) /
+                                  (1 + fabs(section->conductors.value[k])));
+    for (int t = 0; t < guide->mesh->triangles; t++) {
+        const int region = guide->mesh->triangle[t].region;
+        const Point centre = mesh_centroid(guide->mesh, t);
+        const Tensor eps = guide_unbiased(guide, region, centre);
+        effect = fmax(effect, tensor_distance(eps, guide_unbiased(varied, region, centre)) /
+                                  (1 + cabs(tensor_mean(eps))));
+    }
+    return effect;
+}
+
+/* A side that the section does not allow is NULL. Returns the effect, infinite if both are. */
+static double try_step(Pool *pool, const Guide *guide, const char *name, double step,
+                       Guide *varied[2], Status *status) {
+    double effect = -1;
+    for (int k = 0; k < 2; k++) {
+        varied[k] = guide_varied(pool, guide, name,
+                                 section_value(guide->section, name) + side_sign(k) * step, status);
+        effect = varied[k] ? fmax(effect, effect_of(guide, varied[k])) : effect;
+    }
+    return effect < 0 ? INFINITY : effect;
+}
+
+/* A parameter at 0 gives no hint of its unit: it may be a density of 1e18 or a strain of 1e-6. */
+static bool find_step(Pool *pool, const Guide *guide, const char *name, double *step,
+                      Guide *varied[2], Status *status) {
+    const double value = section_value(guide->section, name);
+    *step = AIM * fmax(fabs(value), 0.1);
+    double effect = try_step(pool, guide, name, *step, varied, status);
+    for (double larger = 1e5 * *step; effect < FAINT && fabs(value) < 0.1 && larger < 1e25;) {
+        Guide *further[2];
+        const double found = try_step(pool, guide, name, larger, further, status);
+        if (found > 10 * AIM)
+            break;
+        if (found >= FAINT) {
+            *step = larger;
+            effect = try_step(pool, guide, name, larger, varied, status);
+        }
+        larger *= 1e5;
+    }
+    for (int round = 0; round < 8 && effect > 4 * AIM && *step > 1e-9 * fabs(value); round++) {
+        *step *= fmax(AIM / effect, 1e-3);
+        effect = try_step(pool, guide, name, *step, varied, status);
+    }
+    if (!varied[0] && !varied[1])
+        return FAIL_AT(status, "%s cannot be varied", name);
+    return effect <= 4 * AIM ||
+           FAIL(status, "the section jumps at %s=%g, so it has no derivative there", name, value);
+}
+
+static bool follow_static_field(Pool *pool, const Guide *guide, const char *name, Guide *varied,
+                                Variation *variation, Status *status) {
+    const Section *const sections[2] = {variation->varied[0]->section,
+                                        variation->varied[1]->section};
+    const Motion motion = motion_between(pool, guide, sections, variation->motion.step, true);
+    if (!motion.any && electrostatics_fingerprint(varied) == electrostatics_fingerprint(guide))
+        return true;
+    if (!motion.smooth) {
+        status_warn(status,
+                    "%s parts an electrode or a boundary from what it now touches, so its "
+                    "derivative leaves out the change of the Pockels effect",
+                    name);
+        variation->bias_step = INFINITY;
+        return true;
+    }
+    Field unit;
+    if (!electrostatics_follow(pool, guide, varied, &motion, &unit, status))
+        return false;
+    varied->bias = NULL;
+    guide_set_bias(pool, varied, unit);
+    return true;
+}
+
+bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Variation *variation,
+                            Status *status) {
+    Guide *varied[2];
+    double step = 0;
+    if (!isfinite(section_value(guide->section, name)))
+        return FAIL(status, "%s is not finite, so it has no derivative", name);
+    if (!find_step(pool, guide, name, &step, varied, status))
+        return false;
+    /* At the end of its range, a parameter of the media has a derivative on one side. */
+    const bool both = varied[0] && varied[1];
+    Guide *other = varied[1] ? varied[1] : varied[0];
+    if (!both && sections_displacement(guide->section, other->section) > 0)
+        return FAIL_AT(status, "%s cannot be varied both ways", name);
+    const Section *const sections[2] = {both ? varied[0]->section : guide->section, other->section};
+    step = varied[1] ? step : -step;
+    *variation =
+        (Variation){.varied = {both ? varied[0] : guide, other},
+                    .motion = motion_between(pool, guide, sections, both ? step : step / 2, false),
+                    .bias_step = step};
+    for (int k = 0; k < guide->section->conductors.names.count; k++)
+        variation->voltage |= sections[0]->conductors.value[k] != sections[1]->conductors.value[k];
+    if (!variation->motion.smooth)
+        status_warn(status,
+                    "%s parts boundaries that now coincide, so its derivative is only a mean of "
+                    "the two directions",
+                    name);
+    if (variation->voltage && !guide->bias)
+        status_warn(status,
+                    "%s sets a voltage, but the record has no static field; run wg-bias before "
+                    "wg-modes",
+                    name);
+    return !guide->bias || matrix_norm(guide->bias->field.values) == 0 ||
+           follow_static_field(pool, guide, name, other, variation, status);
+}
