@@ -4,7 +4,7 @@ static const double ON_LINE = 1e-6;
 
 /* Least squares for a node's velocity, from the speeds across the lines that meet there. */
 typedef struct {
-    double normal[2][2], moment[2], squares;
+    double normal[2][2], moment[2];
 } Balance;
 
 static void constrain(Balance *balance, Point normal, double speed) {
@@ -13,22 +13,26 @@ static void constrain(Balance *balance, Point normal, double speed) {
         for (int j = 0; j < 2; j++)
             balance->normal[i][j] += point_coordinate(normal, i) * point_coordinate(normal, j);
     }
-    balance->squares += square(speed);
 }
 
-/* `misfit` is the sum of the squared speeds that no velocity gives. */
-static Point settle(const Balance *balance, double *misfit) {
+static Point settle(const Balance *balance) {
     const double(*a)[2] = balance->normal, *b = balance->moment, trace = a[0][0] + a[1][1],
           determinant = a[0][0] * a[1][1] - square(a[0][1]);
     Point velocity = {0, 0};
-    if (determinant > 1e-8 * square(trace))
+    if (determinant > 1e-8 * trace)
         velocity = (Point){(a[1][1] * b[0] - a[0][1] * b[1]) / determinant,
                            (a[0][0] * b[1] - a[0][1] * b[0]) / determinant};
     else if (trace > 0)
         velocity = (Point){b[0] / trace, b[1] / trace};
-    *misfit = balance->squares - velocity.x * b[0] - velocity.y * b[1];
     return velocity;
 }
+
+/* The speeds that the ends of an edge should have along their normals. */
+typedef struct {
+    const Edge *edge;
+    Point normal[2];
+    double speed[2];
+} Wish;
 
 typedef struct {
     const Guide *guide;
@@ -36,7 +40,9 @@ typedef struct {
     const Segment *segment;
     Motion motion;
     Mesh *moved[2];
-    Balance *balance;
+    Balance *balance; /* for each node */
+    int wishes;
+    Wish *wish;
     double fastest; /* a bound on the speed across any interface */
 } Mover;
 
@@ -77,9 +83,9 @@ static double speed_across(Mover *mover, const Edge *edge, Point point, Point no
                      forth = (edge_of(mover->varied[1], material, point, normal, start) - now) /
                              mover->motion.step;
         speed[k] = (back + forth) / 2;
-        mover->motion.smooth &= fabs(back - forth) < 0.05 * fabs(speed[k]) + noise;
+        mover->motion.kinked |= fabs(back - forth) > 0.05 * fabs(speed[k]) + noise;
     }
-    mover->motion.smooth &= fabs(speed[0] - speed[1]) < 0.05 * fabs(speed[0]) + noise;
+    mover->motion.opens |= fabs(speed[0] - speed[1]) > 0.05 * fabs(speed[0]) + noise;
     return (speed[0] + speed[1]) / 2;
 }
 
@@ -119,13 +125,21 @@ static void follow_interfaces(Pool *pool, Mover *mover) {
         if (!border && section->region[mesh->triangle[edge->triangle[0]].region].material ==
                            section->region[mesh->triangle[edge->triangle[1]].region].material)
             continue;
+        Wish wish = {.edge = edge};
         for (int end = 0; end < 2; end++) {
             Point tangent;
             mesh_edge_point(mesh, edge, end, &tangent);
-            const Point normal = {-tangent.y, tangent.x};
-            constrain(&mover->balance[edge->node[end]], normal,
-                      border && mover->segment ? 0 : speed_at_end(mover, edge, end, normal));
+            wish.normal[end] = (Point){-tangent.y, tangent.x};
+            wish.speed[end] =
+                border && mover->segment ? 0 : speed_at_end(mover, edge, end, wish.normal[end]);
+            /* A wall must be followed, since nothing can slip along it. */
+            const double weight = border ? 1e3 : 1;
+            constrain(&mover->balance[edge->node[end]],
+                      point_between((Point){0, 0}, wish.normal[end], weight),
+                      weight * wish.speed[end]);
         }
+        if (!border)
+            APPEND(pool, mover->wish, mover->wishes, wish);
     }
 }
 
@@ -146,20 +160,70 @@ static void follow_electrodes(Mover *mover) {
     }
 }
 
+/* `flow` is the speed that the mesh gives to the ends a and b. For a segment the wishes only guide
+ * the mesh: the true speed is 1 on it, and 0 beside it. */
+static void add_slips(Pool *pool, Mover *mover, Point a, Point b, const double wished[2],
+                      const double flow[2], Point normal) {
+    Motion *motion = &mover->motion;
+    const double length = point_distance(a, b);
+    Slip slip = {.segment = {a, {(b.x - a.x) / length, (b.y - a.y) / length}, normal, {0, length}}};
+    double part[2];
+    const bool covered = mover->segment && segment_covers(mover->segment, a, b, part),
+               whole = covered && part[1] - part[0] > 1 - 1e-6;
+    const double own = covered ? point_dot(normal, mover->segment->normal) : 0;
+    for (int end = 0; end < 2; end++)
+        slip.speed[end] = (!mover->segment ? wished[end] : whole ? own : 0) - flow[end];
+    if (fabs(slip.speed[0]) + fabs(slip.speed[1]) > 1e-5 * mover->fastest)
+        APPEND(pool, motion->slip, motion->slips, slip);
+    if (covered && !whole) {
+        for (int end = 0; end < 2; end++) {
+            slip.segment.span[end] = part[end] * length;
+            slip.speed[end] = own;
+        }
+        APPEND(pool, motion->slip, motion->slips, slip);
+    }
+}
+
+/* An interface that reaches an open side runs on outwards, where a segment may yet end. */
+static void settle_wish(Pool *pool, Mover *mover, const Wish *wish) {
+    const Mesh *mesh = mover->motion.still;
+    const Point ends[2] = {mesh->node[wish->edge->node[0]], mesh->node[wish->edge->node[1]]};
+    double flow[2];
+    for (int end = 0; end < 2; end++) {
+        const Point velocity = settle(&mover->balance[wish->edge->node[end]]);
+        flow[end] = point_dot(velocity, wish->normal[end]);
+        for (int side = 0; side < SIDES && mover->segment; side++) {
+            const int axis = side / 2;
+            if (mesh->border[side] != BORDER_OPEN ||
+                point_coordinate(ends[end], axis) != mesh->box.edge[side])
+                continue;
+            const Point far = {ends[end].x + !axis * side_sign(side) * 1e3,
+                               ends[end].y + axis * side_sign(side) * 1e3};
+            const double across = point_coordinate(velocity, !axis);
+            add_slips(pool, mover, ends[end], far, wish->speed, (const double[]){across, across},
+                      (Point){axis, !axis});
+        }
+    }
+    if (wish->edge->arc == STRAIGHT)
+        add_slips(pool, mover, ends[0], ends[1], wish->speed, flow, wish->normal[0]);
+    else
+        mover->motion.kinked |=
+            fabs(flow[0] - wish->speed[0]) + fabs(flow[1] - wish->speed[1]) > 1e-3 * mover->fastest;
+}
+
 static Motion finish_moving(Pool *pool, Mover *mover) {
     Motion *motion = &mover->motion;
     const Mesh *mesh = motion->still;
     bool *moves = NEW(pool, bool, mesh->nodes);
     for (int i = 0; i < mesh->nodes; i++) {
-        double misfit = 0;
-        const Flow flow = {.velocity = settle(&mover->balance[i], &misfit)};
-        motion->smooth &=
-            misfit <= 1e-3 * mover->balance[i].squares + 1e-9 * square(mover->fastest);
+        const Flow flow = {.velocity = settle(&mover->balance[i])};
         moves[i] = hypot(flow.velocity.x, flow.velocity.y) > 1e-8 * mover->fastest;
         for (int k = 0; k < 2 && moves[i]; k++)
             mover->moved[k]->node[i] =
                 flow_carry(&flow, mesh->node[i], side_sign(k) * motion->step);
     }
+    for (int w = 0; w < mover->wishes; w++)
+        settle_wish(pool, mover, &mover->wish[w]);
     for (int t = 0; t < mesh->triangles; t++) {
         const int *node = mesh->triangle[t].node;
         if (!moves[node[0]] && !moves[node[1]] && !moves[node[2]])
@@ -181,8 +245,7 @@ static Mover start_moving(Pool *pool, const Guide *guide, double step, double fa
                               .moved = {back, forth},
                               .locator = locator_new(pool, still),
                               .charts = NEW(pool, const Chart *, still->triangles),
-                              .step = step,
-                              .smooth = true},
+                              .step = step},
                    .moved = {back, forth},
                    .balance = NEW(pool, Balance, still->nodes),
                    .fastest = fastest};
@@ -228,9 +291,9 @@ Motion motion_between(Pool *pool, const Guide *guide, const Section *const varie
     mover.varied = varied;
     for (int s = 0; s < section->shapes; s++) {
         const Shape *shape = &section->shape[s];
-        mover.motion.smooth &=
-            shape_area(shape) > 0 ||
-            shape_area(&varied[0]->shape[s]) + shape_area(&varied[1]->shape[s]) == 0;
+        mover.motion.opens |=
+            shape_area(shape) == 0 &&
+            shape_area(&varied[0]->shape[s]) + shape_area(&varied[1]->shape[s]) > 0;
         for (int i = 0; i < guide->mesh->ellipses && !shape->corners; i++)
             for (int k = 0;
                  k < 2 &&

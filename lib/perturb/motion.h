@@ -5,6 +5,22 @@
 
 #include "modes/guide.h"
 
+/* A straight piece of interface. Its ends may be infinite. */
+typedef struct {
+    Point from, along, normal;
+    double span[2]; /* from `from` */
+} Segment;
+
+/* The part of an edge that lies on the segment, as fractions of the edge; false if none does. */
+bool segment_covers(const Segment *segment, Point a, Point b, double part[2]);
+
+/* Where one stretch of a wall moves and the next stays, no mesh can follow. A slip is the speed
+ * along the normal that is left over, linear between the segment's ends. */
+typedef struct {
+    Segment segment;
+    double speed[2];
+} Slip;
+
 /* The guide's mesh within its box, a small step back and a small step forward. Beyond the box the
  * motion runs straight on. */
 typedef struct {
@@ -12,8 +28,11 @@ typedef struct {
     const Locator *locator;
     const Chart **charts; /* each triangle's two, or NULL if it is at rest */
     double step;
-    bool any;
-    bool smooth; /* false if boundaries part or shapes appear: the two directions then differ */
+    int slips;
+    Slip *slip;
+    bool any;    /* of the mesh's nodes move */
+    bool kinked; /* boundaries that coincide part, so that the two directions differ */
+    bool opens;  /* a medium appears where there was none of it */
 } Motion;
 
 /* The furthest that a shape, an electrode or a wall lies from its place in the other section. */
@@ -24,17 +43,7 @@ double sections_displacement(const Section *first, const Section *second);
 Motion motion_between(Pool *pool, const Guide *guide, const Section *const varied[2], double step,
                       bool with_electrodes);
 
-/* A straight piece of interface that moves at unit speed towards +y, or towards +x if it is
- * upright. Its ends may be infinite. */
-typedef struct {
-    Point from, along, normal;
-    double span[2]; /* from `from` */
-} Segment;
-
-/* The part of an edge that lies on the segment, as fractions of the edge; false if there is none.
- */
-bool segment_covers(const Segment *segment, Point a, Point b, double part[2]);
-
+/* The segment moves at unit speed along its normal. */
 Motion motion_of_segment(Pool *pool, const Guide *guide, const Segment *segment);
 
 /* A point of the plane in the still mesh, which all the motions of a guide share. */

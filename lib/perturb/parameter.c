@@ -70,7 +70,7 @@ static bool follow_static_field(Pool *pool, const Guide *guide, const char *name
     const Motion motion = motion_between(pool, guide, sections, variation->motion.step, true);
     if (!motion.any && electrostatics_fingerprint(varied) == electrostatics_fingerprint(guide))
         return true;
-    if (!motion.smooth) {
+    if (motion.kinked || motion.slips) {
         status_warn(status,
                     "%s parts an electrode or a boundary from what it now touches, so its "
                     "derivative leaves out the change of the Pockels effect",
@@ -107,7 +107,12 @@ bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Va
                     .bias_step = step};
     for (int k = 0; k < guide->section->conductors.names.count; k++)
         variation->voltage |= sections[0]->conductors.value[k] != sections[1]->conductors.value[k];
-    if (!variation->motion.smooth)
+    if (variation->motion.opens)
+        return FAIL(status,
+                    "%s opens a layer or a shape that now has no area; give it some, such as "
+                    "0.001 um, to find the derivative",
+                    name);
+    if (variation->motion.kinked)
         status_warn(status,
                     "%s parts boundaries that now coincide, so its derivative is only a mean of "
                     "the two directions",

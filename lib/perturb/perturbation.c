@@ -128,10 +128,10 @@ static int find_parameter(Work *work, const char *name, Status *status) {
     return -1;
 }
 
-/* A given amount is a real change, and counts towards the limit of first order; without one it is a
- * derivative. */
-static void note_amount(Work *work, const Statement *statement, Matrix before) {
-    for (int m = 0; m < before.rows && statement_setting(statement, "by"); m++)
+/* An amount of 1 or -1 asks for a derivative. Any other is a real change, and counts towards the
+ * limit of first order. */
+static void note_amount(Work *work, double amount, Matrix before) {
+    for (int m = 0; m < before.rows && fabs(amount) != 1; m++)
         work->size[m] = hypot(
             work->size[m], cabs(matrix_get(work->sum.matrix[0], m, m) - matrix_get(before, m, m)));
 }
@@ -153,7 +153,7 @@ static bool apply_vary(Work *work, const Statement *statement, Status *status) {
         !variation_of_parameter(work->pool, work->guide, name, &variation, status))
         return false;
     couplings_add_variations(&work->sum, &variation, 1, amount);
-    note_amount(work, statement, before);
+    note_amount(work, amount, before);
     work->only_volts &= variation.voltage && isnan(work->shifts->volts);
     work->shifts->volts = amount;
     return true;
@@ -207,7 +207,7 @@ static bool apply_move(Work *work, const Statement *statement, Status *status) {
         return false;
     if (work->guide->bias && matrix_norm(work->guide->bias->field.values) > 0)
         status_warn(status, "move leaves out the change of the static field");
-    note_amount(work, statement, before);
+    note_amount(work, amount, before);
     work->only_volts = false;
     return true;
 }

@@ -68,6 +68,57 @@ static void add_sample(const Coupling *coupling, const Coupling *tilt, const Var
     }
 }
 
+/* A slip puts a strip of one medium in the other. Its term pairs the fields on the two sides,
+ * F_out . (eps_in - eps_out) E_in, which treats tangential E and normal D apart. */
+static void add_strip(const Coupling *coupling, const Slip *slip, const Edge *edge, double amount,
+                      Matrix values) {
+    const Guide *guide = coupling->base->guide;
+    const Field *field = &coupling->base->modes->field;
+    const Mesh *mesh = field->mesh;
+    const Segment *segment = &slip->segment;
+    const Point a = mesh->node[edge->node[0]], b = mesh->node[edge->node[1]],
+                inner = mesh->node[mesh_opposite(mesh, edge, 0)];
+    const Rule *rule = interval_rule(DEGREE_LIMIT);
+    double part[2];
+    if (!segment_covers(segment, a, b, part))
+        return;
+    const double length = point_distance(a, b) * (part[1] - part[0]),
+                 outward = point_dot(point_minus(inner, a), segment->normal) < 0 ? 1 : -1;
+    for (int q = 0; q < rule->count; q++) {
+        const Point point = point_between(a, b, part[0] + (part[1] - part[0]) * rule->point[q].x);
+        const double place = (point_dot(point_minus(point, segment->from), segment->along) -
+                              segment->span[0]) /
+                             (segment->span[1] - segment->span[0]),
+                     speed = outward * (slip->speed[0] + place * (slip->speed[1] - slip->speed[0]));
+        Tensor contrast = {0};
+        Site site;
+        for (int k = 0; k < 2; k++) {
+            const Chart chart = chart_of(mesh, &mesh->triangle[edge->triangle[k]]);
+            site = site_at(mesh, edge->triangle[k], &chart, chart_invert(&chart, point));
+            field_evaluate(field, site.triangle, &site.reference, matrix_columns(values, k, 1));
+            contrast =
+                tensor_sum(contrast, -side_sign(k), guide_permittivity(guide, site.region, point));
+        }
+        const Complex weight = amount * speed * rule->weight[q] * length * site.measure /
+                               site.area * guide_metric(guide, site.x);
+        for (int k = 0; k < 2; k++)
+            coupling_add(coupling, weight / 2, (const Complex *)matrix_entry(values, 0, k),
+                         &contrast, NULL, (const Complex *)matrix_entry(values, 0, !k));
+    }
+}
+
+static void add_slips(Pool *pool, const Coupling *coupling, const Motion *motion, double amount) {
+    const Field *field = &coupling->base->modes->field;
+    const Triangle *triangle = field->mesh->triangle;
+    const Topology topology = mesh_topology(pool, field->mesh);
+    const Matrix values = matrix_new(pool, COMPLEX, field->values.rows, 2);
+    for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++)
+        if (edge->triangle[1] >= 0 && edge->arc == STRAIGHT &&
+            triangle[edge->triangle[0]].region != triangle[edge->triangle[1]].region)
+            for (int k = 0; k < motion->slips; k++)
+                add_strip(coupling, &motion->slip[k], edge, amount, values);
+}
+
 /* Adds the tilt at the rate of each pair's beat. The rest was the change of beta / k0 at the old
  * k0. */
 static void finish_coupling(const Coupling *coupling, const Coupling *tilt, double growth) {
@@ -96,6 +147,8 @@ void couplings_add_variations(const Coupling *coupling, const Variation *variati
     for (int k = 0; k < count; k++) {
         tilt[k] = coupling_new(pool, coupling->base, false);
         moves |= variation[k].motion.any;
+        if (variation[k].motion.slips)
+            add_slips(pool, &coupling[k], &variation[k].motion, amount);
     }
     for (Tour tour = tour_start(pool, &coupling->base->modes->field); tour_next(&tour);) {
         const Site *site = &tour.site;
@@ -116,69 +169,17 @@ void couplings_add_variations(const Coupling *coupling, const Variation *variati
     pool_free(pool);
 }
 
-/* What the deformation misses of the wanted motion is a strip of one medium in the other. Its term
- * pairs the fields on the two sides, F_out . (eps_in - eps_out) E_in, which treats tangential E and
- * normal D apart. */
-static void add_strip(const Coupling *coupling, const Motion *motion, const Edge *edge,
-                      const double part[2], Point wanted, double amount, Matrix values) {
-    const Guide *guide = coupling->base->guide;
-    const Field *field = &coupling->base->modes->field;
-    const Mesh *mesh = field->mesh;
-    const Point a = mesh->node[edge->node[0]], b = mesh->node[edge->node[1]];
-    const double length = point_distance(a, b),
-                 turn = point_turn(a, b, mesh->node[mesh_opposite(mesh, edge, 0)]) > 0 ? 1 : -1;
-    const Point outward = {turn * (b.y - a.y) / length, turn * (a.x - b.x) / length};
-    const Rule *rule = interval_rule(DEGREE_LIMIT);
-    for (int q = 0; q < rule->count && part[1] > part[0]; q++) {
-        const Point point = point_between(a, b, part[0] + (part[1] - part[0]) * rule->point[q].x);
-        const Flow flow = motion_at(motion, motion_locate(motion, point));
-        const double speed = point_dot(point_minus(wanted, flow.velocity), outward);
-        Tensor contrast = {0};
-        Site site;
-        if (fabs(speed) < 1e-7)
-            continue;
-        for (int k = 0; k < 2; k++) {
-            const Chart chart = chart_of(mesh, &mesh->triangle[edge->triangle[k]]);
-            site = site_at(mesh, edge->triangle[k], &chart, chart_invert(&chart, point));
-            field_evaluate(field, site.triangle, &site.reference, matrix_columns(values, k, 1));
-            contrast =
-                tensor_sum(contrast, -side_sign(k), guide_permittivity(guide, site.region, point));
-        }
-        const Complex weight = amount * speed * rule->weight[q] * length * (part[1] - part[0]) *
-                               site.measure / site.area * guide_metric(guide, site.x);
-        for (int k = 0; k < 2; k++)
-            coupling_add(coupling, weight / 2, (const Complex *)matrix_entry(values, 0, k),
-                         &contrast, NULL, (const Complex *)matrix_entry(values, 0, !k));
-    }
-}
-
 bool coupling_add_segment(const Coupling *coupling, const Segment *segment, double amount,
                           Status *status) {
     Pool *pool = pool_new(NULL);
     const Guide *guide = coupling->base->guide;
-    const Field *field = &coupling->base->modes->field;
     const Variation variation = {.varied = {guide, guide},
                                  .motion = motion_of_segment(pool, guide, segment),
                                  .bias_step = INFINITY};
-    const Topology topology = mesh_topology(pool, field->mesh);
-    const Matrix values = matrix_new(pool, COMPLEX, field->values.rows, 2);
-    bool found = false;
+    const bool found = variation.motion.any || variation.motion.slips;
+    if (variation.motion.kinked)
+        status_warn(status, "a curved boundary meets the segment's end, so the shift is rough");
     couplings_add_variations(coupling, &variation, 1, amount);
-    for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++) {
-        if (edge->triangle[1] < 0 || edge->arc != STRAIGHT ||
-            field->mesh->triangle[edge->triangle[0]].region ==
-                field->mesh->triangle[edge->triangle[1]].region)
-            continue;
-        double cuts[4] = {0, 0, 0, 1};
-        if (segment_covers(segment, field->mesh->node[edge->node[0]],
-                           field->mesh->node[edge->node[1]], cuts + 1))
-            found = true;
-        else
-            cuts[1] = cuts[2] = 0;
-        for (int k = 0; k < 3; k++)
-            add_strip(coupling, &variation.motion, edge, cuts + k,
-                      k == 1 ? segment->normal : (Point){0, 0}, amount, values);
-    }
     pool_free(pool);
     return found || FAIL(status, "no interface lies on that segment");
 }
