@@ -52,6 +52,64 @@ static Mesh *line_interfaces(Pool *pool, const Guide *guide, const Spectrum *spe
     return mesh_skinned(pool, mesh, decay, SKIN_DEPTHS);
 }
 
+/* A dense half-space at a side holds only waves that run nearly straight out, which rows of flat
+ * cells resolve far better than small triangles. */
+typedef struct {
+    int region;
+    double start, wave; /* its interface, and its transverse wavenumber: 0 for no such band */
+} Band;
+
+static Band find_band(Pool *pool, const Guide *guide, const Mesh *mesh, int side, double floor) {
+    const double sign = side_sign(side), rim = mesh->box.edge[side],
+                 *strength = corner_strengths(pool, guide, mesh);
+    Band band = {.region = -1, .start = -sign * INFINITY};
+    for (int t = 0; t < mesh->triangles && band.region < 0; t++)
+        for (int k = 0; k < 3; k++)
+            if (point_coordinate(mesh->node[mesh->triangle[t].node[k]], side / 2) == rim)
+                band.region = mesh->triangle[t].region;
+    for (int t = 0; t < mesh->triangles; t++)
+        for (int k = 0; k < 3 && mesh->triangle[t].region != band.region; k++)
+            band.start = sign * fmax(sign * band.start,
+                                     sign * point_coordinate(mesh->node[mesh->triangle[t].node[k]],
+                                                             side / 2));
+    if (mesh->border[side] != BORDER_OPEN || !isfinite(band.start) || band.start == rim ||
+        guide->medium[band.region].varies || guide->beside)
+        return (Band){0};
+    bool coarse = false;
+    for (int t = 0; t < mesh->triangles; t++) {
+        bool before = false, beyond = false, corner = false;
+        for (int k = 0; k < 3; k++) {
+            const int node = mesh->triangle[t].node[k];
+            const double depth = sign * (point_coordinate(mesh->node[node], side / 2) - band.start);
+            before |= depth < 0;
+            beyond |= depth > 0;
+            corner |= strength[node] > 0 || mesh->triangle[t].arc[k] != STRAIGHT;
+        }
+        if (!beyond)
+            continue;
+        if (before || corner)
+            return (Band){0};
+
+        coarse |= phase_across(guide, mesh, t, floor) > WIDEST_PHASE;
+        band.wave =
+            fmax(band.wave, phase_across(guide, mesh, t, floor) / mesh_longest_edge(mesh, t));
+    }
+    return coarse ? band : (Band){0};
+}
+
+static void lay_band(Mesh *mesh, int side, Band band) {
+    const double depth = mesh->box.edge[side] - band.start;
+    const int first = mesh->triangles,
+              rows =
+                  (int)clamp(ceil(fabs(depth) * band.wave / (0.7 * WIDEST_PHASE)), 1, LAYER_LIMIT);
+    double coordinates[LAYER_LIMIT];
+    for (int k = 0; k < rows; k++)
+        coordinates[k] = mesh->box.edge[side] - depth * (rows - 1 - k) / rows;
+    mesh_extend(mesh, side, coordinates, rows);
+    for (int t = first; t < mesh->triangles; t++)
+        mesh->triangle[t].region = band.region;
+}
+
 Box plan_box(const Plan *plan, const Mesh *mesh) {
     Box box = mesh->box;
     for (int side = 0; side < SIDES; side++)
@@ -143,10 +201,19 @@ Mesh *discretise(Pool *pool, const Guide *guide, const Spectrum *spectrum, const
     Mesh *mesh = mesh_cropped(scratch, guide->mesh, guide->mesh->box);
     for (int t = 0; t < mesh->triangles; t++)
         mesh->triangle[t].order = plan->order ? plan->order : LOW_ORDER;
-    mesh = resolve_waves(scratch, guide, mesh, plan->floor, status);
+    Band band[SIDES];
+    Box inner = mesh->box;
+    for (int side = 0; side < SIDES; side++) {
+        band[side] = find_band(scratch, guide, mesh, side, plan->floor);
+        inner.edge[side] = band[side].wave > 0 ? band[side].start : inner.edge[side];
+    }
+    mesh = resolve_waves(scratch, guide, mesh_cropped(scratch, mesh, inner), plan->floor, status);
     if (mesh) {
         mesh = line_interfaces(scratch, guide, spectrum,
                                grade_corners(scratch, guide, mesh, plan->order));
+        for (int side = 0; side < SIDES; side++)
+            if (band[side].wave > 0)
+                lay_band(mesh, side, band[side]);
         add_exterior(guide, spectrum, plan, mesh);
         mesh = mesh_copy(pool, mesh);
     }

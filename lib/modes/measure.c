@@ -83,13 +83,24 @@ static bool is_confined(const Guide *guide, const Mesh *mesh, Complex value, con
            sqrt(outside) < 0.02 * box_size(mesh_bounds(mesh));
 }
 
-bool *pairs_confined(Pool *pool, const Pencil *pencil, Eigenpairs pairs) {
+/* A mode above the cut-off has a tail no longer than its height allows. Coarse far layers can lift
+ * the continuum, whose waves have no such bound. */
+static bool is_bound(const Guide *guide, double height, const Moments *sum) {
+    return square(guide->wavenumber) * height * sum->outside /
+               (sum->electric[0] + sum->electric[1]) <
+           9;
+}
+
+bool *pairs_confined(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, Eigenpairs pairs) {
     Pool *scratch = pool_new(NULL);
     bool *confined = NEW(pool, bool, pairs.count);
     const Field field = pencil_fields(scratch, pencil, pairs, false);
     const Moments *sums = pairs.count ? integrate(scratch, pencil->guide, &field, NULL) : NULL;
     for (int m = 0; m < pairs.count; m++)
-        confined[m] = is_confined(pencil->guide, field.mesh, pairs.item[m].value, &sums[m]);
+        confined[m] =
+            mesh_has_absorber(field.mesh)
+                ? is_confined(pencil->guide, field.mesh, pairs.item[m].value, &sums[m])
+                : is_bound(pencil->guide, creal(pairs.item[m].value) - spectrum->cutoff, &sums[m]);
     pool_free(scratch);
     return confined;
 }

@@ -7,8 +7,8 @@
 #include "modes/pencil.h"
 #include "modes/spectrum.h"
 
-/* Whether each pair is a mode of the structure, and not of its absorber. */
-bool *pairs_confined(Pool *pool, const Pencil *pencil, Eigenpairs pairs);
+/* Whether each pair is a mode of the structure, and not of its surroundings. */
+bool *pairs_confined(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, Eigenpairs pairs);
 
 /* Whether the estimates cannot tell two pairs apart. */
 bool pairs_unresolved(const Eigenpair *a, const Eigenpair *b);

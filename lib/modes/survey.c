@@ -78,9 +78,9 @@ static bool explore(Scan *scan, double shift, double *radius, Status *status) {
             if (creal(found.item[m].value) > scan->search.low &&
                 eigenpair_is_new(scan->pairs, &found.item[m]))
                 APPEND(scratch, fresh.item, fresh.count, found.item[m]);
-        const bool *confined = mesh_has_absorber(scan->pencil->space->mesh)
-                                   ? pairs_confined(scratch, scan->pencil, fresh)
-                                   : NULL;
+        const bool *confined = scan->spectrum->closed
+                                   ? NULL
+                                   : pairs_confined(scratch, scan->pencil, scan->spectrum, fresh);
         for (int m = 0; m < fresh.count; m++)
             if ((!confined || confined[m]) && eigenpair_is_new(scan->pairs, &fresh.item[m]))
                 APPEND(scan->pool, scan->pairs->item, scan->pairs->count,
