@@ -10,6 +10,10 @@
 
 typedef double complex Complex;
 
+#ifndef CMPLX /* glibc defines it only for GCC */
+#define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
+#endif
+
 #define PI 3.14159265358979323846
 #define VACUUM_IMPEDANCE 376.730313668 /* ohm */
 #define MICROMETRES_PER_CM 1e4

@@ -2,7 +2,6 @@
 
 #include "base/numbers.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 Table *table_new(Pool *pool) {
@@ -82,53 +81,4 @@ void table_write(const Table *table, Words columns, TableStyle style, bool heade
             }
             pool_free(scratch);
         }
-}
-
-static Words split_line(Pool *pool, const char *line, char separator) {
-    const Words pieces = text_split(pool, line, separator);
-    Words cells = {0};
-    for (int i = 0; i < pieces.count; i++)
-        if (separator != ' ' || *pieces.item[i])
-            APPEND(pool, cells.item, cells.count, text_trim(pool, pieces.item[i]));
-    return cells;
-}
-
-static Cell parse_cell(const char *text) {
-    char *end = NULL;
-    const double number = strtod(text, &end);
-    return *end ? (Cell){NAN, text} : (Cell){*text ? number : NAN, NULL};
-}
-
-Table *table_parse(Pool *pool, const char *name, const char *text, Status *status) {
-    Table *table = table_new(pool);
-    const Words lines = text_split(pool, text, '\n');
-    char separator = '\0';
-    for (int i = 0; i < lines.count; i++) {
-        const char *line = lines.item[i];
-        if (!*text_trim(pool, line) || *line == '#')
-            continue;
-        if (!separator) {
-            separator = (char)(strchr(line, '\t') ? '\t' : strchr(line, ',') ? ',' : ' ');
-            table->columns = split_line(pool, line, separator);
-            if (parse_cell(table->columns.item[0]).word || !*table->columns.item[0])
-                continue;
-            status_set(status, "%s:%d: the first line of a table must name its columns", name,
-                       i + 1);
-            return NULL;
-        }
-        const Words cells = split_line(pool, line, separator);
-        if (cells.count != table->columns.count) {
-            status_set(status, "%s:%d: %d values for %d columns", name, i + 1, cells.count,
-                       table->columns.count);
-            return NULL;
-        }
-        table_add_row(table);
-        Row *row = &table->row[table->rows - 1];
-        for (int k = 0; k < cells.count; k++)
-            APPEND(pool, row->cell, row->count, parse_cell(cells.item[k]));
-    }
-    if (table->rows)
-        return table;
-    status_set(status, "%s: neither records nor a table with rows; run wg-mesh first", name);
-    return NULL;
 }

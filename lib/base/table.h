@@ -42,7 +42,8 @@ bool table_require(const Table *table, Words columns, Status *status);
 void table_write(const Table *table, Words columns, TableStyle style, bool header, int *widths,
                  FILE *file);
 
-/* Reads text whose first line names the columns, separated by tabs, commas or spaces. */
+/* Reads text in which a line names the columns, which are parted by tabs, semicolons, commas, bars
+ * or spaces. Titles above it, comments and empty rows are passed over. Decimals may have commas. */
 Table *table_parse(Pool *pool, const char *name, const char *text, Status *status);
 
 #endif

@@ -3,12 +3,11 @@
 #include "base/numbers.h"
 
 #include <ctype.h>
-#include <errno.h>
-#include <iconv.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 char *text_format(Pool *pool, const char *format, ...) {
     va_list arguments;
@@ -39,12 +38,46 @@ bool text_equal(const char *a, const char *b) {
     return a && b && strcmp(a, b) == 0;
 }
 
+char *text_lower(Pool *pool, const char *text) {
+    char *lower = text_slice(pool, text, strlen(text));
+    for (char *at = lower; *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    return lower;
+}
+
+/* The bytes of the letter that the text starts with, or 0. These letters are all in the normal
+ * form that NetCDF gives to names. */
+static size_t letter_length(const char *text) {
+    static const int letters[][2] = {
+        {0xb5, 0xb5},   {0xc0, 0xd6},     {0xd8, 0xf6},     {0xf8, 0x24f},    {0x391, 0x3f5},
+        {0x400, 0x481}, {0x3041, 0x3096}, {0x30a1, 0x30ff}, {0x4e00, 0x9fff}, {0xac00, 0xd7a3}};
+    const unsigned char *byte = (const unsigned char *)text;
+    const size_t length = *byte >> 5 == 6 ? 2 : *byte >> 4 == 14 ? 3 : 0;
+    if (!length)
+        return isalpha(*byte) || *byte == '_';
+    int code = *byte & 0x3f >> (length - 1);
+    for (size_t i = 1; i < length; i++) {
+        if (byte[i] >> 6 != 2)
+            return 0;
+        code = code << 6 | (byte[i] & 0x3f);
+    }
+    for (int i = 0; i < COUNT_OF(letters); i++)
+        if (code >= letters[i][0] && code <= letters[i][1])
+            return length;
+    return 0;
+}
+
+size_t text_name_length(const char *text) {
+    size_t length = 0;
+    for (size_t step = letter_length(text); step;) {
+        length += step;
+        step = isdigit((unsigned char)text[length]) ? 1 : letter_length(text + length);
+    }
+    return length;
+}
+
 bool text_is_name(const char *text) {
-    if (!*text || isdigit((unsigned char)*text))
-        return false;
-    while (isalnum((unsigned char)*text) || *text == '_')
-        text++;
-    return !*text;
+    return *text && !text[text_name_length(text)];
 }
 
 static Words split(Pool *pool, const char *text, char separator, bool nested) {
@@ -114,9 +147,14 @@ static int edit_distance(Pool *pool, const char *a, const char *b) {
 }
 
 const char *words_suggest(Pool *pool, Words choices, const char *word) {
-    int best = -1, least = smaller(2, (int)strlen(word) / 2) + 1;
+    const size_t length = strlen(word);
+    int best = -1, least = smaller(2, (int)length / 2) + 1;
     for (int i = 0; i < choices.count; i++) {
-        const int distance = edit_distance(pool, word, choices.item[i]);
+        const size_t own = strlen(choices.item[i]), shared = own < length ? own : length;
+        const bool start = shared >= 4 && strncasecmp(word, choices.item[i], shared) == 0;
+        const int distance = smaller(
+            start ? 2 : INT_MAX,
+            own + length <= 2 * shared + 2 ? edit_distance(pool, word, choices.item[i]) : INT_MAX);
         if (distance < least) {
             least = distance;
             best = i;
@@ -139,71 +177,4 @@ bool text_to_integer(const char *text, int *value) {
     const long number = strtol(text, &end, 10);
     *value = (int)number;
     return end != text && !*end && number >= INT_MIN && number <= INT_MAX;
-}
-
-bool bytes_read(Pool *pool, Bytes *bytes, FILE *file, size_t wanted) {
-    while (wanted) {
-        /* Room grows with what has arrived, so a false size costs no memory. */
-        const size_t most = bytes->size + 65536, step = wanted < most ? wanted : most;
-        bytes->data = pool_grow(pool, bytes->data, bytes->size + step, 1);
-        const size_t got = fread(bytes->data + bytes->size, 1, step, file);
-        bytes->size += got;
-        if (got < step)
-            return false;
-        wanted -= step;
-    }
-    return true;
-}
-
-bool bytes_load(Pool *pool, const char *path, size_t limit, Bytes *bytes, Status *status) {
-    FILE *file = text_equal(path, "-") ? stdin : fopen(path, "rb");
-    if (!file)
-        return FAIL(status, "%s: %s", path, strerror(errno));
-    *bytes = (Bytes){0};
-    const bool too_long = bytes_read(pool, bytes, file, limit + 1);
-    const int error = ferror(file) ? errno : 0;
-    if (file != stdin)
-        fclose(file);
-    if (error)
-        return FAIL(status, "%s: %s", path, strerror(error));
-    return !too_long || FAIL(status, "%s: larger than the limit of %zu MB", path, limit >> 20);
-}
-
-static char *convert(Pool *pool, Bytes bytes, const char *encoding) {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return NULL;
-    size_t left = bytes.size, room = 3 * bytes.size;
-    char *text = NEW(pool, char, room + 1), *in = (char *)bytes.data, *out = text;
-    const bool valid = iconv(converter, &in, &left, &out, &room) != (size_t)-1;
-    iconv_close(converter);
-    return valid && strlen(text) == (size_t)(out - text) ? text : NULL;
-}
-
-char *text_decode(Pool *pool, Bytes bytes) {
-    static const char *const plain[][2] = {{"\r\n", "\n"},        {"\r", "\n"},
-                                           {"\xef\xbb\xbf", ""},  {"\xc2\xa0", " "},
-                                           {"\xe2\x80\xaf", " "}, {"\xe2\x88\x92", "-"}};
-    const bool wide = bytes.size >= 2 && bytes.data[0] >= 0xfe && bytes.data[1] >= 0xfe;
-    char *text = convert(pool, bytes, wide ? "UTF-16" : "UTF-8");
-    if (!text)
-        text = convert(pool, bytes, "WINDOWS-1252");
-    if (!text)
-        return NULL;
-    char *out = text;
-    for (const char *in = text; *in;) {
-        int k = 0;
-        while (k < COUNT_OF(plain) &&
-               (*in != *plain[k][0] || strncmp(in, plain[k][0], strlen(plain[k][0])) != 0))
-            k++;
-        if (k == COUNT_OF(plain)) {
-            *out++ = *in++;
-            continue;
-        }
-        in += strlen(plain[k][0]);
-        if (*plain[k][1])
-            *out++ = *plain[k][1];
-    }
-    *out = '\0';
-    return text;
 }

@@ -15,10 +15,15 @@ typedef struct {
 char *text_format(Pool *pool, const char *format, ...) PRINTF_LIKE(2);
 char *text_slice(Pool *pool, const char *start, size_t length);
 char *text_trim(Pool *pool, const char *text);
+char *text_lower(Pool *pool, const char *text);
 bool text_equal(const char *a, const char *b);
 
-/* Whether the text is a letter or underscore followed by letters, digits and underscores. */
+/* A name is a letter or underscore followed by letters, digits and underscores. The letters may be
+ * Latin, Greek, Cyrillic or East Asian. */
 bool text_is_name(const char *text);
+
+/* The bytes of the name that the text starts with; 0 if there is none. */
+size_t text_name_length(const char *text);
 
 /* Cuts at every separator, and keeps empty pieces. */
 Words text_split(Pool *pool, const char *text, char separator);
@@ -51,8 +56,11 @@ bool bytes_read(Pool *pool, Bytes *bytes, FILE *file, size_t wanted);
 /* A whole file of at most `limit` bytes. */
 bool bytes_load(Pool *pool, const char *path, size_t limit, Bytes *bytes, Status *status);
 
-/* Makes UTF-8 with line feeds, plain spaces and plain minus signs out of UTF-8, UTF-16 with a
- * byte-order mark, or Windows-1252. NULL if the bytes are not text. */
+/* Gives UTF-8 text plain line feeds, spaces and minus signs. */
+char *text_plain(Pool *pool, const char *text);
+
+/* Makes plain UTF-8 out of UTF-8, UTF-16, UTF-32 or Windows-1252. NULL if the bytes are not text.
+ */
 char *text_decode(Pool *pool, Bytes bytes);
 
 #endif
