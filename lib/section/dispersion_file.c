@@ -4,6 +4,7 @@
 #include <gsl/gsl_interp.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <yaml.h>
 
 typedef struct {
@@ -23,7 +24,7 @@ static yaml_node_t *member(Reader *reader, const yaml_node_t *mapping, const cha
         const yaml_node_t *name = yaml_document_get_node(&reader->document, pair->key);
         yaml_node_t *value = yaml_document_get_node(&reader->document, pair->value);
         if (name->type == YAML_SCALAR_NODE &&
-            text_equal((const char *)name->data.scalar.value, key) && value->type == type) {
+            strcasecmp((const char *)name->data.scalar.value, key) == 0 && value->type == type) {
             reader->line = value->start_mark.line + 1;
             return value;
         }
@@ -44,7 +45,10 @@ static bool read_numbers(Pool *pool, const char *text, double **numbers, int *co
         const size_t length = strcspn(text, " \t\n");
         double value = 0;
         if (!text_to_number(text_slice(pool, text, length), &value))
-            return FAIL(status, "'%.*s' is not a number", (int)length, text);
+            return FAIL(status, "'%.*s' is not a number%s", smaller((int)length, 80), text,
+                        memchr(text, ',', length)
+                            ? "; write decimals with a point, and part numbers by spaces"
+                            : "");
         APPEND(pool, *numbers, *count, value);
         text += length;
     }
@@ -88,40 +92,56 @@ static double interpolate(const double *x, const double *y, int count, double at
     return value;
 }
 
-/* `columns` names those after the wavelength: "n", "k" or "nk". */
+typedef struct {
+    double value[3]; /* the wavelength first */
+    int line;
+} Sample;
+
+static int compare_samples(const void *first, const void *second) {
+    const Sample *a = first, *b = second;
+    return a->value[0] != b->value[0] ? (a->value[0] < b->value[0] ? -1 : 1) : a->line - b->line;
+}
+
+/* `columns` names those after the wavelength: "n", "k" or "nk". The rows may come in any order, and
+ * the first of two at one wavelength counts. */
 static bool read_samples(Reader *reader, const yaml_node_t *entry, const char *columns,
                          Status *status) {
     const int width = 1 + (int)strlen(columns);
     const Words lines = text_split(reader->pool, member_text(reader, entry, "data"), '\n');
-    double *column[3] = {NEW(reader->pool, double, lines.count),
-                         NEW(reader->pool, double, lines.count),
-                         NEW(reader->pool, double, lines.count)};
+    Sample *sample = NEW(reader->pool, Sample, lines.count);
     const size_t first_line = reader->line;
-    int rows = 0;
+    int samples = 0, rows = 0;
     for (int i = 0; i < lines.count; i++) {
         double *numbers = NULL;
         int count = 0;
         reader->line++;
         if (!read_numbers(reader->pool, lines.item[i], &numbers, &count, status))
             return false;
-        if (count && count != width)
-            return FAIL(status, "%d numbers in a table of %d columns", count, width);
-        if (!count || (rows && numbers[0] == column[0][rows - 1]))
+        if (!count)
             continue;
-        if (rows && numbers[0] < column[0][rows - 1])
-            return FAIL(status, "the wavelengths must rise");
-        for (int c = 0; c < width; c++)
-            column[c][rows] = numbers[c];
-        rows++;
+        if (count != width)
+            return FAIL(status, "%d numbers in a table of %d columns", count, width);
+        sample[samples].line = i;
+        memcpy(sample[samples++].value, numbers, (size_t)count * sizeof *numbers);
     }
     reader->line = first_line;
-    if (!rows)
+    if (!samples)
         return FAIL(status, "the table is empty");
-    if (!dispersion_in_range("the index", reader->light, column[0][0], column[0][rows - 1], status))
+    qsort(sample, (size_t)samples, sizeof *sample, compare_samples);
+    double *column = NEW(reader->pool, double, width *samples);
+    for (int i = 0; i < samples; i++) {
+        if (i && sample[i].value[0] == sample[i - 1].value[0])
+            continue;
+        for (int c = 0; c < width; c++)
+            column[c * samples + rows] = sample[i].value[c];
+        rows++;
+    }
+    if (!dispersion_in_range(*columns == 'k' ? "k" : "the index", reader->light, column[0],
+                             column[rows - 1], status))
         return false;
     for (int c = 1; c < width; c++)
         *(columns[c - 1] == 'n' ? &reader->n : &reader->k) =
-            interpolate(column[0], column[c], rows, reader->light.wavelength);
+            interpolate(column, column + c * samples, rows, reader->light.wavelength);
     return true;
 }
 
@@ -129,11 +149,11 @@ static bool read_document(Reader *reader, Status *status) {
     const yaml_node_t *data =
         member(reader, yaml_document_get_root_node(&reader->document), "DATA", YAML_SEQUENCE_NODE);
     if (!data)
-        return FAIL(status, "no DATA list: not a refractiveindex.info file");
+        return FAIL(status, "no DATA list: not a YAML file of refractiveindex.info");
     for (const yaml_node_item_t *item = data->data.sequence.items.start;
          item < data->data.sequence.items.top; item++) {
         const yaml_node_t *entry = yaml_document_get_node(&reader->document, *item);
-        const char *type = member_text(reader, entry, "type");
+        const char *type = text_lower(reader->pool, member_text(reader, entry, "type"));
         int formula = 0;
         bool ok = false;
         if (strncmp(type, "formula ", 8) == 0 && text_to_integer(type + 8, &formula) &&
@@ -143,32 +163,62 @@ static bool read_document(Reader *reader, Status *status) {
                  text_equal(type, "tabulated nk"))
             ok = read_samples(reader, entry, strchr(type, ' ') + 1, status);
         else
-            status_set(status, "the type '%s' is not formula 1 to 9, or tabulated n, k or nk",
+            status_set(status, "the type '%.60s' is not formula 1 to 9, or tabulated n, k or nk",
                        type);
         if (!ok)
             return false;
     }
-    return !isnan(reader->n) || FAIL(status, "the file gives no n");
+    return (reader->n > 0 && isfinite(reader->n) && isfinite(reader->k)) ||
+           FAIL(status, "the file gives no positive n at %g um", reader->light.wavelength);
 }
 
-bool dispersion_from_file(const char *path, const char *text, Light light, double *n, double *k,
-                          Status *status) {
+static const char *without_tabs(Pool *pool, const char *text, int tab_width) {
+    char *spaced = NEW(pool, char, (size_t)tab_width *strlen(text) + 1), *out = spaced;
+    for (int column = 0; *text; text++) {
+        do
+            *out++ = (char)(*text == '\t' ? ' ' : *text);
+        while (++column % tab_width && *text == '\t');
+        column = *text == '\n' ? 0 : column;
+    }
+    return spaced;
+}
+
+static bool read_text(Reader *reader, const char *path, const char *text, Status *status) {
     yaml_parser_t parser;
     if (!yaml_parser_initialize(&parser))
         return FAIL(status, "out of memory");
     yaml_parser_set_input_string(&parser, (const unsigned char *)text, strlen(text));
-    Reader reader = {.pool = pool_new(NULL), .light = light, .n = NAN, .line = 1};
-    bool ok = yaml_parser_load(&parser, &reader.document);
+    bool ok = yaml_parser_load(&parser, &reader->document);
     if (ok) {
-        ok = read_document(&reader, status) || FAIL_AT(status, "%s:%zu", path, reader.line);
-        yaml_document_delete(&reader.document);
+        ok = read_document(reader, status) || FAIL_AT(status, "%s:%zu", path, reader->line);
+        yaml_document_delete(&reader->document);
     } else {
-        status_set(status, "%s:%zu: %s", path, parser.problem_mark.line + 1,
-                   parser.problem ? parser.problem : "not YAML");
+        status_set(status, "%s:%zu: not YAML: %s", path, parser.problem_mark.line + 1,
+                   parser.problem ? parser.problem : "out of memory");
     }
-    *n = reader.n;
-    *k = reader.k;
     yaml_parser_delete(&parser);
-    pool_free(reader.pool);
+    return ok;
+}
+
+bool dispersion_from_file(const char *path, const char *text, Light light, double *n, double *k,
+                          Status *status) {
+    enum { BRACKET_LIMIT = 1000 }; /* libyaml's time grows as the square of their depth */
+    static const int tab_widths[] = {4, 2, 8};
+    int brackets = 0;
+    for (const char *at = strpbrk(text, "[{"); at; at = strpbrk(at + 1, "[{"))
+        if (++brackets > BRACKET_LIMIT)
+            return FAIL(status, "%s: more than the limit of %d brackets", path, BRACKET_LIMIT);
+    /* YAML forbids indenting by tabs, so each usual width is tried. The first failure is reported.
+     */
+    const int tries = strchr(text, '\t') ? COUNT_OF(tab_widths) : 1;
+    bool ok = false;
+    for (int i = 0; !ok && i < tries; i++) {
+        Reader reader = {.pool = pool_new(NULL), .light = light, .n = NAN, .line = 1};
+        ok = read_text(&reader, path, without_tabs(reader.pool, text, tab_widths[i]),
+                       i ? &(Status){0} : status);
+        *n = reader.n;
+        *k = reader.k;
+        pool_free(reader.pool);
+    }
     return ok;
 }

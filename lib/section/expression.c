@@ -1,6 +1,8 @@
 #include "section/expression.h"
 
+#include <ctype.h>
 #include <muParserDLL.h>
+#include <stdlib.h>
 #include <string.h>
 
 void values_set(Pool *pool, Values *values, const char *name, double value) {
@@ -30,6 +32,9 @@ struct Scope {
     Point position;
 };
 
+/* muParser's C interface copies its messages, which quote the expression, into 2048 bytes. */
+enum { EXPRESSION_LIMIT = 1500 };
+
 static double from_nanometres(double value) {
     return value / 1e3;
 }
@@ -43,20 +48,51 @@ static double from_centimetres(double value) {
     return value * MICROMETRES_PER_CM;
 }
 
+typedef struct {
+    const char *name;
+    double (*apply)(double);
+} Function;
+
+static const Function UNITS[] = {{"nm", from_nanometres},
+                                 {"um", from_micrometres},
+                                 {"mm", from_millimetres},
+                                 {"cm", from_centimetres}};
+
+static const Function EXTRAS[] = {{"erf", erf}, {"erfc", erfc}, {"floor", floor}, {"ceil", ceil}};
+
+static const char *FUNCTIONS[] = {
+    "sqrt", "exp",  "log",   "ln",   "log2", "log10", "sin",   "cos",   "tan",   "asin",
+    "acos", "atan", "atan2", "sinh", "cosh", "tanh",  "asinh", "acosh", "atanh", "abs",
+    "sign", "rint", "min",   "max",  "sum",  "avg",   "erf",   "erfc",  "floor", "ceil"};
+
+const char *unit_named(Pool *pool, const char *word) {
+    if (text_equal(word, "\u00b5m") || text_equal(word, "\u03bcm"))
+        return "um";
+    for (int i = 0; i < COUNT_OF(UNITS); i++)
+        if (text_equal(text_lower(pool, word), UNITS[i].name))
+            return UNITS[i].name;
+    return NULL;
+}
+
 void scope_define(Scope *scope, const char *name, double value) {
     values_set(scope->pool, &scope->defined, name, value);
     mupDefineConst(scope->parser, name, value);
 }
 
 Scope *scope_new(Pool *pool) {
+    char letters[256] = {0};
+    for (int code = 1, count = 0; code < 256; code++)
+        if (isalnum(code) || code == '_' || code > 127)
+            letters[count++] = (char)code;
     Scope *scope = NEW(pool, Scope, 1);
     scope->pool = pool;
     scope->parser = mupCreate(muBASETYPE_FLOAT);
     pool_defer(pool, mupRelease, scope->parser);
-    mupDefinePostfixOprt(scope->parser, "nm", from_nanometres, 1);
-    mupDefinePostfixOprt(scope->parser, "um", from_micrometres, 1);
-    mupDefinePostfixOprt(scope->parser, "mm", from_millimetres, 1);
-    mupDefinePostfixOprt(scope->parser, "cm", from_centimetres, 1);
+    mupDefineNameChars(scope->parser, letters);
+    for (int i = 0; i < COUNT_OF(UNITS); i++)
+        mupDefinePostfixOprt(scope->parser, UNITS[i].name, UNITS[i].apply, 1);
+    for (int i = 0; i < COUNT_OF(EXTRAS); i++)
+        mupDefineFun1(scope->parser, EXTRAS[i].name, EXTRAS[i].apply, 1);
     mupDefineVar(scope->parser, "x", &scope->position.x);
     mupDefineVar(scope->parser, "y", &scope->position.y);
     scope_define(scope, "pi", PI);
@@ -65,45 +101,134 @@ Scope *scope_new(Pool *pool) {
     return scope;
 }
 
-static bool compile(Scope *scope, const char *text, double *value, bool *varies, Status *status) {
-    enum { UNKNOWN_TOKEN = 1 };
-    if (!*text)
-        return FAIL(status, "a value is missing");
-    if (text_split_outside(scope->pool, text, ',').count > 1)
-        return FAIL(status, "'%s' has a comma; write decimals with a point", text);
-    mupErrorReset(scope->parser);
-    mupSetExpr(scope->parser, text);
-    int results = 0;
-    const double *result = mupError(scope->parser) ? NULL : mupEvalMulti(scope->parser, &results);
-    if (mupError(scope->parser) || !result || results != 1) {
-        const char *token = text_trim(scope->pool, mupGetErrorToken(scope->parser));
-        if (mupGetErrorCode(scope->parser) == UNKNOWN_TOKEN && text_is_name(token))
-            return FAIL(status, "'%s' is not defined%s", token,
-                        words_suggest(scope->pool, scope->defined.names, token));
-        return FAIL(status, "cannot evaluate '%s': %s", text, mupGetErrorMsg(scope->parser));
+/* An expression in muParser's spelling, and what it refers to. */
+typedef struct {
+    char *text;
+    Values used;
+    bool varies, infinite; /* it uses x or y; it uses an infinite value */
+} Expression;
+
+/* The language's own words may be in any letter case, but a declared name wins. */
+static const char *resolve(const Scope *scope, const char *name, Expression *expression,
+                           Status *status) {
+    static const char *constants[] = {"pi", "deg", "inf", "wavelength"};
+    Pool *pool = scope->pool;
+    const char *lower = text_lower(pool, name);
+    if (words_find(scope->defined.names, name) < 0 &&
+        words_find((Words){constants, COUNT_OF(constants)}, lower) >= 0)
+        name = lower;
+    const int at = words_find(scope->defined.names, name);
+    if (at >= 0) {
+        values_set(pool, &expression->used, name, scope->defined.value[at]);
+        expression->infinite |= isinf(scope->defined.value[at]) != 0;
+        return name;
     }
+    if (text_equal(name, "x") || text_equal(name, "y")) {
+        expression->varies = true;
+        return name;
+    }
+    const Words functions = {FUNCTIONS, COUNT_OF(FUNCTIONS)};
+    if (unit_named(pool, name) || words_find(functions, lower) >= 0)
+        return unit_named(pool, name) ? unit_named(pool, name) : lower;
+    const char *hint = words_suggest(pool, scope->defined.names, name);
+    if (text_equal(lower, "i") || text_equal(lower, "j"))
+        hint = "; numbers are real, and loss is given by k= or eps_loss=";
+    else if (text_equal(lower, "x") || text_equal(lower, "y"))
+        hint = "; the coordinates are x and y";
+    else if (*hint != ';' && *words_suggest(pool, functions, name) == ';')
+        hint = words_suggest(pool, functions, name);
+    status_set(status, "'%.80s' is not defined%s", name, hint);
+    return NULL;
+}
+
+static bool respell(const Scope *scope, const char *text, Expression *expression, Status *status) {
+    *expression = (Expression){.text = NEW(scope->pool, char, strlen(text) + 1)};
+    char *out = expression->text;
+    for (const char *in = text; *in;) {
+        const size_t length = text_name_length(in);
+        char *end = NULL;
+        if (length) {
+            const char *name =
+                resolve(scope, text_slice(scope->pool, in, length), expression, status);
+            if (!name)
+                return false;
+            out = stpcpy(out, name);
+            in += length;
+        } else if ((isdigit((unsigned char)*in) || *in == '.') && isinf(strtod(in, &end))) {
+            return FAIL(status, "'%.80s' is not finite", text);
+        } else if (end && end > in) {
+            while (in < end)
+                *out++ = *in++;
+        } else if (strncmp(in, "**", 2) == 0) {
+            *out++ = '^';
+            in += 2;
+        } else if (*in == '=' && in[1] != '=' && (in == text || !strchr("<>!=", in[-1]))) {
+            return FAIL(status, "'%.80s' has an '='; settings are parted by spaces", text);
+        } else {
+            *out++ = *in++;
+        }
+    }
+    return true;
+}
+
+static bool has_decimal_comma(const char *text) {
+    for (const char *at = strchr(text, ','); at; at = strchr(at + 1, ','))
+        if (at > text && isdigit((unsigned char)at[-1]) && isdigit((unsigned char)at[1]))
+            return true;
+    return false;
+}
+
+static bool compile(Scope *scope, const char *text, Expression *expression, double *value,
+                    Status *status) {
+    if (!text[strspn(text, " \t")])
+        return FAIL(status, "a value is missing");
+    if (strlen(text) > EXPRESSION_LIMIT)
+        return FAIL(status, "an expression is longer than the limit of %d bytes", EXPRESSION_LIMIT);
+    if (!respell(scope, text_plain(scope->pool, text), expression, status))
+        return false;
+    int results = 0;
+    mupErrorReset(scope->parser);
+    mupSetExpr(scope->parser, expression->text);
+    const double *result = mupError(scope->parser) ? NULL : mupEvalMulti(scope->parser, &results);
+    const bool failed = mupError(scope->parser) || !result;
+    if ((failed && has_decimal_comma(text)) || (!failed && results != 1))
+        return FAIL(status, "'%.80s' has a comma; write decimals with a point", text);
+    if (failed)
+        return FAIL(status, "cannot evaluate '%.80s': %s", text, mupGetErrorMsg(scope->parser));
     *value = result[0];
-    *varies = mupGetExprVarNum(scope->parser) > 0;
-    return *varies || !isnan(*value) || FAIL(status, "'%s' is not a number", text);
+    return expression->varies || !isnan(*value) || FAIL(status, "'%.80s' is not a number", text);
+}
+
+static bool evaluate(Scope *scope, const char *text, bool unbounded, double *value,
+                     Status *status) {
+    Expression expression;
+    if (!compile(scope, text, &expression, value, status))
+        return false;
+    if (expression.varies)
+        return FAIL(status, "'%.80s': only a material's index may depend on x and y", text);
+    return isfinite(*value) || expression.infinite || unbounded ||
+           FAIL(status, "'%.80s' is not finite; write inf if you mean that", text);
 }
 
 bool scope_evaluate(Scope *scope, const char *text, double *value, Status *status) {
-    bool varies = false;
-    return compile(scope, text, value, &varies, status) &&
-           (!varies || FAIL(status, "'%s': only a material's index may depend on x and y", text));
+    return evaluate(scope, text, false, value, status);
+}
+
+bool scope_evaluate_unbounded(Scope *scope, const char *text, double *value, Status *status) {
+    return evaluate(scope, text, true, value, status);
 }
 
 bool scope_quantity(Scope *scope, const char *text, Quantity *quantity, Status *status) {
-    bool varies = false;
+    Expression expression;
     *quantity = (Quantity){.given = true};
-    if (!compile(scope, text, &quantity->value, &varies, status))
+    if (!compile(scope, text, &expression, &quantity->value, status))
         return false;
-    if (!varies)
-        return isfinite(quantity->value) || FAIL(status, "'%s' is not finite", text);
+    if (!expression.varies)
+        return isfinite(quantity->value) || FAIL(status, "'%.80s' is not finite", text);
     quantity->profile = scope_new(scope->pool);
-    for (int i = 0; i < scope->defined.names.count; i++)
-        scope_define(quantity->profile, scope->defined.names.item[i], scope->defined.value[i]);
-    return compile(quantity->profile, text, &quantity->value, &varies, status);
+    for (int i = 0; i < expression.used.names.count; i++)
+        scope_define(quantity->profile, expression.used.names.item[i], expression.used.value[i]);
+    return compile(quantity->profile, text, &expression, &quantity->value, status);
 }
 
 double quantity_at(const Quantity *quantity, Point point) {

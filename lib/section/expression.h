@@ -17,14 +17,20 @@ double values_get(Values values, const char *name, double fallback);
 /* All of `base`, then all of `over`, which wins. */
 Values values_merged(Pool *pool, Values base, Values over);
 
+/* "nm", "um", "mm" or "cm" for any spelling of one; else NULL. */
+const char *unit_named(Pool *pool, const char *word);
+
 /* Knows pi, deg, inf, the suffixes nm, um, mm and cm, and what is defined in it. */
 typedef struct Scope Scope;
 
 Scope *scope_new(Pool *pool);
 void scope_define(Scope *scope, const char *name, double value);
 
-/* The result may be infinite, but is never NaN. */
+/* The result is never NaN, and is infinite only if the text uses an infinite value. */
 bool scope_evaluate(Scope *scope, const char *text, double *value, Status *status);
+
+/* The same, but a division by zero may give infinity. */
+bool scope_evaluate_unbounded(Scope *scope, const char *text, double *value, Status *status);
 
 /* A number that may vary across the section. */
 typedef struct {

@@ -198,9 +198,11 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
         material->graded |= any_varies(material->entries.real[i], 3) ||
                             any_varies(material->entries.imaginary[i], 3);
     const Tensor permittivity = material_permittivity(material, (Point){0, 0});
-    for (int i = 0; i < 3 && !material->graded; i++)
-        if (!(cabs(permittivity.at[i][i]) > 1e-9 && cabs(permittivity.at[i][i]) < 1e9))
+    for (int k = 0; k < 9 && !material->graded; k++) {
+        const double size = cabs(permittivity.at[k / 3][k % 3]);
+        if (!(size < 1e9 && (size > 1e-9 || k / 3 != k % 3)))
             return FAIL(status, "the permittivity must lie between 1e-9 and 1e9 in size");
+    }
     return true;
 }
 

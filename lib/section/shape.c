@@ -39,8 +39,48 @@ static bool parse_trapezoid(const Statement *statement, Scope *scope, Shape *sha
     }
     const double top = shape->corner[2].x - shape->corner[3].x;
     shape->corner[2].x = fmax(shape->corner[2].x, shape->corner[3].x);
-    return top > -1e-8 ||
-           FAIL(status, "the walls cross below the top, whose width would be %g", top);
+    return top > -1e-8 || FAIL(status, "the walls cross below the top, whose width would be %g%s",
+                               top, fmin(angle[0], angle[1]) < PI ? "; angles are in degrees" : "");
+}
+
+static int winding_number(const Shape *polygon, Point point) {
+    int turns = 0;
+    for (int i = 0; i < polygon->corners; i++) {
+        const Point a = polygon->corner[i], b = polygon->corner[(i + 1) % polygon->corners];
+        if ((a.y > point.y) != (b.y > point.y) &&
+            point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x))
+            turns += b.y > a.y ? 1 : -1;
+    }
+    return turns;
+}
+
+/* A polygon may touch itself, as round a hole. If it crosses itself at a corner, no two sides
+ * cross, but it winds both ways or twice. */
+static bool check_simple(const Shape *polygon, Status *status) {
+    const int count = polygon->corners;
+    int least = 0, most = 0;
+    for (int i = 0; i < count; i++) {
+        const Point a = polygon->corner[i], b = polygon->corner[(i + 1) % count];
+        const double length = point_distance(a, b);
+        for (int j = i + 2; j < count; j++) {
+            const Point c = polygon->corner[j], d = polygon->corner[(j + 1) % count];
+            if (segments_cross(a, b, c, d) &&
+                fmin(fmin(fabs(point_turn(a, b, c)), fabs(point_turn(a, b, d))) / length,
+                     fmin(fabs(point_turn(c, d, a)), fabs(point_turn(c, d, b))) /
+                         point_distance(c, d)) > 1e-8)
+                return FAIL(status, "the polygon crosses itself, at its sides %d and %d", i + 1,
+                            j + 1);
+        }
+        for (int side = -1; side <= 1 && length > 1e-5; side += 2) {
+            const double step = side * 1e-6 / length;
+            const int turns =
+                winding_number(polygon, (Point){(a.x + b.x) / 2 + step * (b.y - a.y),
+                                                (a.y + b.y) / 2 - step * (b.x - a.x)});
+            least = smaller(least, turns);
+            most = larger(most, turns);
+        }
+    }
+    return most - least <= 1 || FAIL(status, "the polygon crosses itself, at a corner");
 }
 
 static bool parse_polygon(const Statement *statement, Scope *scope, Shape *shape, Status *status) {
@@ -55,19 +95,8 @@ static bool parse_polygon(const Statement *statement, Scope *scope, Shape *shape
             return false;
         corner[i] = (Point){clamp(xy[0], -FAR, FAR), clamp(xy[1], -FAR, FAR)};
     }
-    for (int i = 0; i < count; i++)
-        for (int j = i + 2; j < count; j++) {
-            const Point a = corner[i], b = corner[i + 1], c = corner[j],
-                        d = corner[(j + 1) % count];
-            const double depth = fmin(
-                fmin(fabs(point_turn(a, b, c)), fabs(point_turn(a, b, d))) / point_distance(a, b),
-                fmin(fabs(point_turn(c, d, a)), fabs(point_turn(c, d, b))) / point_distance(c, d));
-            if (segments_cross(a, b, c, d) && depth > 1e-8)
-                return FAIL(status, "the polygon crosses itself, at its sides %d and %d", i + 1,
-                            j + 1);
-        }
     *shape = (Shape){.corners = count, .corner = corner};
-    return true;
+    return check_simple(shape, status);
 }
 
 static bool parse_ellipse(const Statement *statement, Scope *scope, Shape *shape, Status *status) {
@@ -162,12 +191,5 @@ bool shape_contains(const Shape *shape, Point point) {
         const Point unit = ellipse_unit(shape->ellipse, point);
         return point_dot(unit, unit) < 1;
     }
-    bool inside = false;
-    for (int i = 0; i < shape->corners; i++) {
-        const Point a = shape->corner[i], b = shape->corner[(i + 1) % shape->corners];
-        if ((a.y > point.y) != (b.y > point.y) &&
-            point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x))
-            inside = !inside;
-    }
-    return inside;
+    return winding_number(shape, point) != 0;
 }

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-enum { SIZE_LIMIT = 8 << 20 };
-
 void source_add(Source *source, const char *path, const char *text) {
     APPEND(source->pool, source->paths.item, source->paths.count,
            text_format(source->pool, "%s", path));
@@ -19,12 +17,13 @@ const char *source_text(Source *source, const char *path, Status *status) {
         status_set(status, "%s: not among the record's sources", path);
         return NULL;
     }
-    if (!bytes_load(source->pool, path, SIZE_LIMIT, &bytes, status))
+    if (!bytes_load(source->pool, path, SOURCE_LIMIT, &bytes, status))
         return NULL;
     const char *text = text_decode(source->pool, bytes);
     if (text)
         source_add(source, path, text);
-    else if (bytes.size > 3 && memcmp(bytes.data, "CDF", 3) == 0)
+    else if (bytes.size > 3 &&
+             (memcmp(bytes.data, "CDF", 3) == 0 || memcmp(bytes.data + 1, "HDF", 3) == 0))
         status_set(status, "%s: this is a record, not text; records go to wg-modes or wg-table",
                    path);
     else

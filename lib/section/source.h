@@ -5,6 +5,8 @@
 
 #include "base/text.h"
 
+enum { SOURCE_LIMIT = 8 << 20 }; /* bytes */
+
 typedef struct {
     Pool *pool;
     Words paths, texts;

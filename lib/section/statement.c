@@ -3,23 +3,20 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { INCLUDE_DEPTH_LIMIT = 16, STATEMENT_LIMIT = 20000, LINE_LIMIT = 100000 };
+enum { INCLUDE_DEPTH_LIMIT = 16, STATEMENT_LIMIT = 20000, LINE_LIMIT = 100000, SETTING_LIMIT = 64 };
 
 bool statement_blame(const Statement *statement, Status *status) {
     return FAIL_AT(status, "%s:%d", statement->file, statement->line);
 }
 
-static char *lower_case(char *text) {
-    for (char *at = text; *at; at++)
-        *at = (char)tolower((unsigned char)*at);
-    return text;
-}
-
-static char *without_comment(Pool *pool, const char *line) {
+/* The statement on the line that starts here, without its comment; NULL if there is none. */
+static const char *line_text(Pool *pool, const char *line) {
     size_t length = 0;
-    for (bool quoted = false; line[length] && (quoted || line[length] != '#'); length++)
+    line += strspn(line, " \t\f\v");
+    for (bool quoted = false;
+         line[length] && line[length] != '\n' && (quoted || line[length] != '#'); length++)
         quoted ^= line[length] == '"';
-    return text_trim(pool, text_slice(pool, line, length));
+    return length ? text_trim(pool, text_slice(pool, line, length)) : NULL;
 }
 
 /* Puts a line feed between the words. Spaces inside parentheses or quotes, or beside = , and :,
@@ -45,9 +42,28 @@ static bool mark_words(const char *text, char *out, Status *status) {
     return depth == 0 || FAIL(status, "the parentheses do not match");
 }
 
+/* Whether a word such as "nm" or "nm:0" goes on with the setting before it. */
+static bool starts_with_unit(Pool *pool, const char *word) {
+    return !strchr(word, '=') && unit_named(pool, text_slice(pool, word, text_name_length(word)));
+}
+
+static bool add_setting(Statement *statement, const char *key, const char *value, Status *status) {
+    const char *comma = strchr(value, ',');
+    if (statement_setting(statement, key))
+        return FAIL(status, "%.60s= is given twice", key);
+    if (statement->keys.count == SETTING_LIMIT)
+        return FAIL(status, "more than the limit of %d settings", SETTING_LIMIT);
+    for (; comma && !strchr(value, '('); comma = strchr(comma + 1, ','))
+        if (comma[1 + text_name_length(comma + 1)] == '=')
+            return FAIL(status, "settings are parted by spaces, not commas");
+    APPEND(statement->pool, statement->keys.item, statement->keys.count, key);
+    APPEND(statement->pool, statement->values.item, statement->values.count, value);
+    return true;
+}
+
 static bool split_statement(Pool *pool, const char *text, Statement *statement, Status *status) {
     const size_t length = strcspn(text, " \t=");
-    statement->keyword = lower_case(text_slice(pool, text, length));
+    statement->keyword = text_lower(pool, text_slice(pool, text, length));
     statement->rest = text_trim(pool, text + length);
     if (strlen(text) > LINE_LIMIT)
         return FAIL(status, "the line is longer than the limit of %d bytes", LINE_LIMIT);
@@ -58,48 +74,73 @@ static bool split_statement(Pool *pool, const char *text, Statement *statement, 
         return false;
     const Words words = text_split(pool, marked, '\n');
     for (int i = 0; i < words.count; i++) {
-        const char *word = words.item[i], *equals = strchr(word, '=');
-        const char *key = equals ? lower_case(text_slice(pool, word, (size_t)(equals - word))) : "";
-        if (!text_is_name(key)) {
+        const char *word = words.item[i];
+        const size_t key = text_name_length(word);
+        if (!key || word[key] != '=') {
             APPEND(pool, statement->operands.item, statement->operands.count, word);
             continue;
         }
-        if (statement_setting(statement, key))
-            return FAIL(status, "%s= is given twice", key);
-        APPEND(pool, statement->keys.item, statement->keys.count, key);
-        APPEND(pool, statement->values.item, statement->values.count, equals + 1);
+        const char *value = word + key + 1;
+        for (int k = 0; k < 3 && i + 1 < words.count && *value &&
+                        isdigit((unsigned char)value[strlen(value) - 1]) &&
+                        starts_with_unit(pool, words.item[i + 1]);
+             k++)
+            value = text_format(pool, "%s%s", value, words.item[++i]);
+        if (!add_setting(statement, text_lower(pool, text_slice(pool, word, key)), value, status))
+            return false;
     }
     return true;
 }
 
-static bool parse(Pool *pool, Source *source, const char *file, const char *text, int depth,
-                  Statements *statements, Status *status) {
-    const Words lines = text_split(pool, text, '\n');
-    for (int i = 0; i < lines.count; i++) {
-        const char *line = without_comment(pool, lines.item[i]);
-        Statement statement = {.pool = pool, .file = file, .line = i + 1};
-        if (!*line)
+/* The files that are being read, the innermost first. */
+typedef struct Inclusion {
+    const char *path, *text;
+    int depth;
+    const struct Inclusion *outer;
+} Inclusion;
+
+static bool open_include(Source *source, const Statement *statement, const Inclusion *outer,
+                         Inclusion *inner, Status *status) {
+    if (!statement_expect(statement, 1, "", status))
+        return false;
+    const char *path = source_resolve(statement->pool, outer->path, statement->operands.item[0]);
+    *inner = (Inclusion){path, source_text(source, path, status), outer->depth + 1, outer};
+    for (const Inclusion *open = outer; open; open = open->outer)
+        if (text_equal(open->path, path))
+            return FAIL(status, "an include loop: %s includes itself", path);
+    return inner->text &&
+           (inner->depth <= INCLUDE_DEPTH_LIMIT ||
+            FAIL(status, "an include loop, or includes nested deeper than the limit of %d",
+                 INCLUDE_DEPTH_LIMIT));
+}
+
+static bool parse(Pool *pool, Source *source, const Inclusion *file, Statements *statements,
+                  Status *status) {
+    int number = 1;
+    statements->bytes += strlen(file->text);
+    if (statements->bytes > SOURCE_LIMIT)
+        return FAIL(status, "%s: the included text is larger than the limit of %d MB", file->path,
+                    SOURCE_LIMIT >> 20);
+    for (const char *at = file->text; at;
+         at = strchr(at, '\n'), at = at ? at + 1 : NULL, number++) {
+        const char *line = line_text(pool, at);
+        Statement statement = {.pool = pool, .file = file->path, .line = number};
+        Inclusion inner;
+        if (!line)
             continue;
         if (!split_statement(pool, line, &statement, status))
             return statement_blame(&statement, status);
         if (statements->count + statements->includes == STATEMENT_LIMIT)
-            return FAIL(status, "%s:%d: more than the limit of %d statements", file, i + 1,
+            return FAIL(status, "%s:%d: more than the limit of %d statements", file->path, number,
                         STATEMENT_LIMIT);
         if (!source || !text_equal(statement.keyword, "include")) {
             APPEND(pool, statements->item, statements->count, statement);
             continue;
         }
         statements->includes++;
-        if (!statement_expect(&statement, 1, "", status))
+        if (!open_include(source, &statement, file, &inner, status))
             return statement_blame(&statement, status);
-        if (depth == INCLUDE_DEPTH_LIMIT)
-            return FAIL(status, "%s:%d: an include loop, or includes nested over %d deep", file,
-                        i + 1, INCLUDE_DEPTH_LIMIT);
-        const char *path = source_resolve(pool, file, statement.operands.item[0]);
-        const char *included = source_text(source, path, status);
-        if (!included)
-            return statement_blame(&statement, status);
-        if (!parse(pool, source, path, included, depth + 1, statements, status))
+        if (!parse(pool, source, &inner, statements, status))
             return false;
     }
     return true;
@@ -107,18 +148,18 @@ static bool parse(Pool *pool, Source *source, const char *file, const char *text
 
 bool statements_parse(Pool *pool, Source *source, const char *file, const char *text,
                       Statements *statements, Status *status) {
-    return parse(pool, source, file, text, 0, statements, status);
+    return parse(pool, source, &(Inclusion){file, text, 0, NULL}, statements, status);
 }
 
 bool statement_expect(const Statement *statement, int operands, const char *keys, Status *status) {
     const Words known = *keys ? text_split(statement->pool, keys, ' ') : (Words){0};
     for (int i = 0; i < statement->keys.count; i++)
         if (words_find(known, statement->keys.item[i]) < 0)
-            return FAIL(status, "%s has no setting '%s'%s", statement->keyword,
+            return FAIL(status, "%s has no setting '%.80s'%s", statement->keyword,
                         statement->keys.item[i],
                         words_suggest(statement->pool, known, statement->keys.item[i]));
     if (operands >= 0 && statement->operands.count > operands)
-        return FAIL(status, "unexpected '%s' (an expression with spaces goes in parentheses)",
+        return FAIL(status, "unexpected '%.80s' (an expression with spaces goes in parentheses)",
                     statement->operands.item[operands]);
     return statement->operands.count >= operands ||
            FAIL(status, "%s needs a name or value after it", statement->keyword);
@@ -136,9 +177,11 @@ bool statement_require(const Statement *statement, const char *key, Status *stat
 
 bool evaluate_list(Pool *pool, Scope *scope, const char *text, char separator, int count,
                    double *values, Status *status) {
-    const Words pieces = text_split_outside(pool, text, separator);
+    Words pieces = text_split_outside(pool, text, separator);
+    if (pieces.count == 1 && count > 1 && *text == '(' && text[strlen(text) - 1] == ')')
+        pieces = text_split_outside(pool, text_slice(pool, text + 1, strlen(text) - 2), separator);
     if (pieces.count != count)
-        return FAIL(status, "'%s' should be %d values parted by '%c'%s", text, count, separator,
+        return FAIL(status, "'%.80s' should be %d values parted by '%c'%s", text, count, separator,
                     separator == ',' && pieces.count > count ? "; write decimals with a point"
                                                              : "");
     for (int i = 0; i < count; i++)
@@ -151,7 +194,7 @@ bool statement_number(const Statement *statement, Scope *scope, const char *key,
                       Status *status) {
     const char *text = statement_setting(statement, key);
     return !text || (scope_evaluate(scope, text, value, status) &&
-                     (isfinite(*value) || FAIL(status, "%s=%s is not finite", key, text)));
+                     (isfinite(*value) || FAIL(status, "%s=%.80s is not finite", key, text)));
 }
 
 bool statement_range(const Statement *statement, Scope *scope, const char *key, double range[2],
@@ -162,7 +205,8 @@ bool statement_range(const Statement *statement, Scope *scope, const char *key, 
     if (!evaluate_list(statement->pool, scope, text, ':', 2, range, status))
         return false;
     if (range[0] > range[1] + 1e-8)
-        return FAIL(status, "%s=%s runs backwards, from %g to %g", key, text, range[0], range[1]);
+        return FAIL(status, "%s=%.80s runs backwards, from %g to %g", key, text, range[0],
+                    range[1]);
     range[1] = fmax(range[0], range[1]);
     return true;
 }
@@ -176,7 +220,7 @@ bool statement_direction(const Statement *statement, Scope *scope, const char *k
         return false;
     const double length = hypot(hypot(direction[0], direction[1]), direction[2]);
     if (!(length > 0 && isfinite(length)))
-        return FAIL(status, "%s=%s is not a direction", key, text);
+        return FAIL(status, "%s=%.80s is not a direction", key, text);
     for (int i = 0; i < 3; i++) /* cos(90*deg) stands for 0 */
         direction[i] = fabs(direction[i]) < 1e-14 * length ? 0 : direction[i] / length;
     return true;

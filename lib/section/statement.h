@@ -18,6 +18,7 @@ typedef struct {
     Statement *item;
     int count;
     int includes; /* that were replaced by their files */
+    size_t bytes; /* of all the text that was read */
 } Statements;
 
 /* Appends the statements of a text. With a source, `include` is replaced by the file that it names.

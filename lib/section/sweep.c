@@ -1,5 +1,7 @@
 #include "section/sweep.h"
 
+#include "section/scale.h"
+
 #include <string.h>
 
 enum { CASE_LIMIT = 10000000 };
@@ -79,7 +81,8 @@ bool sweep_parse(Pool *pool, SweepRequest request, Sweep *sweep, Status *status)
         return FAIL(status, "--random and --samples go together");
     for (int i = 0; i < sweep->normals; i++)
         if (sweep->normal[i].stepped || sweep->normal[i].count != 2 ||
-            !(sweep->normal[i].value[1] >= 0))
+            sweep->normal[i].value[1] < 0 ||
+            !isfinite(sweep->normal[i].value[0] + 10 * sweep->normal[i].value[1]))
             return FAIL(status, "'%s' should be NAME=MEAN,SIGMA", request.normals.item[i]);
     double cases = sweep->samples;
     for (int i = 0; i < sweep->axes; i++)
@@ -143,11 +146,18 @@ bool operand_parse(Pool *pool, const char *text, Operand *operand, Status *statu
     *operand = (Operand){0};
     for (int i = 0; i < settings.count; i++) {
         Series series;
+        if (i && !strchr(settings.item[i], '='))
+            return FAIL(status,
+                        "%s: an operand takes single values, with decimal points; sweep with -D or "
+                        "--taper",
+                        text);
         if (!series_parse(pool, settings.item[i], &series, status))
             return FAIL_AT(status, "%s", text);
         if (series.count != 1)
             return FAIL(status, "%s: an operand takes single values; sweep with -D or --taper",
                         text);
+        if (words_find(operand->own.names, series.name) >= 0)
+            return FAIL(status, "%s: %s is given twice", text, series.name);
         values_set(pool, &operand->own, series.name, series.value[0]);
     }
     operand->source =
@@ -173,6 +183,8 @@ bool sections_declare(Pool *pool, Section *const *sections, int count, Words nam
 Section *operand_evaluate(Pool *pool, const Operand *operand, Values values, Status *status) {
     Section *section = section_evaluate(pool, operand->source,
                                         values_merged(pool, values, operand->own), 0, status);
-    return section && sections_declare(pool, &section, 1, operand->own.names, status) ? section
-                                                                                      : NULL;
+    return section && sections_declare(pool, &section, 1, operand->own.names, status) &&
+                   section_check_small(section, status)
+               ? section
+               : NULL;
 }
