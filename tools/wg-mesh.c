@@ -1,26 +1,32 @@
 #include "common/filter.h"
 #include "mesher/cases.h"
 #include "record/section_part.h"
+#include "section/scale.h"
 
 #include <limits.h>
 
-static bool write_case(Pool *pool, Tool *tool, const Study *study, int number, Sink *sink) {
-    Slice *slice = NULL;
-    int count = 0;
-    if (!study_evaluate(pool, study, number, &slice, &count, &tool->status) ||
-        !study_mesh(pool, study, slice, count, &tool->status)) {
-        const Status cause = tool->status;
-        return study->sweep.cases > 1 &&
-               FAIL(&tool->status, "%s (in case %d: %s)", cause.error, number,
-                    values_describe(pool, sweep_case(pool, &study->sweep, number)));
-    }
+static bool mesh_case(Pool *pool, const Study *study, int number, Slice **slice, int *count,
+                      Status *status) {
+    bool ok = study_evaluate(pool, study, number, slice, count, status);
+    for (int s = 0; ok && s < *count; s++)
+        ok = section_check_large((*slice)[s].section, number == study->sweep.first && s == 0,
+                                 status);
+    if (ok && study_mesh(pool, study, *slice, *count, status))
+        return true;
+    const Status cause = *status;
+    return study->sweep.cases > 1 &&
+           FAIL(status, "%s (in case %d: %s)", cause.error, number,
+                values_describe(pool, sweep_case(pool, &study->sweep, number)));
+}
+
+static Records make_records(Pool *pool, const Tool *tool, int number, const Slice *slice,
+                            int count) {
     Records records = {NEW(pool, Record *, count), count};
     for (int s = 0; s < count; s++) {
         Record *record = records.item[s] = record_new(pool);
         record->case_number = number;
         record->section = s;
         record->ends_case = s == count - 1;
-        record->ends_stream = record->ends_case && number == study->sweep.end - 1;
         record_begin(record, FILTER_MESH, tool->command);
         record_set_words(record, "swept", slice[s].swept);
         record_set_words(record, "fixed", slice[s].fixed);
@@ -30,30 +36,50 @@ static bool write_case(Pool *pool, Tool *tool, const Study *study, int number, S
                               slice[s].keeps_mesh);
         record_put_section(record, slice[s].section, slice[s].mesh);
     }
-    return sink_write(sink, records);
+    return records;
 }
 
-static bool run(Tool *tool, Study *study) {
+static bool write_cases(Tool *tool, const Study *study, bool keep_going, Sink *sink) {
+    for (int number = study->sweep.first; number < study->sweep.end; number++) {
+        Pool *pool = pool_new(tool->pool);
+        Slice *slice = NULL;
+        int count = 0;
+        status_trace(&tool->status, "case %d of %d", number, study->sweep.cases);
+        if (mesh_case(pool, study, number, &slice, &count, &tool->status)) {
+            if (!sink_hold(sink, pool, make_records(pool, tool, number, slice, count)))
+                return false;
+        } else if (keep_going) {
+            tool_complain(tool->status.error);
+            pool_free(pool);
+        } else {
+            sink_hold(sink, NULL, (Records){0}); /* the cases before it, as a stream cut short */
+            return false;
+        }
+    }
+    return sink->held.count || study->sweep.first == study->sweep.end ||
+           FAIL(&tool->status, "every case failed");
+}
+
+static bool run(Tool *tool, Study *study, bool keep_going) {
     study->operands = tool->operands.count;
     study->operand = NEW(tool->pool, Operand, study->operands);
     for (int k = 0; k < study->operands; k++)
         if (!operand_parse(tool->pool, tool->operands.item[k], &study->operand[k], &tool->status))
             return false;
+    if (study->sweep.first == study->sweep.end)
+        status_warn(&tool->status,
+                    "this shard is empty, since there are more shards than the %d cases",
+                    study->sweep.cases);
     Sink sink;
-    bool ok = sink_open(tool, &sink);
-    for (int number = study->sweep.first; ok && number < study->sweep.end; number++) {
-        Pool *pool = pool_new(tool->pool);
-        status_trace(&tool->status, "case %d of %d", number, study->sweep.cases);
-        ok = write_case(pool, tool, study, number, &sink);
-        pool_free(pool);
-    }
-    return ok && sink_close(&sink);
+    return sink_open(tool, &sink) && write_cases(tool, study, keep_going, &sink) &&
+           sink_close(&sink);
 }
 
 int main(int argc, char **argv) {
     SweepRequest request = {0};
     Study study = {0};
     Words tapers = {0};
+    const Option keep_going = filter_keep_going();
     const Option options[] = {
         {'D', "define", "NAME=VALUES",
          "set a parameter or the wavelength to VALUE, to\nA,B,... or to FROM:TO:COUNT; several "
@@ -70,6 +96,7 @@ int main(int argc, char **argv) {
         {0, "shard", "I/N", "make only part I of N of the cases, from 0", .text = &request.shard,
          .unrecorded = true},
         {0, "common", NULL, "give all the sections of a case one mesh", .flag = &study.common},
+        keep_going,
     };
     const Usage usage = {"wg-mesh",
                          "[FILE[:NAME=VALUE,...]]...",
@@ -90,6 +117,9 @@ int main(int argc, char **argv) {
             tool_misused("tapers step together, so they need the same count");
         if (words_find(sweep_case(tool.pool, &study.sweep, 0).names, taper->name) >= 0)
             tool_misused("%s is both tapered and defined", taper->name);
+        for (int k = 0; k < study.tapers; k++)
+            if (text_equal(study.taper[k].name, taper->name))
+                tool_misused("%s is tapered twice", taper->name);
     }
-    return tool_finish(&tool, run(&tool, &study));
+    return tool_finish(&tool, run(&tool, &study, *keep_going.flag));
 }

@@ -120,6 +120,20 @@ static uint64_t walk(Cursor *cursor) {
     return end > cursor->at ? end : cursor->at;
 }
 
+/* NetCDF-4 is HDF5, whose superblock has the size of the file as the third of its addresses. These
+ * are little-endian. */
+static uint64_t walk_superblock(Cursor *cursor) {
+    skip(cursor, 4);
+    const uint64_t version = number(cursor, 1, 3);
+    skip(cursor, version < 2 ? 4 : 0);
+    const uint64_t width = number(cursor, 1, 8);
+    uint64_t end = 0;
+    skip(cursor, (version == 0 ? 10 : version == 1 ? 14 : 2) + 2 * width);
+    for (uint64_t i = 0; i < width; i++)
+        end |= number(cursor, 1, 255) << 8 * i;
+    return end > cursor->at ? end : cursor->at;
+}
+
 size_t framing_size(Bytes bytes) {
     Cursor cursor = {.bytes = &bytes, .at = 3};
     const uint64_t size = walk(&cursor);
@@ -132,12 +146,11 @@ Frame framing_read(Pool *pool, FILE *file, Bytes *bytes) {
         return !bytes->size                                   ? FRAME_END
                : memcmp(bytes->data, "CDF", bytes->size) == 0 ? FRAME_CUT
                                                               : FRAME_FOREIGN;
-    if (memcmp(bytes->data, "\x89HDF", 4) == 0)
-        return bytes_read(pool, bytes, file, SIZE_LIMIT) ? FRAME_DAMAGED : FRAME_WHOLE;
-    if (memcmp(bytes->data, "CDF", 3) != 0 || bytes->data[3] > 5)
+    const bool classic = memcmp(bytes->data, "CDF", 3) == 0 && bytes->data[3] <= 5;
+    if (!classic && memcmp(bytes->data, "\x89HDF", 4) != 0)
         return FRAME_FOREIGN;
-    Cursor cursor = {.pool = pool, .file = file, .bytes = bytes, .at = 3};
-    const uint64_t end = walk(&cursor);
+    Cursor cursor = {.pool = pool, .file = file, .bytes = bytes, .at = classic ? 3 : 4};
+    const uint64_t end = classic ? walk(&cursor) : walk_superblock(&cursor);
     skip(&cursor, end - cursor.at);
     return cursor.state;
 }

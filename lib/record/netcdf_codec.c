@@ -114,6 +114,19 @@ static int get_attributes(Decoder *decoder, int variable, Attributes *attributes
     return error;
 }
 
+/* Another program may have put its own fill value for NaN. */
+static int get_reals(const Decoder *decoder, int id, Data data) {
+    double *value = data.item, fill = NAN;
+    size_t fills = 0;
+    if (nc_inq_attlen(decoder->file, id, "_FillValue", &fills) == NC_NOERR && fills == 1 &&
+        nc_get_att_double(decoder->file, id, "_FillValue", &fill) != NC_NOERR)
+        fill = NAN;
+    const int error = nc_get_var_double(decoder->file, id, value);
+    for (size_t i = 0; !isnan(fill) && i < data.count; i++)
+        value[i] = value[i] == fill ? NAN : value[i];
+    return error;
+}
+
 /* Variables of strings and of user-defined types, which only another program can have added, are
  * passed over. */
 static int get_variable(Decoder *decoder, int id, Dataset *dataset) {
@@ -138,7 +151,7 @@ static int get_variable(Decoder *decoder, int id, Dataset *dataset) {
         return error;
     APPEND(decoder->pool, dataset->variable, dataset->variables, variable);
     if (variable.data.type == DATA_REAL)
-        return nc_get_var_double(decoder->file, id, variable.data.item);
+        return get_reals(decoder, id, variable.data);
     return variable.data.type == DATA_TEXT ? nc_get_var_text(decoder->file, id, variable.data.item)
                                            : nc_get_var_int(decoder->file, id, variable.data.item);
 }

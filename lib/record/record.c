@@ -33,6 +33,23 @@ Record *record_clone(Pool *parent, const Record *record) {
     return clone;
 }
 
+/* Another program may have saved the right numbers in a form that would be misread. */
+static bool check_layout(const Variable *variable, Status *status) {
+    if (!attribute_text(&variable->attributes, "filter"))
+        return true;
+    for (int d = 0; d < variable->rank - 1; d++)
+        if (text_equal(variable->dimension[d].name, "complex"))
+            return FAIL(status, "'%s' is transposed; save the record with its dimensions in order",
+                        variable->name);
+    for (int i = 0; i < variable->attributes.count; i++)
+        if (text_equal(variable->attributes.item[i].name, "scale_factor") ||
+            text_equal(variable->attributes.item[i].name, "add_offset"))
+            return FAIL(status,
+                        "'%s' is packed; save the record without scale_factor and add_offset",
+                        variable->name);
+    return true;
+}
+
 bool record_adopt(Record *record, Dataset *dataset, Status *status) {
     const Attributes *attributes = &dataset->attributes;
     const int version = attribute_integer(attributes, "format_version", 0);
@@ -43,6 +60,9 @@ bool record_adopt(Record *record, Dataset *dataset, Status *status) {
             status,
             "the record has format %d, and this version reads only up to %d; upgrade the tools",
             version, FORMAT_VERSION);
+    for (int v = 0; v < dataset->variables; v++)
+        if (!check_layout(&dataset->variable[v], status))
+            return false;
     record->dataset = dataset;
     record->case_number = attribute_integer(attributes, "case", -1);
     record->section = attribute_integer(attributes, "section", -1);

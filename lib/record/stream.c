@@ -12,8 +12,10 @@ struct Stream {
     int opened;
     FILE *file;
     const char *name;
-    int records;  /* read from this file */
-    bool expects; /* its last record said that another follows */
+    int records;     /* read from this file */
+    bool expects;    /* its last record said that another follows, */
+    int section;     /* which must be this section, */
+    int case_number; /* and if that is not 0, of this case */
     Record *ahead;
     Bytes foreign;
 };
@@ -58,10 +60,34 @@ static bool explain(Stream *stream, Frame frame, Bytes bytes, Status *status) {
                 frame == FRAME_CUT ? "cut short (truncated)" : "damaged");
 }
 
+/* Streams may be joined end to end, but one that has not ended must go on where it was. */
+static bool check_sequence(Stream *stream, const Record *record, Status *status) {
+    const bool follows =
+        !stream->expects || (record->section == stream->section &&
+                             (!stream->section || record->case_number == stream->case_number));
+    stream->expects = !record->ends_stream;
+    stream->section = record->ends_case ? 0 : record->section + 1;
+    stream->case_number = record->case_number;
+    return follows || FAIL(status,
+                           "a section is missing before record %d; make the stream again, starting "
+                           "with wg-mesh",
+                           stream->records);
+}
+
+/* Some programs fill a file up with zeros. */
+static void skip_padding(FILE *file) {
+    int next = 0;
+    while (next == 0)
+        next = getc(file);
+    ungetc(next, file);
+}
+
 /* Leaves `ahead` empty at the end of the file. */
 static bool read_record(Stream *stream, Status *status) {
     Pool *scratch = pool_new(NULL);
     Bytes bytes;
+    if (stream->records)
+        skip_padding(stream->file);
     const Frame frame = framing_read(scratch, stream->file, &bytes);
     bool ok = frame == FRAME_WHOLE || (frame == FRAME_END && stream->records && !stream->expects) ||
               explain(stream, frame, bytes, status);
@@ -74,7 +100,7 @@ static bool read_record(Stream *stream, Status *status) {
         record->origin = stream->records ? text_format(record->pool, "%s: record %d", stream->name,
                                                        stream->records)
                                          : stream->name;
-        stream->expects = !record->ends_stream;
+        ok = ok && check_sequence(stream, record, status);
         stream->records++;
         stream->ahead = record;
     }
@@ -146,6 +172,21 @@ Join *join_open(Pool *pool, Words paths) {
     return join;
 }
 
+/* Separate operands may pick sections at will, but a case within one must be whole. */
+static bool check_whole(Records part, Status *status) {
+    for (int s = 0, next = 0; s < part.count; s++) {
+        const Record *record = part.item[s];
+        const bool last = s == part.count - 1;
+        if (record->section != next || (last && !record->ends_case))
+            return FAIL(status,
+                        "%s: case %d lacks its section %d; to join only some sections, name their "
+                        "files as operands",
+                        record->origin, record->case_number, next + (record->section == next));
+        next = record->ends_case ? 0 : next + 1;
+    }
+    return true;
+}
+
 static bool check_device(Records device, Status *status) {
     const double wavelength = record_number(device.item[0], "wavelength");
     for (int s = 0; s < device.count; s++) {
@@ -166,6 +207,8 @@ bool join_next(Pool *pool, Join *join, Records *device, Status *status) {
         Record *next = NULL;
         if (!part.count && (!gather_case(pool, join->stream[k], true, &part, status) ||
                             !stream_peek(join->stream[k], &next, status)))
+            return false;
+        if ((join->operands == 1 || part.count > 1) && !check_whole(part, status))
             return false;
         if (!join->cases && !next && join->operands > 1) {
             join->single[k] = (Records){COPY(join->pool, part.item, part.count), part.count};

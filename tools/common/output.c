@@ -1,6 +1,9 @@
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 #include "common/output.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -11,7 +14,8 @@
 static struct {
     FILE *file;
     char path[PATH_MAX], temporary[PATH_MAX + 16];
-    volatile sig_atomic_t owner; /* the process that has an unfinished file, or 0 */
+    char nameless[32];           /* the way to a file that has no name yet, or empty */
+    volatile sig_atomic_t owner; /* the process whose unfinished file has a name, or 0 */
 } current;
 
 void output_abandon(void) {
@@ -27,26 +31,57 @@ static void on_signal(int number) {
 }
 
 static void catch_signals(void) {
-    static const int fatal[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGPIPE, SIGXCPU, SIGABRT};
+    static const int fatal[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGPIPE,
+                                SIGXCPU, SIGABRT, SIGALRM, SIGUSR1, SIGUSR2};
+    static bool catching = false;
+    if (catching)
+        return;
+    catching = true;
     for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++)
         if (signal(fatal[i], on_signal) == SIG_IGN)
             signal(fatal[i], SIG_IGN);
     atexit(output_abandon);
 }
 
+static int open_named(void) {
+    catch_signals();
+    const int descriptor = mkostemp(current.temporary, O_CLOEXEC);
+    current.owner = descriptor < 0 ? 0 : getpid();
+    return descriptor;
+}
+
+/* A file with no name vanishes even if the process is killed outright. Some file systems, such as
+ * NFS, have none. */
+static int open_nameless(const char *folder) {
+    const int descriptor = access("/proc/self/fd", X_OK) == 0
+                               ? open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600)
+                               : -1;
+    if (descriptor >= 0)
+        snprintf(current.nameless, sizeof current.nameless, "/proc/self/fd/%d", descriptor);
+    return descriptor;
+}
+
+/* A link cannot replace a file, so it goes by way of the temporary name. */
+static bool name_nameless(void) {
+    const int reserved = open_named();
+    return reserved >= 0 && close(reserved) == 0 && unlink(current.temporary) == 0 &&
+           linkat(AT_FDCWD, current.nameless, AT_FDCWD, current.temporary, AT_SYMLINK_FOLLOW) == 0;
+}
+
 static FILE *open_temporary(const char *path, const struct stat *existing) {
-    static bool catching = false;
-    if (!catching)
-        catch_signals();
-    catching = true;
     char resolved[PATH_MAX];
+    if (existing && access(path, W_OK) != 0)
+        return NULL;
     if (existing && realpath(path, resolved)) /* write through a symbolic link, not over it */
         memcpy(current.path, resolved, sizeof resolved);
-    snprintf(current.temporary, sizeof current.temporary, "%s.XXXXXX", current.path);
-    const int descriptor = mkstemp(current.temporary);
+    memcpy(resolved, current.path, sizeof resolved);
+    const char *folder = dirname(resolved);
+    snprintf(current.temporary, sizeof current.temporary, "%s/.wg-XXXXXX", folder);
+    int descriptor = open_nameless(folder);
+    if (descriptor < 0)
+        descriptor = open_named();
     if (descriptor < 0)
         return NULL;
-    current.owner = getpid();
     const mode_t mask = umask(0);
     umask(mask);
     fchmod(descriptor, existing ? existing->st_mode & 0777 : 0666 & ~mask);
@@ -59,10 +94,12 @@ FILE *output_open(const char *path, Status *status) {
                exists = !standard && stat(path, &about) == 0;
     signal(SIGXFSZ, SIG_IGN); /* so that the write fails, with a reason */
     snprintf(current.path, sizeof current.path, "%s", standard ? "standard output" : path);
+    *current.nameless = '\0';
     if (standard)
         current.file = stdout;
-    else
-        current.file = exists && !S_ISREG(about.st_mode)
+    else /* fopen also explains a name that no file can have */
+        current.file = (exists ? !S_ISREG(about.st_mode)
+                               : errno != ENOENT || !*path || path[strlen(path) - 1] == '/')
                            ? fopen(path, "wb")
                            : open_temporary(path, exists ? &about : NULL);
     if (!current.file)
@@ -80,6 +117,8 @@ bool output_close(Status *status) {
         return false;
     if (current.file == stdout)
         return true;
+    if (*current.nameless && !name_nameless())
+        return FAIL(status, "%s: %s", current.path, strerror(errno));
     const bool closed = fclose(current.file) == 0;
     current.file = NULL;
     if (!closed || (current.owner && rename(current.temporary, current.path) != 0))

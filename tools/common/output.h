@@ -1,5 +1,5 @@
-/* Output that is whole or absent: a file is written under a temporary name, which a failure or a
- * signal removes. One is open at a time. */
+/* Output that is whole or absent: a file is written with no name, or else under a temporary one
+ * that a failure or a signal removes. One is open at a time. */
 #ifndef WG_TOOLS_OUTPUT_H
 #define WG_TOOLS_OUTPUT_H
 

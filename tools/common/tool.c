@@ -1,5 +1,6 @@
 #include "common/tool.h"
 
+#include "common/address_limit.h"
 #include "common/output.h"
 #include "linalg/dense.h"
 
@@ -105,8 +106,8 @@ static void apply_option(Pool *pool, const Option *option, const char *argument)
         *option->text = argument;
     } else {
         double value = 0;
-        if (!text_to_number(argument, &value) || value < option->least || value > option->most ||
-            (option->integer && value != floor(value)))
+        if (!text_to_number(text_plain(pool, argument), &value) || value < option->least ||
+            value > option->most || (option->integer && value != floor(value)))
             tool_misused("--%s takes a %s from %.10g to %.10g, not '%s'", option->name,
                          option->integer ? "whole number" : "number", option->least, option->most,
                          argument);
@@ -187,6 +188,8 @@ Tool tool_start(const Usage *usage, int argc, char **argv) {
     run.name = usage->name;
     run.started = time(NULL);
     pool_on_exhaustion(on_exhaustion);
+    if (!address_limit_prepare(argv))
+        on_exhaustion();
     /* Freed memory is kept for the next mesh or case, since fresh pages cost more than the work on
      * them. */
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
