@@ -7,8 +7,9 @@
 /* One order more shows most of a smooth triangle's error, but only part of a corner's, or of a long
  * and thin one's. */
 static const double SAFETY = 1.5, CORNER_SAFETY = 3, THIN_SAFETY = 4.5;
-/* What one more order, and one more ring, are expected to divide an error by. */
-static const double ORDER_GAIN = 12, RING_GAIN = 7;
+/* What one more ring is expected to divide an error by; and one more order, at first and where that
+ * hope has failed. */
+static const double RING_GAIN = 7, ORDER_GAIN = 12, SLOW_ORDER_GAIN = 4;
 static const double AIM = 0.4;
 enum { MOST_STEPS = 5, TIP_ORDER = 3, HIGHEST_CHOSEN = ORDER_LIMIT - 1 };
 
@@ -103,12 +104,10 @@ typedef struct {
     double share, cost[MOST_STEPS + 1], left[MOST_STEPS + 1];
 } Prospect;
 
-static Prospect prospect_of(const Triangle *triangle, bool ringed, int most) {
+static Prospect prospect_of(const Triangle *triangle, bool ringed, double gain, int most) {
     Prospect prospect = {.left = {1}};
     for (int steps = 1; steps <= MOST_STEPS; steps++) {
-        prospect.left[steps] = prospect.left[steps - 1] / (steps > most ? 1
-                                                           : ringed     ? RING_GAIN
-                                                                        : ORDER_GAIN);
+        prospect.left[steps] = prospect.left[steps - 1] / (steps > most ? 1 : gain);
         prospect.cost[steps] =
             ringed ? 0 : order_cost(triangle->order + steps) - order_cost(triangle->order);
         for (int k = 0; ringed && k < steps; k++)
@@ -174,7 +173,7 @@ static int *choose_steps(Pool *pool, Indicators indicators, const Budget *budget
 }
 
 Mesh *refine_for(Pool *pool, const Pencil *pencil, Indicators indicators, const Budget *budget,
-                 bool fixed_order) {
+                 bool fixed_order, bool again) {
     Pool *scratch = pool_new(NULL);
     Mesh *mesh = mesh_copy(scratch, pencil->space->mesh);
     const double *strength = corner_strengths(scratch, pencil->guide, mesh);
@@ -187,6 +186,9 @@ Mesh *refine_for(Pool *pool, const Pencil *pencil, Indicators indicators, const 
         const bool ringed = takes_rings(triangle, strongest, fixed_order);
         prospect[t] = prospect_of(
             triangle, ringed,
+            ringed  ? RING_GAIN
+            : again ? SLOW_ORDER_GAIN
+                    : ORDER_GAIN,
             ringed ? rings_possible(mesh_longest_edge(mesh, t), pencil->guide->wavenumber)
                    : MOST_STEPS);
     }

@@ -19,9 +19,9 @@ typedef struct {
     double index, loss;
 } Budget;
 
-/* With `fixed_order` only the triangles change. NULL if the error lies mostly at corners that can
- * take no more rings. */
+/* With `fixed_order` only the triangles change; `again` says that a round has already fallen short.
+ * NULL if the error lies mostly at corners that can take no more rings. */
 Mesh *refine_for(Pool *pool, const Pencil *pencil, Indicators indicators, const Budget *budget,
-                 bool fixed_order);
+                 bool fixed_order, bool again);
 
 #endif

@@ -58,7 +58,7 @@ static bool refine_until_met(Pool *pool, Solution *solution, double tolerance, S
         const Mesh *finer = excess <= 1 || stalled == 3 || space->unknowns > UNKNOWN_LIMIT / 2
                                 ? NULL
                                 : refine_for(stage->pool, stage->pencil, stage->indicators, budget,
-                                             solution->request->order > 0);
+                                             solution->request->order > 0, round > 0);
         if (!finer) {
             bool added = false;
             if (round > 0 && recounts++ < 2 && !select_missed_modes(solution, &added, status))
