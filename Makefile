@@ -14,7 +14,7 @@ LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -DWG_VERSION='"$(VERSION)"' -Ilib -Itoo
 ARITHMETIC := -fcx-limited-range -fno-math-errno -fopenmp-simd
 # Each program loads only the libraries that it calls: Gmsh alone takes a tenth of a second.
 LIBRARIES := -Wl,--as-needed -lgmsh -lnetcdf -larpack -ldmumps_seq -lzmumps_seq -llapacke \
-	-lopenblas -lmuparser -lyaml -lgsl -lm
+	-lopenblas -lmuparser -lyaml -lgsl -lm -pthread
 
 LIBRARY_SOURCES := $(wildcard lib/*/*.c tools/common/*.c)
 PROGRAMS := $(patsubst tools/%.c,$(BUILD)/bin/%,$(wildcard tools/*.c))
@@ -42,9 +42,15 @@ $(ARCHIVE): $(LIBRARY_SOURCES:%.c=$(BUILD)/objects/%.o)
 	@rm -f $@
 	$(AR) qcs $@ $^
 
+# Loading Gmsh is mostly a search for symbols through the libraries in their order, so its largest
+# go first.
+$(BUILD)/bin/wg-mesh: FIRST_LIBRARIES = -Wl,--no-as-needed -lgmsh -lopenblas \
+	$(shell ldd $$($(CC) -print-file-name=libgmsh.so) | \
+		awk '/libTK|libalglib|libstdc/ { print $$3 }' | xargs -r ls -SL)
+
 $(BUILD)/bin/%: $(BUILD)/objects/tools/%.o $(ARCHIVE)
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(FIRST_LIBRARIES) $(LIBRARIES)
 
 $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(ARCHIVE)
 	@mkdir -p $(@D)

@@ -1,3 +1,4 @@
+#include "base/parallel.h"
 #include "common/crew.h"
 #include "common/filter.h"
 #include "common/foresight.h"
@@ -77,8 +78,8 @@ int main(int argc, char **argv) {
          .text = &method, .choices = "edge|hfield|scalar-te|scalar-tm"},
         {0, "penalty", "S", "hfield's penalty on div H (default: about 1/eps)",
          .number = &request->penalty, .least = 1e-6, .most = 1e6},
-        {'j', "jobs", "N", "solve N sections at once (default: one for each core)",
-         .integer = &cores, .least = 1, .most = 1024, .unrecorded = true},
+        {'j', "jobs", "N", "use N cores (default: all that are available)", .integer = &cores,
+         .least = 1, .most = 1024, .unrecorded = true},
         filter_keep_going(),
     };
     const Usage usage = {"wg-modes",
@@ -102,6 +103,7 @@ int main(int argc, char **argv) {
     job.series = mode_series_new(tool.pool, track);
     Lookahead ahead = {0};
     if (cores > 1) {
+        parallel_set_threads(cores);
         job.foresight = foresight_new(tool.pool, job.series, cores, read_guide, &job);
         ahead = (Lookahead){2 * cores + 1, announce, retire};
     }

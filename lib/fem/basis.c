@@ -1,5 +1,6 @@
 #include "fem/basis.h"
 
+#include "base/parallel.h"
 #include "mesh/mesh.h"
 
 /* A value with its gradient. */
@@ -98,12 +99,13 @@ static void evaluate(int order, Point point, Evaluation *all) {
     }
 }
 
-const Basis *basis_of(Family family, int order) {
-    static Basis bases[ORDER_LIMIT + 2][FAMILIES];
-    Basis *both = bases[order];
-    if (both->rule)
-        return &both[family];
-    const Rule *rule = triangle_rule(order + 3);
+typedef struct {
+    atomic_bool ready;
+    Basis of[FAMILIES];
+} Bases;
+
+static void tabulate(int order, const Rule *rule, Bases *bases) {
+    Basis *both = bases->of;
     Evaluation all;
     for (int q = 0; q < rule->count; q++) {
         evaluate(order, rule->point[q], &all);
@@ -120,13 +122,36 @@ const Basis *basis_of(Family family, int order) {
             }
         }
     }
-    return &both[family];
+    once_end(&bases->ready);
+}
+
+const Basis *basis_of(Family family, int order) {
+    static Bases bases[ORDER_LIMIT + 2];
+    if (once_begin(&bases[order].ready))
+        tabulate(order, triangle_rule(order + 3), &bases[order]);
+    return &bases[order].of[family];
+}
+
+const Basis *basis_on_lattice(Family family, int order) {
+    static Bases bases[ORDER_LIMIT + 2];
+    static Rule rules[ORDER_LIMIT + 2];
+    if (once_begin(&bases[order].ready)) {
+        rules[order] =
+            (Rule){lattice_size(order), NEW(reference_pool(), Point, lattice_size(order)), NULL};
+        lattice_points(order, rules[order].point);
+        tabulate(order, &rules[order], &bases[order]);
+    }
+    return &bases[order].of[family];
 }
 
 Matrix basis_gram(Family test, int test_jet, Family trial, int trial_jet, int order) {
-    static Matrix grams[ORDER_LIMIT + 2][FAMILIES][JET][FAMILIES][JET];
-    Matrix *gram = &grams[order][test][test_jet][trial][trial_jet];
-    if (gram->data)
+    static struct {
+        atomic_bool ready;
+        Matrix matrix;
+    } grams[ORDER_LIMIT + 2][FAMILIES][JET][FAMILIES][JET];
+    Matrix *gram = &grams[order][test][test_jet][trial][trial_jet].matrix;
+    atomic_bool *ready = &grams[order][test][test_jet][trial][trial_jet].ready;
+    if (!once_begin(ready))
         return *gram;
     Pool *scratch = pool_new(NULL);
     const Basis *basis = basis_of(trial, order);
@@ -136,6 +161,7 @@ Matrix basis_gram(Family test, int test_jet, Family trial, int trial_jet, int or
             *matrix_entry(weighted, q, j) *= basis->rule->weight[q];
     *gram = matrix_product(reference_pool(), "TN", basis_of(test, order)->jet[test_jet], weighted);
     pool_free(scratch);
+    once_end(ready);
     return *gram;
 }
 

@@ -32,7 +32,9 @@ typedef struct {
     Matrix jet[JET]; /* points of the rule by functions */
 } Basis;
 
+/* At the points of a Gauss rule, or of the order's lattice. */
 const Basis *basis_of(Family family, int order);
+const Basis *basis_on_lattice(Family family, int order);
 
 /* The integrals of the products of two bases' jet components. */
 Matrix basis_gram(Family test, int test_jet, Family trial, int trial_jet, int order);

@@ -1,22 +1,31 @@
 #include "fem/estimate.h"
 
+#include "base/parallel.h"
+#include "linalg/kernels.h"
+
+enum { NEW_LIMIT = 3 * FIELD_LIMIT };
+
+/* What a triangle hands its edges' new functions, with its interior condensed out. Each edge has
+ * FIELD_LIMIT rows, one for each field's new function. */
+typedef struct {
+    int count, row[NEW_LIMIT];
+    Matrix system; /* their matrix, then the right residuals, then the left ones */
+} Handover;
+
 typedef struct {
     const Residuals *given;
     const Space *rich;
-    Assembler *assembler;
+    Assembler **assembler;
     Matrix right, left;
     bool symmetric;
-    Complex *divisor;    /* y' dK x */
-    Matrix inner_pieces; /* triangles by solutions */
-    /* Each edge has FIELD_LIMIT rows, one for each field's new function. */
-    Matrix edge_matrix, edge_right, edge_left;
+    Matrix divisor;      /* solutions by triangles: y' dK x */
+    Matrix inner_pieces; /* the same shape */
+    Handover *handover;
 } Estimator;
 
-/* The element's new edge functions, then all its inner ones: their positions, and the edge rows of
- * the former. */
-static int pick_slots(const Space *rich, int triangle, int *position, int *edge_row) {
+/* The positions of the element's new edge functions, then of all its inner ones. */
+static void pick_slots(const Space *rich, int triangle, int *position, Handover *handover) {
     const Element *element = &rich->element[triangle];
-    int count = 0;
     for (int i = 0; i < element->outer; i++) {
         const Slot slot = element->slot[i];
         const Function function =
@@ -25,106 +34,87 @@ static int pick_slots(const Space *rich, int triangle, int *position, int *edge_
                              ? -1
                              : rich->topology.of_triangle[triangle][function.home - ON_EDGE];
         if (edge >= 0 && function.level == rich->edge_order[edge]) {
-            edge_row[count] = FIELD_LIMIT * edge + slot.field;
-            position[count++] = i;
+            handover->row[handover->count] = FIELD_LIMIT * edge + slot.field;
+            position[handover->count++] = i;
         }
     }
     for (int i = element->outer; i < element->count; i++)
-        position[count + i - element->outer] = i;
-    return count;
+        position[handover->count + i - element->outer] = i;
 }
 
-/* The local matrix and residuals on the picked slots. */
-typedef struct {
-    int edges, count;
-    int position[ELEMENT_LIMIT], edge_row[3 * FIELD_LIMIT];
-    Matrix matrix, right, left;
-} Local;
-
-static void add_residual(Matrix image, const Local *local, const Residuals *given, int term,
-                         Matrix residual) {
-    for (int m = 0; m < image.columns; m++)
-        for (int i = 0; i < local->count; i++)
-            matrix_increase(residual, i, m,
-                            given->weight[m][term] * matrix_get(image, local->position[i], m));
+/* Adds the picked rows of one column to another. */
+static void add_picked(Matrix to, Complex weight, Matrix from, const int *position, int edges) {
+    for (int i = 0; i < edges; i++)
+        matrix_increase(to, i, 0, weight * matrix_get(from, position[i], 0));
+    matrix_add(matrix_rows(to, edges, to.rows - edges), weight,
+               matrix_rows(from, from.rows - (to.rows - edges), to.rows - edges));
 }
 
-static void form_local(Pool *pool, Estimator *estimator, int triangle, Local *local) {
+/* The matrix on the picked slots, with the right residuals and any left ones as further columns. */
+static Matrix form_local(Pool *pool, const Estimator *estimator, int triangle, int thread) {
     const Residuals *given = estimator->given;
     const Element *element = &estimator->rich->element[triangle];
     const Width width = given->right.width;
-    const int solutions = given->right.columns;
-    local->edges = pick_slots(estimator->rich, triangle, local->position, local->edge_row);
-    local->count = local->edges + element->count - element->outer;
-    local->matrix = matrix_new(pool, width, local->count, local->count);
-    local->right = matrix_new(pool, width, local->count, solutions);
-    local->left =
-        estimator->symmetric ? local->right : matrix_new(pool, width, local->count, solutions);
-    const Matrix x = matrix_new(pool, width, element->count, solutions),
-                 y = matrix_new(pool, width, element->count, solutions),
-                 image = matrix_new(pool, width, element->count, solutions);
+    int position[ELEMENT_LIMIT];
+    pick_slots(estimator->rich, triangle, position, &estimator->handover[triangle]);
+    const int solutions = given->right.columns, edges = estimator->handover[triangle].count,
+              count = edges + element->count - element->outer;
+    const Matrix local = matrix_new(pool, width, count, count + 2 * solutions),
+                 x = matrix_raw(pool, width, element->count, solutions),
+                 y = estimator->symmetric ? x : matrix_raw(pool, width, element->count, solutions),
+                 image = matrix_raw(pool, width, element->count, solutions);
     slots_gather(element->slot, element->count, estimator->right, x);
-    slots_gather(element->slot, element->count, estimator->left, y);
+    if (!estimator->symmetric)
+        slots_gather(element->slot, element->count, estimator->left, y);
     for (int k = 0; k < given->terms; k++) {
-        const Matrix term = assemble(estimator->assembler, &given->term[k], triangle);
-        const Complex weight = given->weight[solutions - 1][k];
-        matrix_multiply("NN", 1, term, x, 0, image);
-        add_residual(image, local, given, k, local->right);
-        for (int m = 0; m < solutions; m++)
-            if (given->slope[m][k] != 0)
-                estimator->divisor[m] +=
-                    given->slope[m][k] *
-                    matrix_dot(matrix_columns(y, m, 1), matrix_columns(image, m, 1));
-        if (!estimator->symmetric) {
-            matrix_multiply("TN", 1, term, y, 0, image);
-            add_residual(image, local, given, k, local->left);
-        }
-        const int inner = local->count - local->edges;
-        for (int j = 0; j < local->count; j++) {
-            for (int i = 0; i < local->edges; i++)
-                matrix_increase(local->matrix, i, j,
-                                weight * matrix_get(term, local->position[i], local->position[j]));
-            matrix_add(matrix_block(local->matrix, local->edges, j, inner, 1), weight,
-                       matrix_block(term, element->outer, local->position[j], inner, 1));
+        const Matrix term = assemble(estimator->assembler[thread], &given->term[k], triangle);
+        for (int j = 0; j < count; j++)
+            add_picked(matrix_columns(local, j, 1), given->weight[solutions - 1][k],
+                       matrix_columns(term, position[j], 1), position, edges);
+        for (int side = 0; side < 2 - estimator->symmetric; side++) {
+            matrix_multiply(side ? "TN" : "NN", 1, term, side ? y : x, 0, image);
+            for (int m = 0; m < solutions; m++) {
+                add_picked(matrix_columns(local, count + side * solutions + m, 1),
+                           given->weight[m][k], matrix_columns(image, m, 1), position, edges);
+                if (!side && given->slope[m][k] != 0)
+                    matrix_increase(estimator->divisor, m, triangle,
+                                    given->slope[m][k] * matrix_dot(matrix_columns(y, m, 1),
+                                                                    matrix_columns(image, m, 1)));
+            }
         }
     }
+    if (estimator->symmetric)
+        matrix_assign(matrix_columns(local, count + solutions, solutions),
+                      matrix_columns(local, count, solutions));
+    return local;
 }
 
-/* Takes the interior's piece, and hands the edges their share with the interior condensed out. */
-static void add_triangle(Estimator *estimator, int triangle) {
+static void condense_triangle(const Estimator *estimator, int triangle, int thread) {
     Pool *pool = pool_new(NULL);
-    Local local;
-    form_local(pool, estimator, triangle, &local);
-    const int edges = local.edges, inner = local.count - edges, solutions = local.right.columns;
-    const Matrix solved = matrix_new(pool, local.right.width, inner, edges + solutions),
-                 extension = matrix_columns(solved, 0, edges),
-                 response = matrix_columns(solved, edges, solutions);
-    const Matrix coupling = matrix_block(local.matrix, 0, edges, edges, inner),
-                 left_inner = matrix_rows(local.left, edges, inner);
-    matrix_assign(extension, matrix_block(local.matrix, edges, 0, inner, edges));
-    matrix_assign(response, matrix_rows(local.right, edges, inner));
-    matrix_solve(matrix_block(local.matrix, edges, edges, inner, inner),
-                 matrix_columns(solved, 0, edges + solutions));
+    const Matrix local = form_local(pool, estimator, triangle, thread);
+    const Handover *handover = &estimator->handover[triangle];
+    const int count = local.rows, edges = handover->count, inner = count - edges,
+              solutions = estimator->right.columns;
+    const Matrix left = matrix_columns(local, count + solutions, solutions),
+                 left_inner = matrix_rows(left, edges, inner);
+    kernel_sweep(matrix_columns(local, 0, count + solutions), edges, false);
     for (int m = 0; m < solutions; m++)
-        matrix_set(estimator->inner_pieces, triangle, m,
-                   matrix_dot(matrix_columns(left_inner, m, 1), matrix_columns(response, m, 1)));
-    matrix_multiply("NN", -1, coupling, extension, 1,
-                    matrix_block(local.matrix, 0, 0, edges, edges));
-    matrix_multiply("NN", -1, coupling, response, 1, matrix_rows(local.right, 0, edges));
-    if (!estimator->symmetric)
-        matrix_multiply("TN", -1, extension, left_inner, 1, matrix_rows(local.left, 0, edges));
-    for (int i = 0; i < edges; i++) {
-        const int row = local.edge_row[i];
-        for (int j = 0; j < edges; j++)
-            if (local.edge_row[j] / FIELD_LIMIT == row / FIELD_LIMIT)
-                matrix_increase(estimator->edge_matrix, row, local.edge_row[j] % FIELD_LIMIT,
-                                matrix_get(local.matrix, i, j));
-        for (int m = 0; m < solutions; m++) {
-            matrix_increase(estimator->edge_right, row, m, matrix_get(local.right, i, m));
-            matrix_increase(estimator->edge_left, row, m, matrix_get(local.left, i, m));
-        }
-    }
+        matrix_set(estimator->inner_pieces, m, triangle,
+                   matrix_dot(matrix_columns(left_inner, m, 1),
+                              matrix_block(local, edges, count + m, inner, 1)));
+    matrix_multiply("TN", -1, matrix_block(local, edges, 0, inner, edges), left_inner, 1,
+                    matrix_rows(left, 0, edges));
+    matrix_assign(handover->system, matrix_block(local, 0, 0, edges, edges));
+    matrix_assign(matrix_columns(handover->system, NEW_LIMIT, 2 * solutions),
+                  matrix_block(local, 0, count, edges, 2 * solutions));
     pool_free(pool);
+}
+
+static void condense_part(void *context, int part, int thread) {
+    const Estimator *estimator = context;
+    const int triangles = estimator->rich->mesh->triangles;
+    for (int t = part_start(part, triangles); t < part_start(part + 1, triangles); t++)
+        condense_triangle(estimator, t, thread);
 }
 
 static void charge(Complex piece, int triangle, int solution, Matrix size, Matrix imaginary) {
@@ -132,27 +122,47 @@ static void charge(Complex piece, int triangle, int solution, Matrix size, Matri
     matrix_increase(imaginary, triangle, solution, fabs(cimag(piece)));
 }
 
-static void add_edge(const Estimator *estimator, int edge, const Complex *factor, Matrix size,
-                     Matrix imaginary) {
-    const Space *rich = estimator->rich;
-    const Matrix matrix = matrix_rows(estimator->edge_matrix, FIELD_LIMIT * edge, FIELD_LIMIT),
-                 right = matrix_rows(estimator->edge_right, FIELD_LIMIT * edge, FIELD_LIMIT),
-                 left = matrix_rows(estimator->edge_left, FIELD_LIMIT * edge, FIELD_LIMIT);
+/* An edge's matrix, right residuals and left residuals, from the triangles beside it. */
+static void gather_edge(const Estimator *estimator, int edge, Matrix system) {
+    const int *beside = estimator->rich->topology.edge[edge].triangle;
+    matrix_scale(system, 0);
+    for (int k = 0; k < 2 && beside[k] >= 0; k++) {
+        const Handover *own = &estimator->handover[beside[k]];
+        for (int i = 0; i < own->count; i++) {
+            if (own->row[i] / FIELD_LIMIT != edge)
+                continue;
+            for (int j = 0; j < own->count; j++)
+                if (own->row[j] / FIELD_LIMIT == edge)
+                    matrix_increase(system, own->row[i] % FIELD_LIMIT, own->row[j] % FIELD_LIMIT,
+                                    matrix_get(own->system, i, j));
+            for (int m = FIELD_LIMIT; m < system.columns; m++)
+                matrix_increase(system, own->row[i] % FIELD_LIMIT, m,
+                                matrix_get(own->system, i, m - FIELD_LIMIT + NEW_LIMIT));
+        }
+    }
     for (int f = 0; f < FIELD_LIMIT; f++)
-        if (matrix_get(matrix, f, f) == 0) /* an absent or fixed field */
-            matrix_set(matrix, f, f, 1);
-    matrix_solve(matrix, right);
-    const int *beside = rich->topology.edge[edge].triangle;
+        if (matrix_get(system, f, f) == 0) /* an absent or fixed field */
+            matrix_set(system, f, f, 1);
+}
+
+static void add_edge(const Estimator *estimator, int edge, Matrix system, const Complex *factor,
+                     Matrix size, Matrix imaginary) {
+    const Space *rich = estimator->rich;
+    const int *beside = rich->topology.edge[edge].triangle, solutions = size.columns;
+    gather_edge(estimator, edge, system);
+    kernel_sweep(matrix_columns(system, 0, FIELD_LIMIT + solutions), 0, false);
     bool limits[2];
     for (int k = 0; k < 2; k++)
         limits[k] = beside[k] >= 0 && rich->element[beside[k]].order == rich->edge_order[edge];
-    for (int m = 0; m < right.columns; m++)
+    for (int m = 0; m < solutions; m++) {
+        Complex piece = 0;
+        for (int f = 0; f < FIELD_LIMIT; f++)
+            piece += matrix_get(system, f, FIELD_LIMIT + m) *
+                     matrix_get(system, f, FIELD_LIMIT + solutions + m);
         for (int k = 0; k < 2; k++)
             if (limits[k])
-                charge(factor[m] *
-                           matrix_dot(matrix_columns(left, m, 1), matrix_columns(right, m, 1)) /
-                           (limits[0] + limits[1]),
-                       beside[k], m, size, imaginary);
+                charge(factor[m] * piece / (limits[0] + limits[1]), beside[k], m, size, imaginary);
+    }
 }
 
 void estimate_errors(const Residuals *residuals, const Complex *turn, Matrix size,
@@ -160,30 +170,34 @@ void estimate_errors(const Residuals *residuals, const Complex *turn, Matrix siz
     Pool *pool = pool_new(NULL);
     const Space *space = residuals->space, *rich = space_new(pool, space->mesh, space->layout, 1);
     const Width width = residuals->right.width;
-    const int solutions = residuals->right.columns, rows = FIELD_LIMIT * rich->topology.edges;
+    const int solutions = residuals->right.columns, triangles = space->mesh->triangles;
     Estimator estimator = {
         .given = residuals,
         .rich = rich,
-        .assembler = assembler_new(pool, rich, width),
+        .assembler = assemblers_new(pool, rich, width),
         .right = space_transfer(pool, space, residuals->right, rich),
         .symmetric = residuals->left.data == residuals->right.data,
-        .divisor = NEW(pool, Complex, solutions),
-        .inner_pieces = matrix_new(pool, width, space->mesh->triangles, solutions),
-        .edge_matrix = matrix_new(pool, width, rows, FIELD_LIMIT),
-        .edge_right = matrix_new(pool, width, rows, solutions),
-        .edge_left = matrix_new(pool, width, rows, solutions),
+        .divisor = matrix_new(pool, width, solutions, triangles),
+        .inner_pieces = matrix_new(pool, width, solutions, triangles),
+        .handover = NEW(pool, Handover, triangles),
     };
     estimator.left =
         estimator.symmetric ? estimator.right : space_transfer(pool, space, residuals->left, rich);
-    for (int t = 0; t < space->mesh->triangles; t++)
-        add_triangle(&estimator, t);
+    for (int t = 0; t < triangles; t++)
+        estimator.handover[t].system =
+            matrix_raw(pool, width, 3 * space->layout.fields, NEW_LIMIT + 2 * solutions);
+    parallel_for(PARTS, residuals->term[0].shared, condense_part, &estimator);
     Complex *factor = NEW(pool, Complex, solutions);
     for (int m = 0; m < solutions; m++) {
-        factor[m] = turn[m] / estimator.divisor[m];
-        for (int t = 0; t < space->mesh->triangles; t++)
-            charge(factor[m] * matrix_get(estimator.inner_pieces, t, m), t, m, size, imaginary);
+        Complex divisor = 0;
+        for (int t = 0; t < triangles; t++)
+            divisor += matrix_get(estimator.divisor, m, t);
+        factor[m] = turn[m] / divisor;
+        for (int t = 0; t < triangles; t++)
+            charge(factor[m] * matrix_get(estimator.inner_pieces, m, t), t, m, size, imaginary);
     }
+    const Matrix system = matrix_new(pool, width, FIELD_LIMIT, FIELD_LIMIT + 2 * solutions);
     for (int e = 0; e < rich->topology.edges; e++)
-        add_edge(&estimator, e, factor, size, imaginary);
+        add_edge(&estimator, e, system, factor, size, imaginary);
     pool_free(pool);
 }

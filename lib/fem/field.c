@@ -1,10 +1,6 @@
 #include "fem/field.h"
 
-void lattice_points(int degree, Point *points) {
-    for (int j = 0; j <= degree; j++)
-        for (int i = 0; i + j <= degree; i++)
-            *points++ = (Point){(double)i / degree, (double)j / degree};
-}
+#include "base/parallel.h"
 
 /* The Lagrange polynomials of the lattice at a point: products of one falling factorial in each
  * barycentric coordinate. */
@@ -21,33 +17,40 @@ static void lagrange(int degree, Point point, double *weights) {
             *weights++ = falling[0][degree - i - j] * falling[1][i] * falling[2][j];
 }
 
+typedef struct {
+    atomic_bool ready;
+    Matrix matrix;
+} Tabulation;
+
 /* Lattice points by the points of a rule. */
 static Matrix interpolation(int degree, int rule_size) {
-    static Matrix tables[DEGREE_LIMIT + 1][RULE_LIMIT + 1];
-    Matrix *table = &tables[degree][rule_size];
-    if (!table->data) {
+    static Tabulation tables[DEGREE_LIMIT + 1][RULE_LIMIT + 1];
+    Tabulation *table = &tables[degree][rule_size];
+    if (once_begin(&table->ready)) {
         const Rule *rule = triangle_rule(rule_size);
-        *table = matrix_new(reference_pool(), REAL, lattice_size(degree), rule->count);
+        table->matrix = matrix_new(reference_pool(), REAL, lattice_size(degree), rule->count);
         for (int q = 0; q < rule->count; q++)
-            lagrange(degree, rule->point[q], matrix_entry(*table, 0, q));
+            lagrange(degree, rule->point[q], matrix_entry(table->matrix, 0, q));
+        once_end(&table->ready);
     }
-    return *table;
+    return table->matrix;
 }
 
 /* The same shape: the least-squares polynomial of values at the points of a rule. */
 static Matrix projection(int degree, int rule_size) {
-    static Matrix tables[DEGREE_LIMIT + 1][RULE_LIMIT + 1];
-    Matrix *table = &tables[degree][rule_size];
-    if (!table->data) {
+    static Tabulation tables[DEGREE_LIMIT + 1][RULE_LIMIT + 1];
+    Tabulation *table = &tables[degree][rule_size];
+    if (once_begin(&table->ready)) {
         Pool *scratch = pool_new(NULL);
-        *table = matrix_copy(reference_pool(), REAL, interpolation(degree, rule_size));
-        for (int q = 0; q < table->columns; q++)
-            matrix_scale(matrix_columns(*table, q, 1), triangle_rule(rule_size)->weight[q]);
-        matrix_solve(matrix_product(scratch, "NT", *table, interpolation(degree, rule_size)),
-                     *table);
+        table->matrix = matrix_copy(reference_pool(), REAL, interpolation(degree, rule_size));
+        for (int q = 0; q < table->matrix.columns; q++)
+            matrix_scale(matrix_columns(table->matrix, q, 1), triangle_rule(rule_size)->weight[q]);
+        matrix_solve(matrix_product(scratch, "NT", table->matrix, interpolation(degree, rule_size)),
+                     table->matrix);
         pool_free(scratch);
+        once_end(&table->ready);
     }
-    return *table;
+    return table->matrix;
 }
 
 Field field_new(Pool *pool, const Mesh *mesh, int quantities) {
@@ -73,6 +76,52 @@ static Matrix triangle_values(const Field *field, int triangle) {
                                          field->first[triangle + 1] - field->first[triangle]));
 }
 
+typedef struct {
+    const Space *space;
+    Matrix coefficients;
+    const Conversion *conversion;
+    Field field;
+} Sampler;
+
+/* Where a polynomial is exact, it is sampled on its lattice at once. */
+static void sample_triangle(const Sampler *sampler, int t) {
+    Pool *scratch = pool_new(NULL);
+    const Conversion *conversion = sampler->conversion;
+    const Field *field = &sampler->field;
+    const int order = sampler->space->element[t].order, degree = field->mesh->triangle[t].order;
+    const bool exact = degree == order;
+    const Basis *basis = (exact ? basis_on_lattice : basis_of)(SCALAR, order);
+    const Chart chart = chart_of(field->mesh, &field->mesh->triangle[t]);
+    const Matrix values =
+        exact ? matrix_columns(field->values, field->first[t], basis->rule->count)
+              : matrix_raw(scratch, COMPLEX, field->values.rows, basis->rule->count);
+    Matrix jets[JETS];
+    element_jets(scratch, sampler->space, t, exact ? basis_on_lattice : basis_of,
+                 sampler->coefficients, jets);
+    Site site = site_at(field->mesh, t, &chart, basis->rule->point[0]);
+    for (int q = 0; q < basis->rule->count; q++) {
+        site_move(&site, field->mesh, &chart, basis->rule->point[q]);
+        for (int m = 0; m < sampler->coefficients.columns; m++) {
+            Complex in_plane[JETS];
+            jets_in_plane(&sampler->space->layout, &site, jets, m, q, in_plane);
+            conversion->convert(conversion->context, &site, m, in_plane,
+                                (Complex *)matrix_entry(values, m * conversion->quantities, q));
+        }
+    }
+    if (!exact)
+        matrix_multiply("NT", 1, matrix_as_real(values), projection(degree, order + 3), 0,
+                        triangle_values(field, t));
+    pool_free(scratch);
+}
+
+static void sample_part(void *context, int part, int thread) {
+    const Sampler *sampler = context;
+    const int triangles = sampler->field.mesh->triangles;
+    (void)thread;
+    for (int t = part_start(part, triangles); t < part_start(part + 1, triangles); t++)
+        sample_triangle(sampler, t);
+}
+
 Field field_from_solutions(Pool *pool, const Space *space, Matrix coefficients,
                            const Conversion *conversion) {
     Mesh *mesh = mesh_copy(pool, space->mesh);
@@ -81,30 +130,10 @@ Field field_from_solutions(Pool *pool, const Space *space, Matrix coefficients,
         if (chart_of(mesh, triangle).curved ||
             (conversion->varies && conversion->varies(conversion->context, triangle->region)))
             triangle->order += 2;
-    const Field field = field_new(pool, mesh, conversion->quantities * coefficients.columns);
-    for (int t = 0; t < mesh->triangles && coefficients.columns; t++) {
-        Pool *scratch = pool_new(NULL);
-        const int order = space->element[t].order;
-        const Rule *rule = basis_of(SCALAR, order)->rule;
-        const Chart chart = chart_of(mesh, &mesh->triangle[t]);
-        const Matrix values = matrix_new(scratch, COMPLEX, field.values.rows, rule->count);
-        Matrix jets[JETS];
-        element_jets(scratch, space, t, coefficients, jets);
-        for (int q = 0; q < rule->count; q++) {
-            const Site site = site_at(mesh, t, &chart, rule->point[q]);
-            for (int m = 0; m < coefficients.columns; m++) {
-                Complex in_plane[JETS];
-                jets_in_plane(&space->layout, &site, jets, m, q, in_plane);
-                conversion->convert(conversion->context, &site, m, in_plane,
-                                    (Complex *)matrix_entry(values, m * conversion->quantities, q));
-            }
-        }
-        matrix_multiply("NT", 1, matrix_as_real(values),
-                        projection(mesh->triangle[t].order, order + 3), 0,
-                        triangle_values(&field, t));
-        pool_free(scratch);
-    }
-    return field;
+    Sampler sampler = {space, coefficients, conversion,
+                       field_new(pool, mesh, conversion->quantities * coefficients.columns)};
+    parallel_for(coefficients.columns ? PARTS : 0, conversion->shared, sample_part, &sampler);
+    return sampler.field;
 }
 
 void field_evaluate(const Field *field, int triangle, const Point *reference, Matrix values) {
@@ -133,19 +162,24 @@ int field_probe(const Field *field, const Locator *locator, Point point, Complex
 }
 
 Tour tour_start(Pool *pool, const Field *field) {
+    return tour_between(pool, field, 0, field->mesh->triangles);
+}
+
+Tour tour_between(Pool *pool, const Field *field, int first, int end) {
     int degree = 1;
-    for (int t = 0; t < field->mesh->triangles; t++)
+    for (int t = first; t < end; t++)
         degree = larger(degree, field->mesh->triangle[t].order);
     return (Tour){.field = field,
-                  .triangle = -1,
+                  .triangle = first - 1,
+                  .end = end,
                   .buffer =
-                      matrix_new(pool, COMPLEX, field->values.rows, (degree + 1) * (degree + 1))};
+                      matrix_raw(pool, COMPLEX, field->values.rows, (degree + 1) * (degree + 1))};
 }
 
 bool tour_next(Tour *tour) {
     const Mesh *mesh = tour->field->mesh;
     if (!tour->rule || ++tour->point == tour->rule->count) {
-        if (++tour->triangle == mesh->triangles)
+        if (++tour->triangle == tour->end)
             return false;
         const int degree = mesh->triangle[tour->triangle].order;
         tour->rule = triangle_rule(degree + 1);
@@ -155,7 +189,10 @@ bool tour_next(Tour *tour) {
                         interpolation(degree, degree + 1), 0,
                         matrix_as_real(matrix_columns(tour->buffer, 0, tour->rule->count)));
     }
-    tour->site = site_at(mesh, tour->triangle, &tour->chart, tour->rule->point[tour->point]);
+    if (tour->point == 0)
+        tour->site = site_at(mesh, tour->triangle, &tour->chart, tour->rule->point[0]);
+    else
+        site_move(&tour->site, mesh, &tour->chart, tour->rule->point[tour->point]);
     tour->weight = tour->rule->weight[tour->point];
     tour->values = (const Complex *)matrix_entry(tour->buffer, 0, tour->point);
     return true;

@@ -18,13 +18,6 @@ typedef struct {
     Matrix values;    /* complex: quantities by points */
 } Field;
 
-static inline int lattice_size(int degree) {
-    return (degree + 1) * (degree + 2) / 2;
-}
-
-/* The points (i, j) / degree, with i running fastest. */
-void lattice_points(int degree, Point *points);
-
 Field field_new(Pool *pool, const Mesh *mesh, int quantities);
 
 /* The place of each of the field's points. */
@@ -37,6 +30,7 @@ typedef struct {
                     Complex *values);
     bool (*varies)(const void *context, int region); /* as in a Form */
     const void *context;
+    bool shared; /* as in a Form */
 } Conversion;
 
 /* Exact on a straight triangle in a uniform medium; elsewhere the nearest polynomial of two degrees
@@ -55,7 +49,7 @@ int field_probe(const Field *field, const Locator *locator, Point point, Complex
  * tour.values */
 typedef struct {
     const Field *field;
-    int triangle, point;
+    int triangle, end, point;
     const Rule *rule;
     Chart chart;
     Matrix buffer;
@@ -65,6 +59,7 @@ typedef struct {
 } Tour;
 
 Tour tour_start(Pool *pool, const Field *field);
+Tour tour_between(Pool *pool, const Field *field, int first_triangle, int end);
 bool tour_next(Tour *tour);
 
 #endif

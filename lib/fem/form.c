@@ -1,5 +1,6 @@
 #include "fem/form.h"
 
+#include "base/parallel.h"
 #include "linalg/kernels.h"
 
 #include <string.h>
@@ -188,62 +189,24 @@ Matrix assemble(Assembler *assembler, const Form *form, int triangle) {
     return matrix;
 }
 
-struct Product {
-    const Space *space;
-    Matrix *matrix;
-    Slot **trial;
-};
-
-Product *product_new(Pool *pool, const Space *space, Width width, const Form *form,
-                     int trial_fields) {
-    Pool *scratch = pool_new(NULL);
-    Assembler *assembler = assembler_new(scratch, space, width);
-    Product *product = NEW(pool, Product, 1);
-    *product = (Product){space, NEW(pool, Matrix, space->mesh->triangles),
-                         NEW(pool, Slot *, space->mesh->triangles)};
-    for (int t = 0; t < space->mesh->triangles; t++) {
-        const Element *element = &space->element[t];
-        const Matrix whole = assemble(assembler, form, t);
-        int kept = 0;
-        product->trial[t] = NEW(pool, Slot, element->count);
-        for (int j = 0; j < element->count; j++)
-            if (element->slot[j].field < trial_fields) {
-                if (kept < j)
-                    matrix_assign(matrix_columns(whole, kept, 1), matrix_columns(whole, j, 1));
-                product->trial[t][kept++] = element->slot[j];
-            }
-        product->matrix[t] = matrix_copy(pool, width, matrix_columns(whole, 0, kept));
-    }
-    pool_free(scratch);
-    return product;
+Assembler **assemblers_new(Pool *pool, const Space *space, Width width) {
+    Assembler **assembler = NEW(pool, Assembler *, parallel_threads());
+    for (int thread = 0; thread < parallel_threads(); thread++)
+        assembler[thread] = assembler_new(pool, space, width);
+    return assembler;
 }
 
-void product_add(const Product *product, Complex factor, Matrix in, Matrix out) {
-    Pool *scratch = pool_new(NULL);
-    Complex *gathered = NEW(scratch, Complex, ELEMENT_LIMIT * in.columns),
-            *result = NEW(scratch, Complex, ELEMENT_LIMIT * in.columns);
-    for (int t = 0; t < product->space->mesh->triangles; t++) {
-        const Matrix matrix = product->matrix[t],
-                     local = matrix_over(gathered, in.width, matrix.columns, in.columns),
-                     image = matrix_over(result, in.width, matrix.rows, in.columns);
-        slots_gather(product->trial[t], matrix.columns, in, local);
-        matrix_multiply("NN", factor, matrix, local, 0, image);
-        slots_scatter(product->space->element[t].slot, matrix.rows, image, out);
-    }
-    pool_free(scratch);
-}
-
-void element_jets(Pool *pool, const Space *space, int triangle, Matrix coefficients,
-                  Matrix jets[JETS]) {
+void element_jets(Pool *pool, const Space *space, int triangle,
+                  const Basis *(*tabulated)(Family, int), Matrix coefficients, Matrix jets[JETS]) {
     const Element *element = &space->element[triangle];
     for (int f = 0; f < space->layout.fields; f++) {
-        const Basis *basis = basis_of(space->layout.family[f], element->order);
+        const Basis *basis = tabulated(space->layout.family[f], element->order);
         const Matrix local = matrix_new(pool, COMPLEX, coefficients.columns, basis->count);
         for (const Slot *slot = element->slot; slot < element->slot + element->count; slot++)
             for (int m = 0; slot->field == f && m < coefficients.columns; m++)
                 matrix_set(local, m, slot->function, matrix_get(coefficients, slot->unknown, m));
         for (int j = 0; j < JET; j++) {
-            jets[JET * f + j] = matrix_new(pool, COMPLEX, local.rows, basis->rule->count);
+            jets[JET * f + j] = matrix_raw(pool, COMPLEX, local.rows, basis->rule->count);
             matrix_multiply("NT", 1, matrix_as_real(local), basis->jet[j], 0,
                             matrix_as_real(jets[JET * f + j]));
         }

@@ -19,6 +19,7 @@ typedef struct {
     /* Whether they vary within a region; NULL for never. */
     bool (*varies)(const void *context, int region);
     const void *context;
+    bool shared; /* several threads may call the kernel at once */
 } Form;
 
 typedef struct Assembler Assembler;
@@ -28,20 +29,13 @@ Assembler *assembler_new(Pool *pool, const Space *space, Width width);
 /* The form's matrix on one triangle, in the order of its slots. It lasts until the next call. */
 Matrix assemble(Assembler *assembler, const Form *form, int triangle);
 
-/* A form's matrix, kept as the matrices of its triangles. */
-typedef struct Product Product;
+/* One for each thread. */
+Assembler **assemblers_new(Pool *pool, const Space *space, Width width);
 
-/* Only the first `trial_fields` fields may enter as trial functions. */
-Product *product_new(Pool *pool, const Space *space, Width width, const Form *form,
-                     int trial_fields);
-
-/* out += factor * matrix * in */
-void product_add(const Product *product, Complex factor, Matrix in, Matrix out);
-
-/* The jets of a triangle's fields at the points of its basis's rule, in reference coordinates: for
- * each of the JETS a complex matrix of solutions by points. */
-void element_jets(Pool *pool, const Space *space, int triangle, Matrix coefficients,
-                  Matrix jets[JETS]);
+/* The jets of a triangle's fields at the points of basis_of or basis_on_lattice, in reference
+ * coordinates: for each of the JETS a complex matrix of solutions by points. */
+void element_jets(Pool *pool, const Space *space, int triangle,
+                  const Basis *(*tabulated)(Family, int), Matrix coefficients, Matrix jets[JETS]);
 
 /* One solution's jets at one of those points, in the scaled plane. */
 void jets_in_plane(const Layout *layout, const Site *site, const Matrix jets[JETS], int solution,

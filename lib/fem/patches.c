@@ -129,3 +129,32 @@ Patch *patches_of(Pool *pool, const Space *space, int *count) {
     *count = merger.count;
     return merger.patch;
 }
+
+Schedule patches_schedule(Pool *pool, Patch *patch, int count) {
+    enum { TASKS = 24 };
+    Pool *scratch = pool_new(NULL);
+    double *work = NEW(scratch, double, count), total = 0;
+    int *wave = NEW(scratch, int, count);
+    Schedule schedule = {.waves = 1};
+    for (int p = 0; p < count; p++) {
+        work[p] = (double)patch[p].count * (patch[p].count - patch[p].outer + 8);
+        total += work[p];
+        for (int k = 0; k < 2 && patch[p].child[0] >= 0; k++)
+            work[p] += work[patch[p].child[k]];
+    }
+    for (int p = 0; p < count; p++) {
+        patch[p].head = !patch[p].merged;
+        for (int k = 0; k < 2 && patch[p].child[0] >= 0 && work[p] > total / TASKS; k++) {
+            patch[patch[p].child[k]].head = true;
+            wave[p] = larger(wave[p], wave[patch[p].child[k]] + 1);
+        }
+        schedule.waves = larger(schedule.waves, wave[p] + 1);
+    }
+    schedule.wave_start = NEW(pool, int, schedule.waves + 1);
+    for (int w = 0, tasks = 0; w < schedule.waves; schedule.wave_start[++w] = tasks)
+        for (int p = count - 1; p >= 0; p--)
+            if (patch[p].head && wave[p] == w)
+                APPEND(pool, schedule.head, tasks, p);
+    pool_free(scratch);
+    return schedule;
+}

@@ -12,9 +12,18 @@ typedef struct {
     int child[2];  /* -1 for a triangle */
     int *place[2]; /* of each child's outer slots among these */
     bool merged;   /* into a later patch */
+    bool head;     /* of a task, which has all beneath it down to other heads */
 } Patch;
 
 /* The triangles come first, and children before their parents. */
 Patch *patches_of(Pool *pool, const Space *space, int *count);
+
+/* The patches in tasks, and the tasks in waves, each of which needs only the waves before it. */
+typedef struct {
+    int waves, *wave_start;
+    int *head;
+} Schedule;
+
+Schedule patches_schedule(Pool *pool, Patch *patch, int count);
 
 #endif

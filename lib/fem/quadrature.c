@@ -1,5 +1,7 @@
 #include "fem/quadrature.h"
 
+#include "base/parallel.h"
+
 #include <gsl/gsl_integration.h>
 
 Pool *reference_pool(void) {
@@ -28,8 +30,11 @@ static Rule jacobi_rule(int size, double power) {
 
 const Rule *interval_rule(int size) {
     static Rule rules[RULE_LIMIT + 1];
-    if (!rules[size].count)
+    static atomic_bool ready[RULE_LIMIT + 1];
+    if (once_begin(&ready[size])) {
         rules[size] = jacobi_rule(size, 0);
+        once_end(&ready[size]);
+    }
     return &rules[size];
 }
 
@@ -37,7 +42,8 @@ const Rule *interval_rule(int size) {
 const Rule *triangle_rule(int size) {
     static Rule rules[RULE_LIMIT + 1];
     Rule *rule = &rules[size];
-    if (rule->count)
+    static atomic_bool ready[RULE_LIMIT + 1];
+    if (!once_begin(&ready[size]))
         return rule;
     const Rule across = *interval_rule(size), up = jacobi_rule(size, 1);
     *rule = new_rule(size * size);
@@ -47,5 +53,12 @@ const Rule *triangle_rule(int size) {
                 (Point){across.point[i].x * (1 - up.point[j].x), up.point[j].x};
             rule->weight[j * size + i] = across.weight[i] * up.weight[j];
         }
+    once_end(&ready[size]);
     return rule;
+}
+
+void lattice_points(int degree, Point *points) {
+    for (int j = 0; j <= degree; j++)
+        for (int i = 0; i + j <= degree; i++)
+            *points++ = (Point){(double)i / degree, (double)j / degree};
 }

@@ -19,7 +19,14 @@ const Rule *triangle_rule(int size);
 /* `size` points x in (0, 1), exact to the same degree. */
 const Rule *interval_rule(int size);
 
-/* Owns the tables that are made once and kept. */
+static inline int lattice_size(int degree) {
+    return (degree + 1) * (degree + 2) / 2;
+}
+
+/* The points (i, j) / degree, with i running fastest. */
+void lattice_points(int degree, Point *points);
+
+/* Owns the tables that are made once and kept; use it only after once_begin. */
 Pool *reference_pool(void);
 
 #endif

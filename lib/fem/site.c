@@ -24,7 +24,19 @@ Site site_at(const Mesh *mesh, int triangle, const Chart *chart, Point reference
         .inverse = {{mapped.along[1].y * across[0], -mapped.along[0].y * across[0]},
                     {-mapped.along[1].x * across[1], mapped.along[0].x * across[1]}},
         .absorbing = turned[0] || turned[1],
+        .turned = turned[0],
     };
+}
+
+void site_move(Site *site, const Mesh *mesh, const Chart *chart, Point reference) {
+    if (chart->curved) {
+        *site = site_at(mesh, site->triangle, chart, reference);
+        return;
+    }
+    const Point point = chart_map(chart, reference).point;
+    site->x = site->turned ? site->x + (1 - I) * (point.x - site->point.x) : point.x;
+    site->reference = reference;
+    site->point = point;
 }
 
 bool mesh_has_absorber(const Mesh *mesh) {

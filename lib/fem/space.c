@@ -167,22 +167,24 @@ void slots_gather(const Slot *slot, int count, Matrix all, Matrix local) {
     }
 }
 
-void slots_take(const Slot *slot, int count, Matrix all, Matrix local) {
-    slots_gather(slot, count, all, local);
-    for (int j = 0; j < all.columns; j++)
-        for (int i = 0; i < count; i++)
-            matrix_set(all, slot[i].unknown, j, 0);
-}
-
-void slots_scatter(const Slot *slot, int count, Matrix local, Matrix all) {
+static inline void place(bool add, const Slot *slot, int count, Matrix local, Matrix all) {
     for (int j = 0; j < all.columns; j++) {
         const double *from = matrix_entry(local, 0, j);
         double *to = matrix_entry(all, 0, j);
         if (all.width == REAL)
             for (int i = 0; i < count; i++)
-                to[slot[i].unknown] += from[i];
+                to[slot[i].unknown] = add ? to[slot[i].unknown] + from[i] : from[i];
         else
             for (int i = 0; i < count; i++)
-                ((Complex *)to)[slot[i].unknown] += ((const Complex *)from)[i];
+                ((Complex *)to)[slot[i].unknown] =
+                    (add ? ((Complex *)to)[slot[i].unknown] : 0) + ((const Complex *)from)[i];
     }
+}
+
+void slots_put(const Slot *slot, int count, Matrix local, Matrix all) {
+    place(false, slot, count, local, all);
+}
+
+void slots_scatter(const Slot *slot, int count, Matrix local, Matrix all) {
+    place(true, slot, count, local, all);
 }

@@ -55,7 +55,7 @@ Matrix space_transfer(Pool *pool, const Space *from, Matrix coefficients, const 
 
 /* Between the rows of a matrix over all unknowns and those of one over some slots. */
 void slots_gather(const Slot *slot, int count, Matrix all, Matrix local);
-void slots_take(const Slot *slot, int count, Matrix all, Matrix local); /* and leaves zeros */
-void slots_scatter(const Slot *slot, int count, Matrix local, Matrix all);
+void slots_put(const Slot *slot, int count, Matrix local, Matrix all);
+void slots_scatter(const Slot *slot, int count, Matrix local, Matrix all); /* adds */
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef WG_FEM_SYSTEM_H
 #define WG_FEM_SYSTEM_H
 
-#include "fem/form.h"
+#include "fem/product.h"
 
 typedef struct System System;
 
@@ -15,5 +15,9 @@ bool system_factorize(System *system, const Form *form, int *negatives, Status *
 
 /* Solves in place, for each column. */
 bool system_solve(System *system, Matrix vectors, Status *status);
+
+/* Solves with the product times `in` as the right side. */
+bool system_solve_product(System *system, const Product *product, Matrix in, Matrix out,
+                          Status *status);
 
 #endif

@@ -11,7 +11,7 @@
 #define VECTORISED
 #endif
 
-enum { KERNEL_LIMIT = 1024 };
+enum { KERNEL_LIMIT = 1536 };
 
 /* c += alpha a b, or with the transpose of a. */
 void kernel_multiply(bool transposed, Complex alpha, const Matrix *a, const Matrix *b,

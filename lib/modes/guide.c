@@ -143,6 +143,13 @@ bool guide_varies(const void *guide, int region) {
     return own->medium[region].varies || own->section->bend.curvature != 0;
 }
 
+bool guide_is_shareable(const Guide *guide) {
+    for (int r = 0; r < guide->regions; r++)
+        if (guide->medium[r].varies)
+            return false;
+    return true;
+}
+
 double guide_highest(const Guide *guide, int region, Point point) {
     return tensor_highest(guide_permittivity(guide, region, point)) *
            square(creal(guide_metric(guide, point.x)));

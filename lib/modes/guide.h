@@ -63,6 +63,9 @@ static inline Complex guide_metric(const Guide *guide, Complex x) {
 /* Whether the coefficients vary within a region; `guide` points to a Guide. */
 bool guide_varies(const void *guide, int region);
 
+/* Whether several threads may ask for its media at once: graded and biased ones keep state. */
+bool guide_is_shareable(const Guide *guide);
+
 /* The highest permittivity that a wave along z sees at a point, with the bend's factor. */
 double guide_highest(const Guide *guide, int region, Point point);
 

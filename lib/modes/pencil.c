@@ -70,11 +70,11 @@ static bool mass_varies(const void *context, int region) {
 }
 
 Form terms_form(const Terms *terms) {
-    return (Form){terms_kernel, terms_vary, terms};
+    return (Form){terms_kernel, terms_vary, terms, guide_is_shareable(terms->guide)};
 }
 
 Form terms_mass(const Terms *terms) {
-    return (Form){mass_kernel, mass_varies, terms};
+    return (Form){mass_kernel, mass_varies, terms, true};
 }
 
 static bool fixed_at_border(const void *formulation, const Mesh *mesh, const Edge *edge,
@@ -160,11 +160,9 @@ bool pencil_shift(Pencil *pencil, Complex shift, int *above, Status *status) {
 static bool apply(void *context, Matrix in, Matrix out, Status *status) {
     Pencil *pencil = context;
     const int size = pencil->space->unknowns;
+    if (!pencil->quadratic)
+        return system_solve_product(pencil->system, pencil->mass, in, out, status);
     matrix_scale(out, 0);
-    if (!pencil->quadratic) {
-        product_add(pencil->mass, 1, in, out);
-        return system_solve(pencil->system, out, status);
-    }
     const Complex root = csqrt(pencil->shift);
     const Matrix x = matrix_rows(in, 0, size), first = matrix_rows(out, 0, size),
                  second = matrix_rows(out, size, size);
@@ -332,7 +330,8 @@ Field pencil_fields(Pool *pool, const Pencil *pencil, Eigenpairs pairs, bool lef
         index[m] = csqrt(pairs.item[m].value);
     const Sampling sampling = {left ? adjoint_guide(*pencil->guide) : *pencil->guide,
                                pencil->formulation, index};
-    const Conversion conversion = {COMPONENTS, convert, guide_varies, &sampling};
+    const Conversion conversion = {COMPONENTS, convert, guide_varies, &sampling,
+                                   guide_is_shareable(pencil->guide)};
     const Field field = field_from_solutions(
         pool, pencil->space, eigenpairs_matrix(scratch, pairs, COMPLEX, left), &conversion);
     pool_free(scratch);
@@ -351,8 +350,8 @@ double pencil_divergence(const Pencil *pencil, const Eigenpair *pair) {
         return NAN;
     Pool *pool = pool_new(NULL);
     const Sampling sampling = {*pencil->guide, pencil->formulation, &(Complex){csqrt(pair->value)}};
-    const Field field = field_from_solutions(pool, pencil->space, pair->right,
-                                             &(Conversion){4, differentiate, NULL, &sampling});
+    const Field field = field_from_solutions(
+        pool, pencil->space, pair->right, &(Conversion){4, differentiate, NULL, &sampling, true});
     double sum[2] = {0, 0};
     for (Tour tour = tour_start(pool, &field); tour_next(&tour);)
         for (int k = 0; k < 4; k++)

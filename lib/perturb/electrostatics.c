@@ -155,7 +155,7 @@ static bool solve_on(Pool *pool, const Guide *guide, const Mesh *mesh, int extra
             return FAIL(status,
                         "the electrode '%s' lies outside the window, or on no edge of the mesh",
                         section->conductors.names.item[k]);
-    const Form form = {laplace, is_graded, guide};
+    const Form form = {laplace, is_graded, guide, false};
     const Product *stiffness = product_new(pool, all, REAL, &form, 1);
     System *system = system_new(pool, unfixed, REAL, true);
     product_add(stiffness, -1, potential, charge);
@@ -167,9 +167,9 @@ static bool solve_on(Pool *pool, const Guide *guide, const Mesh *mesh, int extra
     product_add(stiffness, PERMITTIVITY_OF_VACUUM, potential, charge);
     result->capacitance = matrix_product(pool, "TN", potential, charge);
     if (!extra)
-        result->unit =
-            field_from_solutions(pool, all, potential,
-                                 &(Conversion){STATIC_QUANTITIES, potential_and_field, NULL, NULL});
+        result->unit = field_from_solutions(
+            pool, all, potential,
+            &(Conversion){STATIC_QUANTITIES, potential_and_field, NULL, NULL, true});
     return true;
 }
 

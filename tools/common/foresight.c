@@ -1,5 +1,6 @@
 #include "common/foresight.h"
 
+#include "base/parallel.h"
 #include "common/crew.h"
 #include "common/parcel.h"
 #include "record/netcdf_codec.h"
@@ -224,8 +225,10 @@ void foresight_add(Foresight *foresight, const Record *record) {
     task->readable = guide != NULL;
     if (guide)
         task->problem = problem_of(guide, &task->request);
-    if (foresight->first->next) /* a lone record is solved at home */
-        hand_out(foresight);
+    if (!foresight->first->next) /* a lone record is solved at home, on threads */
+        return;
+    parallel_set_threads(1);
+    hand_out(foresight);
 }
 
 void foresight_retire(Foresight *foresight) {
