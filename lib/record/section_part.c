@@ -69,6 +69,19 @@ void record_put_section(Record *record, const Section *section, const Mesh *mesh
     record_put_mesh(record, FILTER_MESH, "", mesh);
 }
 
+/* To single precision, in which another program may have saved it. */
+static bool agrees(double value, double stored) {
+    return value == stored || fabs(value - stored) < 1e-6 * fabs(value);
+}
+
+static bool agrees_with_source(const Record *record, const Section *section, Values stored) {
+    const Values own = section->parameters;
+    bool same = agrees(section->wavelength, record_number(record, "wavelength"));
+    for (int i = 0; i < own.names.count; i++)
+        same &= agrees(own.value[i], values_get(stored, own.names.item[i], NAN));
+    return same;
+}
+
 static Section *read_section(Pool *pool, const Record *record, Status *status) {
     Source *source = NEW(pool, Source, 1);
     *source = (Source){.pool = pool, .sealed = true};
@@ -99,10 +112,9 @@ static Section *read_section(Pool *pool, const Record *record, Status *status) {
         if (section_material_region(pool, section, materials.item[r], status) < 0)
             return NULL;
     if (section &&
-        (section->regions != regions.count ||
-         !(fabs(section->wavelength / record_number(record, "wavelength") - 1) < 1e-6))) {
-        status_set(status, "the record's wavelength or regions differ from those of its source; "
-                           "run wg-mesh again");
+        (section->regions != regions.count || !agrees_with_source(record, section, parameters))) {
+        status_set(status, "the record's wavelength, parameters or regions differ from those of "
+                           "its source; run wg-mesh again");
         return NULL;
     }
     return section;
