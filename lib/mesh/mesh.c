@@ -181,3 +181,19 @@ Point mesh_edge_point(const Mesh *mesh, const Edge *edge, double fraction, Point
         *tangent = point_between((Point){0, 0}, along, 1 / hypot(along.x, along.y));
     return point;
 }
+
+double mesh_half_space(const Mesh *mesh, int side, int *region) {
+    const double sign = side_sign(side);
+    double start = -INFINITY;
+    *region = -1;
+    for (int t = 0; t < mesh->triangles && *region < 0; t++)
+        for (int k = 0; k < 3; k++)
+            if (point_coordinate(mesh->node[mesh->triangle[t].node[k]], side / 2) ==
+                mesh->box.edge[side])
+                *region = mesh->triangle[t].region;
+    for (int t = 0; t < mesh->triangles; t++)
+        for (int k = 0; k < 3 && mesh->triangle[t].region != *region; k++)
+            start = fmax(start,
+                         sign * point_coordinate(mesh->node[mesh->triangle[t].node[k]], side / 2));
+    return sign * start;
+}

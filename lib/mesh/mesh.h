@@ -82,4 +82,7 @@ Side mesh_edge_side(const Mesh *mesh, const Edge *edge);
 /* The point at a fraction of an edge from its first node, and the unit tangent there. */
 Point mesh_edge_point(const Mesh *mesh, const Edge *edge, double fraction, Point *tangent);
 
+/* The coordinate from which one region fills the box out to a side: infinite if it fills all. */
+double mesh_half_space(const Mesh *mesh, int side, int *region);
+
 #endif

@@ -62,16 +62,8 @@ typedef struct {
 static Band find_band(Pool *pool, const Guide *guide, const Mesh *mesh, int side, double floor) {
     const double sign = side_sign(side), rim = mesh->box.edge[side],
                  *strength = corner_strengths(pool, guide, mesh);
-    Band band = {.region = -1, .start = -sign * INFINITY};
-    for (int t = 0; t < mesh->triangles && band.region < 0; t++)
-        for (int k = 0; k < 3; k++)
-            if (point_coordinate(mesh->node[mesh->triangle[t].node[k]], side / 2) == rim)
-                band.region = mesh->triangle[t].region;
-    for (int t = 0; t < mesh->triangles; t++)
-        for (int k = 0; k < 3 && mesh->triangle[t].region != band.region; k++)
-            band.start = sign * fmax(sign * band.start,
-                                     sign * point_coordinate(mesh->node[mesh->triangle[t].node[k]],
-                                                             side / 2));
+    Band band = {0};
+    band.start = mesh_half_space(mesh, side, &band.region);
     if (mesh->border[side] != BORDER_OPEN || !isfinite(band.start) || band.start == rim ||
         guide->medium[band.region].varies || guide->beside)
         return (Band){0};

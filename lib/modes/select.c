@@ -11,6 +11,8 @@ static const double CUTOFF_MARGIN = 5e-7;
  * index, or higher. */
 static const double SHORT_REACH_HEIGHT = 0.04;
 
+static const double TRAPPED_ERROR = 0.05;
+
 static int wanted_count(const Request *request) {
     return request->count ? request->count : !isnan(request->near);
 }
@@ -45,19 +47,10 @@ static void keep_wanted(const Request *request, Eigenpairs *pairs) {
     eigenpairs_sort(*pairs);
 }
 
-/* Estimates the surveyed pairs' errors, and drops the unwanted. */
-static bool assess(Solution *solution, Status *status) {
-    Stage *stage = &solution->stage;
-    for (int m = 0; m < stage->pairs.count; m++)
-        stage->pairs.item[m].error = 1e-7;
-    if (!follow_adjoints(stage->pool, stage->pencil, &solution->spectrum, stage->pairs, status))
-        return false;
-    stage->indicators =
-        estimate_modes(stage->pool, stage->pencil, stage->pairs, solution->spectrum.cutoff);
-    const Eigenpair *all = COPY(stage->pool, stage->pairs.item, stage->pairs.count);
-    keep_wanted(solution->request, &stage->pairs);
-    for (int m = 0, from = 0; m < stage->pairs.count; m++) {
-        while (all[from].right.data != stage->pairs.item[m].right.data)
+/* Gives the stage these of its pairs, which are in their present order. */
+static void keep_pairs(Stage *stage, Eigenpairs kept) {
+    for (int m = 0, from = 0; m < kept.count; m++) {
+        while (stage->pairs.item[from].right.data != kept.item[m].right.data)
             from++;
         if (from > m) {
             matrix_assign(matrix_columns(stage->indicators.index, m, 1),
@@ -66,17 +59,43 @@ static bool assess(Solution *solution, Status *status) {
                           matrix_columns(stage->indicators.loss, from, 1));
         }
     }
-    stage->indicators.index.columns = stage->indicators.loss.columns = stage->pairs.count;
-    return true;
+    stage->pairs = kept;
+    stage->indicators.index.columns = stage->indicators.loss.columns = kept.count;
+}
+
+/* A wave in a dense medium that is too short for the coarse cells around it is trapped by them, and
+ * looks confined. Its estimated error is of the size of the spectrum itself. */
+static bool is_trapped(const Solution *solution, const Eigenpair *pair) {
+    const Spectrum *spectrum = &solution->spectrum;
+    return creal(pair->value) < spectrum->cutoff &&
+           2 * sqrt(cabs(pair->value)) * pair->error >
+               TRAPPED_ERROR * (spectrum->highest - fmin(creal(pair->value), spectrum->cladding));
 }
 
 /* Returns how many it dropped. */
-static int drop_false_modes(Stage *stage) {
+static int drop_trapped(Solution *solution, Status *status) {
+    Stage *stage = &solution->stage;
+    const int found = stage->pairs.count;
+    Eigenpairs kept = {0};
+    for (int m = 0; m < found; m++)
+        if (!is_trapped(solution, &stage->pairs.item[m]))
+            APPEND(stage->pool, kept.item, kept.count, stage->pairs.item[m]);
+    keep_pairs(stage, kept);
+    if (kept.count < found)
+        status_trace(status, "rejected %d waves that the mesh had trapped", found - kept.count);
+    return found - kept.count;
+}
+
+/* Returns how many it dropped. */
+static int drop_divergent(Stage *stage, Status *status) {
     const int found = stage->pairs.count;
     stage->pairs.count = 0;
     for (int m = 0; m < found; m++)
         if (!(pencil_divergence(stage->pencil, &stage->pairs.item[m]) > 0.5))
             stage->pairs.item[stage->pairs.count++] = stage->pairs.item[m];
+    if (stage->pairs.count < found)
+        status_trace(status, "rejected %d spurious modes by their divergence",
+                     found - stage->pairs.count);
     return found - stage->pairs.count;
 }
 
@@ -88,13 +107,23 @@ static bool survey_stage(Solution *solution, Search search, Status *status) {
         if (!(counting ? survey_by_counting : survey_by_scanning)(
                 stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status))
             return false;
-        const int found = stage->pairs.count, dropped = drop_false_modes(stage);
-        solution->false_modes = dropped;
-        if (dropped)
-            status_trace(status, "rejected %d spurious modes by their divergence", dropped);
-        if (!dropped || stage->pairs.count >= wanted || found < search.count)
-            return assess(solution, status);
+        const int found = stage->pairs.count;
+        solution->false_modes = drop_divergent(stage, status);
+        for (int m = 0; m < stage->pairs.count; m++)
+            stage->pairs.item[m].error = 1e-7;
+        if (!follow_adjoints(stage->pool, stage->pencil, &solution->spectrum, stage->pairs, status))
+            return false;
+        stage->indicators =
+            estimate_modes(stage->pool, stage->pencil, stage->pairs, solution->spectrum.cutoff);
+        drop_trapped(solution, status);
+        if (stage->pairs.count == found || stage->pairs.count >= wanted || found < search.count)
+            break;
     }
+    Eigenpairs kept = {COPY(stage->pool, stage->pairs.item, stage->pairs.count),
+                       stage->pairs.count};
+    keep_wanted(solution->request, &kept);
+    keep_pairs(stage, kept);
+    return true;
 }
 
 static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *status) {
@@ -187,7 +216,8 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
     Search search = search_above(
         solution, isnan(request->near) ? spectrum->lowest
                                        : fmin(spectrum->lowest, 0.8 * square(request->near)));
-    search.high = fmin(search.high, spectrum->cutoff);
+    search.high =
+        fmin(fmin(search.high, spectrum->cutoff), fmax(spectrum->confined, square(request->near)));
     search.focus = fmin(search.focus, search.high);
     search.enough = fmin(spectrum->cladding, search.focus);
     search.count =

@@ -216,6 +216,27 @@ static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectru
     }
 }
 
+/* The half-spaces confine nothing. In the rest, the lowest mode of a hard-walled core has a Weyl
+ * count of 2.9 or more above it, and a soft one less only if it lies low. */
+static double highest_confined(Pool *pool, const Guide *guide, const Mesh *mesh,
+                               const Spectrum *spectrum) {
+    Box inner = mesh->box;
+    bool open = true;
+    for (int side = 0, region = -1; side < SIDES; side++) {
+        const double start = mesh_half_space(mesh, side, &region);
+        open &= mesh->border[side] == BORDER_OPEN;
+        if (mesh->border[side] == BORDER_OPEN && isfinite(start) && !guide->medium[region].varies)
+            inner.edge[side] = start;
+    }
+    const Mesh *core = mesh_cropped(pool, mesh, inner);
+    if (spectrum->metal || !core->triangles)
+        return spectrum->highest;
+    const double top = spectrum_floor(guide, core, 0) + 1e-6;
+    return open && top > spectrum->cladding
+               ? fmax(spectrum_floor(guide, core, 0.25), (top + spectrum->cladding) / 2)
+               : fmax(top, spectrum->cladding);
+}
+
 Spectrum guide_spectrum(const Guide *guide, Waves waves) {
     Pool *pool = pool_new(NULL);
     const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
@@ -251,6 +272,7 @@ Spectrum guide_spectrum(const Guide *guide, Waves waves) {
     if (spectrum.metal)
         spectrum.highest =
             fmax(4 * spectrum.highest, isfinite(spectrum.cutoff) ? 2 * spectrum.cutoff : 0);
+    spectrum.confined = highest_confined(pool, guide, mesh, &spectrum);
     pool_free(pool);
     return spectrum;
 }

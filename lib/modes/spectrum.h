@@ -6,8 +6,9 @@
 #include "modes/guide.h"
 
 typedef struct {
-    double highest; /* no mode lies above it, save the plasmons of narrow gaps */
-    double lowest;  /* of the media that are not metals */
+    double highest;  /* no mode lies above it, save the plasmons of narrow gaps */
+    double confined; /* nor a leaky mode above this */
+    double lowest;   /* of the media that are not metals */
     /* Below this a mode radiates through a side: it is the highest mode of the layers that run out
      * there, or the index of their half-spaces. Minus infinity at a wall, infinity on the outside
      * of a bend. */
