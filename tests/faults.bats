@@ -92,3 +92,12 @@ untouched() {
     done
     holds "$failures > 0"
 }
+
+@test "a library's complaint stays out of the output, and its exit is a failure" {
+    prepare
+    "$BUILT/tests/rude_library" - >result 2>complaint
+    [ "$(cat result)" = result ]
+    grep -q 'illegal value' complaint
+    refuses 1 'a library ended the run' "$BUILT/tests/rude_library --stop - -o out/file"
+    untouched
+}

@@ -36,6 +36,7 @@ unreadable() {
 @test "titles, units, comments, empty rows and repeated headers are passed over" {
     reads 'Sweep 3, of 2026\n\nW,neff,kind\n0.5,-2.25,guided\n\n# note\n1,,leaky\n'
     reads 'Sweep;;;\n;;;\nW;neff;kind;\num;-;-;\n0,5;-2,25;guided;\n1;;leaky;\n;;;\n'
+    reads 'W,neff,kind\num,,\n0.5,-2.25,guided\n1,,leaky\n'
     reads '# made by NumPy\n# W neff kind\n0.5 -2.25 guided\n1 nan leaky\n'
     reads 'W,neff,kind\n0.5,-2.25,guided\nW,neff,kind\n1,,leaky\n'
 }

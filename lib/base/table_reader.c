@@ -96,13 +96,19 @@ static bool has_number(Pool *pool, Words cells) {
     return false;
 }
 
-/* A second line of as many words gives units if it has brackets or dashes, or is too wide for the
- * first to be a title by chance. */
-static bool gives_units(Words header, Words cells, char separator) {
-    bool marked = cells.count > 2 && separator != ' ';
+static bool looks_like_unit(const char *cell) {
+    static const char *units[] = {"um", "\u00b5m", "\u03bcm", "nm", "mm", "deg", "dB", "dB/cm"};
+    return (*cell && strchr("([-", *cell)) ||
+           words_find((Words){units, COUNT_OF(units)}, cell) >= 0;
+}
+
+/* A second line of as many cells gives units if one looks so, or if it is too full for the first to
+ * be a title by chance. */
+static bool gives_units(Words header, Words cells, int written, char separator) {
+    bool marked = cells.count > 2 && cells.count == header.count && separator != ' ';
     for (int i = 0; i < cells.count; i++)
-        marked |= *cells.item[i] && strchr("([-", *cells.item[i]);
-    return marked && cells.count == header.count;
+        marked |= looks_like_unit(cells.item[i]);
+    return marked && cells.count <= header.count && written >= header.count;
 }
 
 /* The header is the last line of `least` or more words above a row of as many cells that has a
@@ -122,7 +128,8 @@ static bool find_header(Pool *pool, Cursor *cursor, int least, Words *header) {
         const Words cells = read_line(pool, &ahead, &written);
         if (!has_number(pool, cells)) {
             if (cells.count) {
-                const bool units = !commented && gives_units(*header, cells, ahead.separator);
+                const bool units =
+                    !commented && gives_units(*header, cells, written, ahead.separator);
                 *header = units ? *header : cells;
                 below = ahead;
                 commented = comment;

@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 static struct {
-    FILE *file;
+    FILE *file, *standard;
     char path[PATH_MAX], temporary[PATH_MAX + 16];
     char nameless[32];           /* the way to a file that has no name yet, or empty */
     volatile sig_atomic_t owner; /* the process whose unfinished file has a name, or 0 */
@@ -40,7 +40,6 @@ static void catch_signals(void) {
     for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++)
         if (signal(fatal[i], on_signal) == SIG_IGN)
             signal(fatal[i], SIG_IGN);
-    atexit(output_abandon);
 }
 
 static int open_named(void) {
@@ -88,6 +87,18 @@ static FILE *open_temporary(const char *path, const struct stat *existing) {
     return fdopen(descriptor, "wb");
 }
 
+/* LAPACK, ARPACK and MUMPS print some complaints on standard output, where they would corrupt a
+ * stream. So the output moves to a descriptor of its own, and they get standard error. */
+static FILE *open_standard(void) {
+    if (!current.standard) {
+        const int descriptor = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+        current.standard = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
+        if (current.standard)
+            dup2(STDERR_FILENO, STDOUT_FILENO);
+    }
+    return current.standard;
+}
+
 FILE *output_open(const char *path, Status *status) {
     struct stat about;
     const bool standard = !path || text_equal(path, "-") || text_equal(path, "/dev/stdout"),
@@ -96,14 +107,14 @@ FILE *output_open(const char *path, Status *status) {
     snprintf(current.path, sizeof current.path, "%s", standard ? "standard output" : path);
     *current.nameless = '\0';
     if (standard)
-        current.file = stdout;
+        current.file = open_standard();
     else /* fopen also explains a name that no file can have */
         current.file = (exists ? !S_ISREG(about.st_mode)
                                : errno != ENOENT || !*path || path[strlen(path) - 1] == '/')
                            ? fopen(path, "wb")
                            : open_temporary(path, exists ? &about : NULL);
     if (!current.file)
-        status_set(status, "%s: %s", path, strerror(errno));
+        status_set(status, "%s: %s", standard ? current.path : path, strerror(errno));
     return current.file;
 }
 
@@ -115,7 +126,7 @@ bool output_flush(Status *status) {
 bool output_close(Status *status) {
     if (!output_flush(status))
         return false;
-    if (current.file == stdout)
+    if (current.file == current.standard)
         return true;
     if (*current.nameless && !name_nameless())
         return FAIL(status, "%s: %s", current.path, strerror(errno));

@@ -1,6 +1,7 @@
 #include "common/printer.h"
 
 #include "common/output.h"
+#include "common/tool.h"
 
 #include <unistd.h>
 
@@ -29,6 +30,7 @@ bool printer_print(Printer *printer, const Table *table, Status *status) {
     const TableStyle style = printer->csv                   ? TABLE_CSV
                              : printer_is_terminal(printer) ? TABLE_ALIGNED
                                                             : TABLE_TABS;
+    tool_clear_progress();
     table_write(table, printer->columns, style, printer->header && !printer->started,
                 printer->widths, printer->file);
     printer->started = true;

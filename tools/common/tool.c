@@ -17,11 +17,11 @@ enum { FIRST_LONG = 256, SHARED_OPTIONS = 5 };
 static struct {
     const char *name;
     char subject[STATUS_LENGTH];
-    bool quiet, verbose, progress_shown, failed;
+    bool quiet, verbose, progress_shown, failed, finished;
     time_t started;
 } run;
 
-static void clear_progress(void) {
+void tool_clear_progress(void) {
     if (run.progress_shown)
         fputs("\r\033[K", stderr);
     run.progress_shown = false;
@@ -34,7 +34,7 @@ static void say(const char *subject, const char *kind, const char *message) {
              message);
     for (char *at = line; *at; at++)
         *at = (char)((unsigned char)*at < ' ' ? '?' : *at);
-    clear_progress();
+    tool_clear_progress();
     fprintf(stderr, "%s\n", line);
 }
 
@@ -54,6 +54,15 @@ static void on_trace(const char *message) {
 
 static void on_exhaustion(void) {
     say("", "", "out of memory");
+    output_abandon();
+    _exit(EXIT_FAILURE);
+}
+
+/* A library that gives up may end the process itself, and Fortran's STOP does so with status 0. */
+static void on_early_exit(void) {
+    if (run.finished)
+        return;
+    say(run.subject, "", "a library ended the run, most likely for want of memory");
     output_abandon();
     _exit(EXIT_FAILURE);
 }
@@ -188,6 +197,7 @@ Tool tool_start(const Usage *usage, int argc, char **argv) {
     run.name = usage->name;
     run.started = time(NULL);
     pool_on_exhaustion(on_exhaustion);
+    atexit(on_early_exit);
     if (!address_limit_prepare(argv))
         on_exhaustion();
     /* Freed memory is kept for the next mesh or case, since fresh pages cost more than the work on
@@ -228,10 +238,11 @@ Tool tool_start(const Usage *usage, int argc, char **argv) {
 }
 
 int tool_finish(Tool *tool, bool ok) {
-    clear_progress();
+    tool_clear_progress();
     if (!ok)
         tool_complain(tool->status.error);
     output_abandon();
     pool_free(tool->pool);
+    run.finished = true;
     return run.failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -47,6 +47,9 @@ _Noreturn void tool_misused(const char *format, ...) PRINTF_LIKE(1);
 /* Names what the following warnings are about; NULL for nothing. */
 void tool_set_subject(const char *subject);
 
+/* Erases the line of progress, before anything else goes to the terminal. */
+void tool_clear_progress(void);
+
 /* Prints an error that does not end the run, and makes the exit status 1. */
 void tool_complain(const char *message);
 
