@@ -63,6 +63,14 @@ static void keep_pairs(Stage *stage, Eigenpairs kept) {
     stage->indicators.index.columns = stage->indicators.loss.columns = kept.count;
 }
 
+static void drop_unwanted(Solution *solution) {
+    Stage *stage = &solution->stage;
+    Eigenpairs kept = {COPY(stage->pool, stage->pairs.item, stage->pairs.count),
+                       stage->pairs.count};
+    keep_wanted(solution->request, &kept);
+    keep_pairs(stage, kept);
+}
+
 /* A wave in a dense medium that is too short for the coarse cells around it is trapped by them, and
  * looks confined. Its estimated error is of the size of the spectrum itself. */
 static bool is_trapped(const Solution *solution, const Eigenpair *pair) {
@@ -119,10 +127,7 @@ static bool survey_stage(Solution *solution, Search search, Status *status) {
         if (stage->pairs.count == found || stage->pairs.count >= wanted || found < search.count)
             break;
     }
-    Eigenpairs kept = {COPY(stage->pool, stage->pairs.item, stage->pairs.count),
-                       stage->pairs.count};
-    keep_wanted(solution->request, &kept);
-    keep_pairs(stage, kept);
+    drop_unwanted(solution);
     return true;
 }
 
@@ -140,8 +145,9 @@ static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *s
 static Search search_above(const Solution *solution, double low) {
     const double high = solution->spectrum.highest * (1 + 1e-4) + 1e-4,
                  near = solution->request->near;
-    return (Search){low, high, isnan(near) ? high : square(near), wanted_count(solution->request),
-                    -INFINITY};
+    return (Search){
+        low,       high,    isnan(near) ? high : square(near), wanted_count(solution->request),
+        -INFINITY, INFINITY};
 }
 
 /* The squared index down to which the first mesh must resolve waves, given that no mode is wanted
@@ -220,6 +226,7 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
         fmin(fmin(search.high, spectrum->cutoff), fmax(spectrum->confined, square(request->near)));
     search.focus = fmin(search.focus, search.high);
     search.enough = fmin(spectrum->cladding, search.focus);
+    search.hope = isnan(request->near) ? spectrum->mean : INFINITY;
     search.count =
         isnan(request->near) ? larger(search.count - guided.pairs.count, 0) : search.count;
     if (search.low >= search.high)
@@ -292,6 +299,16 @@ static bool select_guided(Pool *pool, Solution *solution, Status *status) {
     return survey_plan(pool, solution, search_above(solution, solution->threshold), status);
 }
 
+/* Whether it has the modes that are wanted, and none at this squared index could displace them. */
+static bool all_nearer_than(const Solution *solution, double value) {
+    const Eigenpairs pairs = solution->stage.pairs;
+    for (int m = 0; m < pairs.count; m++)
+        if (distance_from_focus(solution->request, pairs.item[m].value) >
+            distance_from_focus(solution->request, value))
+            return false;
+    return pairs.count >= wanted_count(solution->request);
+}
+
 bool select_modes(Pool *pool, Solution *solution, Status *status) {
     const Request *request = solution->request;
     const Spectrum *spectrum = &solution->spectrum;
@@ -303,8 +320,18 @@ bool select_modes(Pool *pool, Solution *solution, Status *status) {
     solution->plan.tail = fmax(1.5 - 0.5 * log(request->tolerance), 8.4);
     if (spectrum->closed)
         return select_closed(pool, solution, status);
-    if (isfinite(spectrum->cutoff) &&
-        !(square(request->near) < spectrum->cutoff && wanted_count(request) == 1)) {
+    if (square(request->near) < spectrum->cutoff) {
+        Solution leaky = *solution;
+        if (!select_leaky(pool, &leaky, status))
+            return false;
+        if (leaky.stage.pool &&
+            (spectrum->highest <= spectrum->cutoff || all_nearer_than(&leaky, spectrum->cutoff))) {
+            *solution = leaky;
+            return true;
+        }
+        pool_free(leaky.stage.pool);
+    }
+    if (isfinite(spectrum->cutoff) && spectrum->highest > spectrum->cutoff) {
         solution->threshold = spectrum->cutoff + margin;
         solution->plan.floor = floor_for(solution, spectrum->cutoff);
         solution->complete = true;
@@ -365,6 +392,7 @@ bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *sta
         stage->pairs.count--;
     stage->indicators =
         estimate_modes(next, stage->pencil, stage->pairs, solution->spectrum.cutoff);
+    drop_unwanted(solution);
     return true;
 }
 

@@ -5,6 +5,8 @@
 #include "modes/radiation.h"
 #include "modes/select.h"
 
+#include <string.h>
+
 enum { ROUND_LIMIT = 24, UNKNOWN_LIMIT = 1500000 };
 
 static const double BEAT_TOLERANCE =
@@ -139,22 +141,28 @@ static void flag_doubts(const Solution *solution, const Modes *modes, Status *st
     const Request *request = solution->request;
     const int confined = modes_confined(modes);
     int worst = -1;
+    char tight[80] = "";
+    double noise = 0;
     for (int m = 0; m < modes->count; m++) {
         const Mode *mode = &modes->mode[m];
 
         if (!(mode->neff_error <= request->tolerance) &&
             (worst < 0 || mode->neff_error > modes->mode[worst].neff_error))
             worst = m;
-        if (mode->kind == MODE_LEAKY && mode->keff == 0)
-            status_warn(status,
-                        "mode %d leaks less than the numerical noise: keff is under %.1e, and is "
-                        "given as 0",
-                        m, 2 * mode->keff_error);
-        else if (mode_is_confined(mode) && mode->keff_error > 0.05 * fabs(mode->keff) &&
-                 mode->keff != 0)
+        if (mode->kind == MODE_LEAKY && mode->keff == 0) {
+            noise = fmax(noise, 2 * mode->keff_error);
+            snprintf(tight + strlen(tight), sizeof tight - strlen(tight), "%s%d",
+                     tight[0] ? ", " : "", m);
+        } else if (mode_is_confined(mode) && mode->keff_error > 0.05 * fabs(mode->keff) &&
+                   mode->keff != 0)
             status_warn(status, "mode %d: keff = %.2g is known only to within %.1e", m, mode->keff,
                         mode->keff_error);
     }
+    if (tight[0])
+        status_warn(status,
+                    "mode %s: the leakage is beneath the numerical noise; keff is under %.1e, and "
+                    "is given as 0",
+                    tight, noise);
     if (worst >= 0)
         status_warn(status, "the tolerance of %g is not met: mode %d has neff_err = %.1e%s",
                     request->tolerance, worst, modes->mode[worst].neff_error,

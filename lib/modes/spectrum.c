@@ -216,25 +216,36 @@ static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectru
     }
 }
 
-/* The half-spaces confine nothing. In the rest, the lowest mode of a hard-walled core has a Weyl
- * count of 2.9 or more above it, and a soft one less only if it lies low. */
-static double highest_confined(Pool *pool, const Guide *guide, const Mesh *mesh,
-                               const Spectrum *spectrum) {
+/* What lies between the half-spaces at the open sides, which confine nothing. */
+static const Mesh *core_of(Pool *pool, const Guide *guide, const Mesh *mesh) {
     Box inner = mesh->box;
-    bool open = true;
     for (int side = 0, region = -1; side < SIDES; side++) {
         const double start = mesh_half_space(mesh, side, &region);
-        open &= mesh->border[side] == BORDER_OPEN;
         if (mesh->border[side] == BORDER_OPEN && isfinite(start) && !guide->medium[region].varies)
             inner.edge[side] = start;
     }
     const Mesh *core = mesh_cropped(pool, mesh, inner);
-    if (spectrum->metal || !core->triangles)
-        return spectrum->highest;
+    return core->triangles ? core : mesh;
+}
+
+/* The first mode of a core has a Weyl count near 3 above it, and less only if it lies low or walls
+ * cut the core. */
+static void survey_core(const Guide *guide, const Mesh *core, Spectrum *spectrum) {
     const double top = spectrum_floor(guide, core, 0) + 1e-6;
-    return open && top > spectrum->cladding
-               ? fmax(spectrum_floor(guide, core, 0.25), (top + spectrum->cladding) / 2)
-               : fmax(top, spectrum->cladding);
+    double area = 0;
+    bool open = true;
+    for (int side = 0; side < SIDES; side++)
+        open &= core->border[side] == BORDER_OPEN;
+    for (int t = 0; t < core->triangles; t++) {
+        area += mesh_triangle_area(core, t);
+        spectrum->mean += mesh_triangle_area(core, t) * fmax(guide_highest_in(guide, core, t), 0);
+    }
+    spectrum->mean /= area;
+    spectrum->confined =
+        spectrum->metal ? spectrum->highest
+        : open && top > spectrum->cladding
+            ? fmax(spectrum_floor(guide, core, 0.25), (top + spectrum->cladding) / 2)
+            : fmax(top, spectrum->cladding);
 }
 
 Spectrum guide_spectrum(const Guide *guide, Waves waves) {
@@ -272,7 +283,7 @@ Spectrum guide_spectrum(const Guide *guide, Waves waves) {
     if (spectrum.metal)
         spectrum.highest =
             fmax(4 * spectrum.highest, isfinite(spectrum.cutoff) ? 2 * spectrum.cutoff : 0);
-    spectrum.confined = highest_confined(pool, guide, mesh, &spectrum);
+    survey_core(guide, core_of(pool, guide, mesh), &spectrum);
     pool_free(pool);
     return spectrum;
 }

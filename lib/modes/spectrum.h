@@ -8,6 +8,7 @@
 typedef struct {
     double highest;  /* no mode lies above it, save the plasmons of narrow gaps */
     double confined; /* nor a leaky mode above this */
+    double mean;     /* between the half-spaces: the core of a holey fibre lies above it */
     double lowest;   /* of the media that are not metals */
     /* Below this a mode radiates through a side: it is the highest mode of the layers that run out
      * there, or the index of their half-spaces. Minus infinity at a wall, infinity on the outside

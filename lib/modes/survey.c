@@ -148,7 +148,7 @@ static bool has_enough(const Scan *scan) {
 
 bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search,
                         Eigenpairs *pairs, Status *status) {
-    enum { PATIENCE = 5, SHIFT_LIMIT = 400 };
+    enum { PATIENCE = 5, LONG_PATIENCE = 24, SHIFT_LIMIT = 400 };
     const bool absorbing = mesh_has_absorber(pencil->space->mesh);
     const double quantum =
         1 / square(pencil->guide->wavenumber * box_size(pencil->guide->mesh->box) / 2);
@@ -179,7 +179,15 @@ bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Se
     }
     for (int up = 0; up < 2; up++)
         scan.frontier[up] = clamp(scan.frontier[up], search.low, search.high);
-    for (int shifts = 0, idle = 0; !has_enough(&scan) && idle < PATIENCE; shifts++) {
+    for (int shifts = 0, idle = 0; !has_enough(&scan); shifts++) {
+        if (idle >= (!pairs->count && scan.frontier[0] > search.hope ? LONG_PATIENCE : PATIENCE)) {
+            if (!pairs->count && absorbing && search.hope < search.enough)
+                status_warn(status,
+                            "leaky modes were sought only down to neff = %.6g; --near looks lower, "
+                            "as in a hollow core",
+                            sqrt(fmax(scan.frontier[0], 0)));
+            break;
+        }
         const bool down = scan.frontier[0] > search.low, up = scan.frontier[1] < search.high;
         const int before = pairs->count;
         if (!down && !up)

@@ -12,6 +12,7 @@ typedef struct {
     double focus;     /* modes nearer to it come first */
     int count;        /* 0 for all */
     double enough;    /* below this the search ends once it has a mode, or has tried for a while */
+    double hope;      /* above this it tries longer for its first mode */
 } Search;
 
 /* Whether the pencil's eigenvalues can be counted. */
