@@ -115,10 +115,14 @@ static void tabulate(int order, const Rule *rule, Bases *bases) {
                                   .function = COPY(reference_pool(), all.function[f], all.count[f]),
                                   .rule = rule};
             for (int j = 0; j < JET; j++) {
-                if (q == 0)
+                if (q == 0) {
                     both[f].jet[j] = matrix_new(reference_pool(), REAL, rule->count, all.count[f]);
+                    both[f].transposed[j] =
+                        matrix_new(reference_pool(), REAL, all.count[f], rule->count);
+                }
                 for (int i = 0; i < all.count[f]; i++)
-                    matrix_set(both[f].jet[j], q, i, all.jet[f][i][j]);
+                    *matrix_entry(both[f].jet[j], q, i) =
+                        *matrix_entry(both[f].transposed[j], i, q) = all.jet[f][i][j];
             }
         }
     }

@@ -30,6 +30,7 @@ typedef struct {
     Function *function;
     const Rule *rule;
     Matrix jet[JET]; /* points of the rule by functions */
+    Matrix transposed[JET];
 } Basis;
 
 /* At the points of a Gauss rule, or of the order's lattice. */

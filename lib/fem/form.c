@@ -126,7 +126,7 @@ VECTORISED static bool block_from_points(const Assembler *assembler, Pairing pai
             started |= used;
         }
         if (started)
-            matrix_multiply("TN", 1, test->jet[a], weighted, any, block);
+            matrix_multiply("NN", 1, test->transposed[a], weighted, any, block);
         any |= started;
     }
     return any;
@@ -146,6 +146,24 @@ static void place_block(Matrix block, const Members *test, const Members *trial,
         for (int i = 0; i < test->count; i++)
             to[(size_t)test->position[i] * element.width] = from[test->function[i]];
     }
+}
+
+/* Whether the block of two fields is the transpose of that of the same two the other way round. */
+static bool mirrors(const Assembler *assembler, int points, int test, int trial) {
+    for (const Coefficients *own = assembler->at_points; own < assembler->at_points + points; own++)
+        for (int a = JET * test; a < JET * (test + 1); a++)
+            for (int b = JET * trial; b < JET * (trial + 1); b++)
+                if (magnitude_squared(own->at[a][b] - own->at[b][a]) >
+                    1e-30 * magnitude_squared(own->at[a][b]))
+                    return false;
+    return true;
+}
+
+static void mirror_block(const Members *test, const Members *trial, Matrix element) {
+    for (int j = 0; j < trial->count; j++)
+        for (int i = 0; i < test->count; i++)
+            matrix_set(element, test->position[i], trial->position[j],
+                       matrix_get(element, trial->position[j], test->position[i]));
 }
 
 Matrix assemble(Assembler *assembler, const Form *form, int triangle) {
@@ -176,7 +194,11 @@ Matrix assemble(Assembler *assembler, const Form *form, int triangle) {
     memset(matrix.data, 0,
            sizeof(double) * (size_t)element->count * (size_t)element->count * matrix.width);
     for (int test = 0; test < layout->fields; test++)
-        for (int trial = 0; trial < layout->fields; trial++)
+        for (int trial = 0; trial < layout->fields; trial++) {
+            if (varies && trial < test && mirrors(assembler, rule->count, test, trial)) {
+                mirror_block(&members[test], &members[trial], matrix);
+                continue;
+            }
             for (int imaginary = 0; imaginary < (int)matrix.width; imaginary++) {
                 const Pairing pair = {test, trial, element->order, imaginary};
                 const Matrix block = matrix_over(
@@ -186,6 +208,7 @@ Matrix assemble(Assembler *assembler, const Form *form, int triangle) {
                            : block_from_grams(assembler, pair, block))
                     place_block(block, &members[test], &members[trial], imaginary, matrix);
             }
+        }
     return matrix;
 }
 

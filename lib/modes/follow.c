@@ -79,8 +79,10 @@ static Complex balanced_shift(const Spectrum *spectrum, Eigenpairs run) {
     const double lowest = creal(run.item[run.count - 1].value),
                  span = creal(run.item[0].value) - lowest,
                  gap = fmin(lowest - spectrum->cutoff, span / (run.count - 1));
+    /* A real shift leaves most triangles real, which halves their assembly. */
     if (run.count == 1 || !(gap > 0) || span < 30 * disc.doubt)
-        return disc.centre + offset_of(disc);
+        return (fabs(cimag(disc.centre)) < 3 * offset_of(disc) ? creal(disc.centre) : disc.centre) +
+               offset_of(disc);
     double shift = lowest + sqrt(gap * (gap + span)) - gap;
     for (int m = run.count - 1; m >= 0; m--)
         if (fabs(creal(run.item[m].value) - shift) < 0.01 * span)

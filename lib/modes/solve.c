@@ -5,6 +5,7 @@
 #include "modes/radiation.h"
 #include "modes/select.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { ROUND_LIMIT = 24, UNKNOWN_LIMIT = 1500000 };
@@ -39,6 +40,16 @@ static Budget budget_of(const Solution *solution, int mode, double tolerance) {
     return budget;
 }
 
+static void trace_stage(const Stage *stage, double excess, Status *status) {
+    const Space *space = stage->pencil->space;
+    char share[40] = "";
+    if (!isnan(excess))
+        snprintf(share, sizeof share, ", %.3g times the tolerance", excess);
+    status_trace(status, "%d triangles, %d unknowns (%d condensed): %d modes%s",
+                 space->mesh->triangles, space->unknowns, space->skeleton, stage->pairs.count,
+                 share);
+}
+
 static bool refine_until_met(Pool *pool, Solution *solution, double tolerance, Status *status) {
     double best = INFINITY;
     for (int round = 0, stalled = 0, recounts = 0; round < ROUND_LIMIT; round++) {
@@ -51,10 +62,7 @@ static bool refine_until_met(Pool *pool, Solution *solution, double tolerance, S
                                        stage->pairs.item[m].loss_error / budget[m].loss));
         }
         const Space *space = stage->pencil->space;
-        status_trace(
-            status, "%d triangles, %d unknowns (%d condensed): %d modes, %.3g times the tolerance",
-            space->mesh->triangles, space->unknowns, space->skeleton, stage->pairs.count, excess);
-
+        trace_stage(stage, excess, status);
         stalled = excess < 0.7 * best ? 0 : stalled + 1;
         best = stalled && excess < 30 * best ? fmin(best, excess) : excess;
         const Mesh *finer = excess <= 1 || stalled == 3 || space->unknowns > UNKNOWN_LIMIT / 2
@@ -206,6 +214,8 @@ static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *ear
         !refine_until_met(scratch, solution, request->tolerance * (again ? 1 : request->margin),
                           status))
         return false;
+    if (!request->refine)
+        trace_stage(&solution->stage, NAN, status);
     Modes all = modes_measure(scratch, solution->stage.pencil, &solution->spectrum,
                               solution->stage.pairs, false);
     if (request->dispersion && all.count && !add_dispersion(solution, &all, status))
