@@ -1,5 +1,15 @@
 #include "mesher/window.h"
 
+/* Beyond a corner the margin holds its singular field. Beyond an arc it need only hold sound
+ * triangles, and round a large fibre more would be filled with waves to no purpose: it is this many
+ * micrometres, but no less than this share of the whole. */
+static const double ARC_MARGIN = 2, LEAST_MARGIN = 0.04;
+
+/* The bounds of the ellipses, and of all else. */
+typedef struct {
+    Box round, sharp;
+} Features;
+
 bool section_is_graded(const Section *section) {
     for (int i = 0; i < section->regions; i++)
         if (section_material(section, i)->graded)
@@ -14,25 +24,25 @@ static void include_coordinate(Box *box, int axis, double value) {
 
 /* A level or upright side that leaves the window runs on for ever, so only its ends within the
  * window count. */
-static void include_shape(Box *features, const Shape *shape, Box window) {
+static void include_shape(Features *features, const Shape *shape, Box window) {
     const Box seen = box_intersection(shape_bounds(shape), window),
               inside = box_grown(window, -1e-6);
     if (box_extent(seen, 0) < 0 || box_extent(seen, 1) < 0)
         return;
     if (!shape->corners)
-        *features = box_union(*features, seen);
+        features->round = box_union(features->round, seen);
     for (int i = 0; i < shape->corners; i++) {
         const Point a = shape->corner[i], b = shape->corner[(i + 1) % shape->corners];
         if (fabs(a.x - b.x) > 1e-8 && fabs(a.y - b.y) > 1e-8) {
             const Box slant =
                 box_intersection(box_including(box_including(box_empty(), a), b), window);
             if (box_has_area(slant))
-                *features = box_union(*features, slant);
+                features->sharp = box_union(features->sharp, slant);
         }
         if (!is_far(a.x) && a.x > inside.edge[LEFT] && a.x < inside.edge[RIGHT])
-            include_coordinate(features, 0, a.x);
+            include_coordinate(&features->sharp, 0, a.x);
         if (!is_far(a.y) && a.y > inside.edge[BOTTOM] && a.y < inside.edge[TOP])
-            include_coordinate(features, 1, a.y);
+            include_coordinate(&features->sharp, 1, a.y);
     }
 }
 
@@ -83,10 +93,10 @@ static bool include_profiles(Box *features, const Section *section, Status *stat
     return true;
 }
 
-static Box shape_features(Section *const *sections, int count) {
+static Features shape_features(Section *const *sections, int count) {
     Pool *scratch = pool_new(NULL);
     const Box window = sections[0]->window;
-    Box features = box_empty();
+    Features features = {box_empty(), box_empty()};
     for (int s = 0; s < count; s++) {
         for (int i = 0; i < sections[s]->shapes; i++)
             if (shape_area(&sections[s]->shape[i]) > 0)
@@ -98,17 +108,19 @@ static Box shape_features(Section *const *sections, int count) {
     }
     for (int side = 0; side < SIDES; side++)
         if (sections[0]->border[side] != BORDER_OPEN)
-            include_coordinate(&features, side / 2, window.edge[side]);
+            include_coordinate(&features.sharp, side / 2, window.edge[side]);
     for (int side = LEFT; side < SIDES; side += 2)
-        if (box_extent(features, side / 2) < 0)
-            include_coordinate(&features, side / 2,
+        if (box_extent(box_union(features.round, features.sharp), side / 2) < 0)
+            include_coordinate(&features.sharp, side / 2,
                                clamp(0, window.edge[side], window.edge[side + 1]));
     pool_free(scratch);
     return features;
 }
 
 bool window_choose(Section *const *sections, int count, Box *box, Status *status) {
-    Box features = shape_features(sections, count);
+    const Features shapes = shape_features(sections, count);
+    const Box drawn = box_union(shapes.round, shapes.sharp);
+    Box features = drawn;
     if (box_size(features) < 1e-6)
         features = box_grown(features, 0.5);
     for (int s = 0; s < count; s++)
@@ -117,13 +129,17 @@ bool window_choose(Section *const *sections, int count, Box *box, Status *status
     const double size = box_size(features);
     const double margin =
         clamp(fmin(box_extent(features, 0), box_extent(features, 1)), 0.15 * size, 0.3 * size);
-    /* A window only a little wider than the margin is taken whole, which spares a sliver of cells.
-     */
-    const Box window = sections[0]->window, wide = box_grown(features, 1.2 * margin);
-    *box = box_grown(features, margin);
-    for (int side = 0; side < SIDES; side++)
-        if (side_sign(side) * (window.edge[side] - wide.edge[side]) < 0)
-            box->edge[side] = window.edge[side];
+    const Box window = sections[0]->window;
+    for (int side = 0; side < SIDES; side++) {
+        /* A graded medium that reaches beyond the shapes counts as a corner. */
+        const double sign = side_sign(side), edge = features.edge[side],
+                     sharp = edge == drawn.edge[side] ? shapes.sharp.edge[side] : edge,
+                     room = fmax(clamp(ARC_MARGIN, LEAST_MARGIN * size, margin),
+                                 margin - sign * (edge - sharp));
+        /* A window only a little wider is taken whole, which spares a sliver of cells. */
+        box->edge[side] =
+            sign * (window.edge[side] - edge) < 1.2 * room ? window.edge[side] : edge + sign * room;
+    }
     for (int s = 0; s < count; s++) {
         const Bend bend = sections[s]->bend;
         const int inner = bend.curvature > 0 ? LEFT : RIGHT;
