@@ -185,6 +185,28 @@ plain() {
     refuses 2 'more than the limit of 10000000' 'wg-slab slab.wg -D d=1:2:10000 -D wavelength=1:2:10000'
 }
 
+@test "a name or title stays text in records, pictures and exports" {
+    # shellcheck disable=SC2016 # nothing must expand these
+    local name='=`touch ran`"'\''$(touch ran)<b>&.wg'
+    cp "$ROOT/tests/data/small.wg" "./$name"
+    wg-mesh "$name" "$name" | wg-modes -q -n 1 --order 2 | wg-lsbr -q |
+        wg-evolve -q --launch 0 --length all=1 -o device.nc
+    ncdump -h device.nc | grep 'source_0_path = "=.touch ran'
+    wg-plot --view field device.nc -o field.svg
+    grep '=.touch ran.*&lt;b>&amp;' field.svg
+    wg-plot device.nc --title "$name"$'\nsystem("touch ran")' -o power.svg
+    grep 'system("touch ran")' power.svg
+    { wg-table --csv device.nc && wg-table --touchstone device.nc; } >exports
+    run -1 grep 'touch ran' exports
+    refuses 2 'should be NAME=' 'wg-evolve --port @a=0:1 device.nc'
+    [ ! -e ran ]
+}
+
+@test "a section with no shapes is its background" {
+    wg-mesh air.wg | wg-table >mesh.tsv
+    holds "$(cell mesh.tsv area_air) > 0"
+}
+
 @test "a mesh file is never run as a script" {
     echo 'Printf("ran") > "ran.txt";' >script.msh
     section 'mesh script.msh'

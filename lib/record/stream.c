@@ -47,7 +47,8 @@ static bool explain(Stream *stream, Frame frame, Bytes bytes, Status *status) {
     if (ferror(stream->file))
         return FAIL(status, "%s", strerror(errno));
     if (frame == FRAME_END && !stream->records)
-        return FAIL(status, "there are no records; run wg-mesh first");
+        return FAIL(status, "there are no records; run wg-mesh first%s",
+                    stream->file == stdin ? ", or see why an earlier tool failed" : "");
     if (frame == FRAME_FOREIGN && !stream->records) {
         stream->foreign = (Bytes){COPY(stream->pool, bytes.data, bytes.size), bytes.size};
         return FAIL(status, "not a record; run wg-mesh first");

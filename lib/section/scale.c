@@ -9,8 +9,8 @@ typedef struct {
 
 static Sizes shape_sizes(const Section *section) {
     Sizes sizes = {INFINITY, 0};
-    for (const Shape *shape = section->shape; shape < section->shape + section->shapes; shape++) {
-        const Box bounds = shape_bounds(shape);
+    for (int i = 0; i < section->shapes; i++) {
+        const Box bounds = shape_bounds(&section->shape[i]);
         for (int axis = 0; axis < 2; axis++) {
             const double extent = box_extent(bounds, axis);
             if (!is_far(extent) && extent > ROUNDING && box_extent(bounds, !axis) > ROUNDING)
