@@ -192,8 +192,8 @@ plain() {
     wg-mesh "$name" "$name" | wg-modes -q -n 1 --order 2 | wg-lsbr -q |
         wg-evolve -q --launch 0 --length all=1 -o device.nc
     ncdump -h device.nc | grep 'source_0_path = "=.touch ran'
-    wg-plot --view field device.nc -o field.svg
-    grep '=.touch ran.*&lt;b>&amp;' field.svg
+    wg-plot --view structure device.nc -o structure.svg
+    grep '=.touch ran.*&lt;b>&amp;' structure.svg
     wg-plot device.nc --title "$name"$'\nsystem("touch ran")' -o power.svg
     grep 'system("touch ran")' power.svg
     { wg-table --csv device.nc && wg-table --touchstone device.nc; } >exports

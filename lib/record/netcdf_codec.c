@@ -175,7 +175,9 @@ Dataset *dataset_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *statu
             TRY(error, get_variable(&decoder, v, dataset));
         nc_close(decoder.file);
     }
-    if (error)
+    if (error == NC_ENOMEM)
+        status_set(status, "out of memory");
+    else if (error)
         status_set(status,
                    "the record is cut short or damaged (%s); make it again, starting with wg-mesh",
                    nc_strerror(error));

@@ -1,6 +1,6 @@
-/* Streams of records, through every view. Most bytes of a record are samples of fields, so an input
- * that starts with E is instead a list of edits to the records in device.nc. NetCDF-4 files are
- * left to the HDF5 library's own fuzzers. */
+/* Streams of records. Most bytes of a record are samples of fields, so an input that starts with E
+ * is instead the choice of one use, and a list of edits to the records in device.nc. NetCDF-4 files
+ * are left to the HDF5 library's own fuzzers. */
 #include "fuzz.h"
 
 #include "record/section_part.h"
@@ -10,23 +10,25 @@
 #include <limits.h>
 #include <string.h>
 
-static void show_case(Pool *pool, Records records) {
+/* The uses are the views, then the light at one z, then what a filter does with a record. */
+enum { LIGHT = 11, PASS_ON, USES };
+
+static void use_case(Pool *pool, Records records, int use) {
+    static const char *const views[PASS_ON] = {"mesh",        "modes",     "shifts", "couplings",
+                                               "sensitivity", "junctions", "power",  "device",
+                                               "scattering",  "field",     "static", "field"};
     static double place[] = {0.1};
     const Series point = {.count = 1, .value = place};
-    const Words views = text_split(
-        pool,
-        "mesh modes shifts couplings sensitivity junctions power device scattering field static",
-        ' ');
-    Selection selection = {-1, -1, -1, point, point, {0}};
+
+    Selection selection = {.mode = -1, .section = -1, .case_number = -1, .x = point, .y = point};
     Status ignored = {0};
     Bytes bytes;
-    for (int v = 0; v < views.count; v++)
-        view_add_rows(view_named(pool, views.item[v], &ignored), table_new(pool), records,
-                      &selection, &ignored);
-    selection.z = point;
-    view_add_rows(view_named(pool, "field", &ignored), table_new(pool), records, &selection,
-                  &ignored);
-    for (int s = 0; s < records.count; s++) {
+    if (use == LIGHT)
+        selection.z = point;
+    if (use != PASS_ON)
+        view_add_rows(view_named(pool, views[use], &ignored), table_new(pool), records, &selection,
+                      &ignored);
+    for (int s = 0; use == PASS_ON && s < records.count; s++) {
         record_label(pool, records.item[s]);
         record_get_guide(pool, records.item[s], &ignored);
         record_encode(pool, records.item[s], &bytes, &ignored);
@@ -108,7 +110,7 @@ static bool try_edits(Pool *pool, Bytes bytes, Status *status) {
     Records records = {NEW(pool, Record *, device.count), device.count};
     for (int s = 0; s < device.count; s++)
         records.item[s] = record_clone(pool, device.item[s]);
-    for (size_t at = 1; at + sizeof(Edit) <= bytes.size && at < 8 * sizeof(Edit);
+    for (size_t at = 2; at + sizeof(Edit) <= bytes.size && at < 8 * sizeof(Edit);
          at += sizeof(Edit)) {
         Edit edit;
         memcpy(&edit, bytes.data + at, sizeof edit);
@@ -117,12 +119,12 @@ static bool try_edits(Pool *pool, Bytes bytes, Status *status) {
     for (int s = 0; s < records.count; s++)
         if (!record_adopt(records.item[s], records.item[s]->dataset, status))
             return false;
-    show_case(pool, records);
+    use_case(pool, records, bytes.data[1] % USES);
     return true;
 }
 
 static bool try_input(Pool *pool, Bytes bytes, Status *status) {
-    if (bytes.size && *bytes.data == 'E')
+    if (bytes.size > 1 && *bytes.data == 'E')
         return try_edits(pool, bytes, status);
     static const char *path[] = {"input.nc"};
     if (bytes.size && *bytes.data == 0x89)
@@ -134,7 +136,7 @@ static bool try_input(Pool *pool, Bytes bytes, Status *status) {
     for (Records records; stream_next_case(pool, stream, &records, status);) {
         if (!records.count)
             return true;
-        show_case(pool, records);
+        use_case(pool, records, bytes.data[bytes.size - 1] % 2 ? 0 : PASS_ON);
     }
     return false;
 }

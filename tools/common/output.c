@@ -31,8 +31,8 @@ static void on_signal(int number) {
 }
 
 static void catch_signals(void) {
-    static const int fatal[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGPIPE,
-                                SIGXCPU, SIGABRT, SIGALRM, SIGUSR1, SIGUSR2};
+    static const int fatal[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM, SIGPIPE, SIGXCPU,
+                                SIGABRT, SIGALRM, SIGUSR1, SIGUSR2, SIGSEGV, SIGBUS};
     static bool catching = false;
     if (catching)
         return;
