@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "linalg/kernels.h"
+#include "mesh/chains.h"
 
 enum { NEW_LIMIT = 3 * FIELD_LIMIT };
 
@@ -55,7 +56,7 @@ static Matrix form_local(Pool *pool, const Estimator *estimator, int triangle, i
     const Residuals *given = estimator->given;
     const Element *element = &estimator->rich->element[triangle];
     const Width width = given->right.width;
-    int position[ELEMENT_LIMIT];
+    int position[ELEMENT_LIMIT] = {0};
     pick_slots(estimator->rich, triangle, position, &estimator->handover[triangle]);
     const int solutions = given->right.columns, edges = estimator->handover[triangle].count,
               count = edges + element->count - element->outer;
@@ -122,47 +123,94 @@ static void charge(Complex piece, int triangle, int solution, Matrix size, Matri
     matrix_increase(imaginary, triangle, solution, fabs(cimag(piece)));
 }
 
-/* An edge's matrix, right residuals and left residuals, from the triangles beside it. */
-static void gather_edge(const Estimator *estimator, int edge, Matrix system) {
-    const int *beside = estimator->rich->topology.edge[edge].triangle;
-    matrix_scale(system, 0);
-    for (int k = 0; k < 2 && beside[k] >= 0; k++) {
-        const Handover *own = &estimator->handover[beside[k]];
-        for (int i = 0; i < own->count; i++) {
-            if (own->row[i] / FIELD_LIMIT != edge)
-                continue;
-            for (int j = 0; j < own->count; j++)
-                if (own->row[j] / FIELD_LIMIT == edge)
-                    matrix_increase(system, own->row[i] % FIELD_LIMIT, own->row[j] % FIELD_LIMIT,
-                                    matrix_get(own->system, i, j));
-            for (int m = FIELD_LIMIT; m < system.columns; m++)
-                matrix_increase(system, own->row[i] % FIELD_LIMIT, m,
-                                matrix_get(own->system, i, m - FIELD_LIMIT + NEW_LIMIT));
-        }
-    }
-    for (int f = 0; f < FIELD_LIMIT; f++)
-        if (matrix_get(system, f, f) == 0) /* an absent or fixed field */
-            matrix_set(system, f, f, 1);
+/* The edges' new functions, in the order of the chains. Only those of one edge, or of one thin
+ * triangle's long edges, are coupled. */
+typedef struct {
+    Chains chains;
+    int fields, *rank; /* of each edge in that order */
+    Matrix right, left;
+} EdgeSystem;
+
+static int unknown_of(const EdgeSystem *system, int row) {
+    return system->fields * system->rank[row / FIELD_LIMIT] + row % FIELD_LIMIT;
 }
 
-static void add_edge(const Estimator *estimator, int edge, Matrix system, const Complex *factor,
-                     Matrix size, Matrix imaginary) {
+static bool coupled(const EdgeSystem *system, int triangle, int row, int column) {
+    const int a = system->rank[row / FIELD_LIMIT], b = system->rank[column / FIELD_LIMIT];
+    return a == b ||
+           (larger(a, b) == smaller(a, b) + 1 && system->chains.link[smaller(a, b)] == triangle);
+}
+
+static EdgeSystem solve_edges(Pool *pool, const Estimator *estimator) {
     const Space *rich = estimator->rich;
-    const int *beside = rich->topology.edge[edge].triangle, solutions = size.columns;
-    gather_edge(estimator, edge, system);
-    kernel_sweep(matrix_columns(system, 0, FIELD_LIMIT + solutions), 0, false);
-    bool limits[2];
-    for (int k = 0; k < 2; k++)
-        limits[k] = beside[k] >= 0 && rich->element[beside[k]].order == rich->edge_order[edge];
-    for (int m = 0; m < solutions; m++) {
-        Complex piece = 0;
-        for (int f = 0; f < FIELD_LIMIT; f++)
-            piece += matrix_get(system, f, FIELD_LIMIT + m) *
-                     matrix_get(system, f, FIELD_LIMIT + solutions + m);
+    const int fields = rich->layout.fields, edges = rich->topology.edges,
+              solutions = estimator->right.columns, middle = 2 * (2 * fields - 1);
+    const Width width = estimator->right.width;
+    EdgeSystem system = {mesh_chains(pool, rich->mesh, &rich->topology), fields,
+                         NEW(pool, int, edges), matrix_new(pool, width, fields * edges, solutions),
+                         matrix_new(pool, width, fields * edges, solutions)};
+    const Matrix band = matrix_new(pool, width, 3 * middle / 2 + 1, fields * edges);
+    for (int i = 0; i < edges; i++)
+        system.rank[system.chains.edge[i]] = i;
+    for (int t = 0; t < rich->mesh->triangles; t++) {
+        const Handover *own = &estimator->handover[t];
+        for (int i = 0; i < own->count; i++) {
+            const int row = unknown_of(&system, own->row[i]);
+            for (int j = 0; j < own->count; j++)
+                if (coupled(&system, t, own->row[i], own->row[j]))
+                    matrix_increase(band, middle + row - unknown_of(&system, own->row[j]),
+                                    unknown_of(&system, own->row[j]),
+                                    matrix_get(own->system, i, j));
+            for (int m = 0; m < solutions; m++) {
+                matrix_increase(system.right, row, m, matrix_get(own->system, i, NEW_LIMIT + m));
+                matrix_increase(system.left, row, m,
+                                matrix_get(own->system, i, NEW_LIMIT + solutions + m));
+            }
+        }
+    }
+    for (int j = 0; j < band.columns; j++)
+        if (matrix_get(band, middle, j) == 0) /* an absent or fixed field */
+            matrix_set(band, middle, j, 1);
+    matrix_solve_band(band, system.right, estimator->symmetric ? (Matrix){0} : system.left);
+    system.left = estimator->symmetric ? system.right : system.left;
+    return system;
+}
+
+/* Shares out y' K x of the edges' system: a link takes its own part, and the rest of each edge's
+ * goes to the triangles that limit its order. */
+static void charge_edges(const Estimator *estimator, const EdgeSystem *system, int m,
+                         Complex factor, Matrix size, Matrix imaginary) {
+    Pool *pool = pool_new(NULL);
+    const Space *rich = estimator->rich;
+    Complex *of_edge = NEW(pool, Complex, rich->topology.edges);
+    for (int t = 0; t < rich->mesh->triangles; t++) {
+        const Handover *own = &estimator->handover[t];
+        Complex linked = 0;
+        for (int i = 0; i < own->count; i++) {
+            const int edge = own->row[i] / FIELD_LIMIT, rank = system->rank[edge];
+            Complex sum = 0;
+            for (int j = 0; j < own->count; j++)
+                if (coupled(system, t, own->row[i], own->row[j]))
+                    sum += matrix_get(own->system, i, j) *
+                           matrix_get(system->right, unknown_of(system, own->row[j]), m);
+            const bool in_link =
+                system->chains.link[rank] == t || (rank && system->chains.link[rank - 1] == t);
+            *(in_link ? &linked : &of_edge[edge]) +=
+                sum * matrix_get(system->left, unknown_of(system, own->row[i]), m);
+        }
+        charge(factor * linked, t, m, size, imaginary);
+    }
+    for (int e = 0; e < rich->topology.edges; e++) {
+        const int *beside = rich->topology.edge[e].triangle;
+        bool limits[2];
+        for (int k = 0; k < 2; k++)
+            limits[k] = beside[k] >= 0 && rich->element[beside[k]].order == rich->edge_order[e];
         for (int k = 0; k < 2; k++)
             if (limits[k])
-                charge(factor[m] * piece / (limits[0] + limits[1]), beside[k], m, size, imaginary);
+                charge(factor * of_edge[e] / (limits[0] + limits[1]), beside[k], m, size,
+                       imaginary);
     }
+    pool_free(pool);
 }
 
 void estimate_errors(const Residuals *residuals, const Complex *turn, Matrix size,
@@ -187,17 +235,15 @@ void estimate_errors(const Residuals *residuals, const Complex *turn, Matrix siz
         estimator.handover[t].system =
             matrix_raw(pool, width, 3 * space->layout.fields, NEW_LIMIT + 2 * solutions);
     parallel_for(PARTS, residuals->term[0].shared, condense_part, &estimator);
-    Complex *factor = NEW(pool, Complex, solutions);
+    const EdgeSystem edges = solve_edges(pool, &estimator);
     for (int m = 0; m < solutions; m++) {
         Complex divisor = 0;
         for (int t = 0; t < triangles; t++)
             divisor += matrix_get(estimator.divisor, m, t);
-        factor[m] = turn[m] / divisor;
+        const Complex factor = turn[m] / divisor;
         for (int t = 0; t < triangles; t++)
-            charge(factor[m] * matrix_get(estimator.inner_pieces, m, t), t, m, size, imaginary);
+            charge(factor * matrix_get(estimator.inner_pieces, m, t), t, m, size, imaginary);
+        charge_edges(&estimator, &edges, m, factor, size, imaginary);
     }
-    const Matrix system = matrix_new(pool, width, FIELD_LIMIT, FIELD_LIMIT + 2 * solutions);
-    for (int e = 0; e < rich->topology.edges; e++)
-        add_edge(&estimator, e, system, factor, size, imaginary);
     pool_free(pool);
 }

@@ -1,9 +1,9 @@
 /* A hierarchical error estimate, with no second solve.
  *
  * A solution x of K x = 0, with its adjoint y, leaves residuals r = K x and s = K' y on the
- * functions of the next order. Solving for those functions alone, one triangle's interior or one
- * edge at a time, gives pieces s' K^-1 r whose sum is the change of y' K x that the richer space
- * would bring. */
+ * functions of the next order. Solving for those functions alone, one triangle's interior, one edge
+ * or one chain of thin triangles at a time, gives pieces s' K^-1 r whose sum is the change of y' K
+ * x that the richer space would bring. */
 #ifndef WG_FEM_ESTIMATE_H
 #define WG_FEM_ESTIMATE_H
 

@@ -166,6 +166,29 @@ int matrix_negatives(Matrix symmetric) {
     return count;
 }
 
+bool matrix_solve_band(Matrix band, Matrix right, Matrix left) {
+    Pool *scratch = pool_new(NULL);
+    const int size = band.columns, reach = band.rows / 3;
+    int *pivots = NEW(scratch, int, size);
+    int info = band.width == REAL ? LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, size, size, reach, reach,
+                                                        band.data, band.stride, pivots)
+                                  : LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, size, size, reach, reach,
+                                                        (Complex *)band.data, band.stride, pivots);
+    for (int k = 0; k < 2 && info == 0; k++) {
+        const Matrix b = k ? left : right;
+        if (b.columns)
+            info = band.width == REAL
+                       ? LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, k ? 'T' : 'N', size, reach, reach,
+                                             b.columns, band.data, band.stride, pivots, b.data,
+                                             b.stride)
+                       : LAPACKE_zgbtrs_work(LAPACK_COL_MAJOR, k ? 'T' : 'N', size, reach, reach,
+                                             b.columns, (Complex *)band.data, band.stride, pivots,
+                                             (Complex *)b.data, b.stride);
+    }
+    pool_free(scratch);
+    return info == 0;
+}
+
 bool matrix_invert(Matrix a) {
     if (!a.rows)
         return true;

@@ -88,6 +88,11 @@ Matrix matrix_product(Pool *pool, const char *operations, Matrix a, Matrix b);
 /* Replaces b by the solution of a x = b, and a by its factors. False if a is singular. */
 bool matrix_solve(Matrix a, Matrix b);
 
+/* A band matrix with `reach` diagonals on each side has 3 reach + 1 rows, and its entry (i, j) in
+ * the row 2 reach + i - j. Replaces `right` by the solution with it, `left` by that with its
+ * transpose, and it by its factors. False if it is singular. */
+bool matrix_solve_band(Matrix band, Matrix right, Matrix left);
+
 /* Inverts in place. */
 bool matrix_invert(Matrix a);
 

@@ -1,12 +1,13 @@
 #include "modes/adapt.h"
 
 #include "fem/estimate.h"
+#include "mesh/chains.h"
 #include "mesh/refine.h"
 #include "modes/corners.h"
 
 /* One order more shows most of a smooth triangle's error, but only part of a corner's, or of a long
  * and thin one's. */
-static const double SAFETY = 1.5, CORNER_SAFETY = 3, THIN_SAFETY = 4.5;
+static const double SAFETY = 1.5, CORNER_SAFETY = 3, THIN_SAFETY = 2.5;
 /* What one more ring is expected to divide an error by; and one more order, at first and where that
  * hope has failed. */
 static const double RING_GAIN = 7, ORDER_GAIN = 12, SLOW_ORDER_GAIN = 4;
@@ -217,6 +218,7 @@ Mesh *refine_for(Pool *pool, const Pencil *pencil, Indicators indicators, const 
         if (!fixed_order)
             triangle->order = marked[t] ? HIGHEST_CHOSEN - 1 : smaller(wanted, HIGHEST_CHOSEN);
     }
+    mesh_level_chains(mesh);
     mesh_level_columns(mesh);
     mesh = corners_ringed(pool, mesh_quartered(scratch, mesh, marked), rings,
                           fixed_order ? ORDER_LIMIT : TIP_ORDER, pencil->guide->wavenumber);

@@ -1,5 +1,6 @@
 #include "modes/discretise.h"
 
+#include "mesh/chains.h"
 #include "mesh/refine.h"
 #include "modes/corners.h"
 
@@ -184,6 +185,7 @@ static void add_exterior(const Guide *guide, const Spectrum *spectrum, const Pla
         if (!box_contains(mesh->columns, centre))
             *order = smaller(*order + 1, ORDER_LIMIT);
     }
+    mesh_level_chains(mesh);
     mesh_level_columns(mesh);
 }
 

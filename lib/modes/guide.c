@@ -112,7 +112,7 @@ Tensor guide_unbiased(const Guide *guide, int region, Point point) {
 Tensor guide_pockels(const Guide *guide, int region, Point point) {
     const Medium *medium = &guide->medium[region];
     Complex value[STATIC_QUANTITIES];
-    if (!medium->electro_optic)
+    if (!guide->bias || !medium->electro_optic)
         return (Tensor){0};
     point = held(guide, point);
     field_probe(&guide->bias->field, guide->bias->locator, point, value);

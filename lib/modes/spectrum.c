@@ -146,6 +146,8 @@ static int count_negatives(const Slab *slab, double squared, double (*band)[BAND
 
 static double slab_threshold(Slab slab) {
     double low = 0, high = 0, least = INFINITY;
+    if (!slab.layer)
+        return 0;
     for (int i = 0; i < slab.layers; i++) {
         const Layer *layer = &slab.layer[i];
         for (int k = 0; k <= 4; k++) {

@@ -69,7 +69,8 @@ static bool next_record(Pool *pool, Stream *stream, Records *records, Status *st
     Record *record = NULL;
     if (!stream_next(stream, &record, status))
         return false;
-    *records = (Records){COPY(pool, &record, 1), record != NULL};
+    *records = (Records){NEW(pool, Record *, 1), record != NULL};
+    records->item[0] = record;
     if (record)
         pool_move(record->pool, pool);
     return true;
