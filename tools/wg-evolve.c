@@ -36,7 +36,9 @@ int main(int argc, char **argv) {
          .list = &lengths},
         {0, "repeat", "FIRST:LAST=TIMES", "pass through these sections TIMES over",
          .list = &repeats},
-        {0, "port", "NAME=X0:X1", "add the power between X0 and X1", .list = &ports},
+        {0, "port", "NAME=X0:X1[,Y0:Y1]", "add the power that passes through this box",
+         .list = &ports},
+        filter_keep_going(),
     };
     const Usage usage = {"wg-evolve",
                          "[RECORDS]...",

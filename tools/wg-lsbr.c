@@ -19,6 +19,7 @@ int main(int argc, char **argv) {
         {0, "method", "METHOD",
          "lsbr (the default); full, with all radiation;\nor smooth, for the slices of a taper",
          .text = &method, .choices = "lsbr|smooth|full"},
+        filter_keep_going(),
     };
     const Usage usage = {"wg-lsbr",
                          "[RECORDS]...",

@@ -1,5 +1,5 @@
+#include "common/filter.h"
 #include "common/output.h"
-#include "common/tool.h"
 #include "plot/plot.h"
 
 #include <limits.h>
@@ -50,6 +50,7 @@ int main(int argc, char **argv) {
     Selection *selection = &plot.picture.selection;
     Figure figure = {0};
     const char *y = NULL, *by = NULL, *z = NULL, *window = NULL, *size = NULL, *format = NULL;
+    const Option keep_going = filter_keep_going();
     const Option options[] = {
         {0, "view", "VIEW",
          "structure, field, static, top, or a view of\nwg-table (default: what suits the input)",
@@ -60,7 +61,7 @@ int main(int argc, char **argv) {
         {0, "logx", NULL, "a logarithmic x axis", .flag = &plot.curves.log[0]},
         {0, "logy", NULL, "a logarithmic y axis", .flag = &plot.curves.log[1]},
         {0, "points", NULL, "draw points, not lines", .flag = &plot.curves.points},
-        {0, "field", "NAME", "Ex, Ey, Ez, Hx, Hy, Hz, intensity or Sz",
+        {0, "field", "NAME", "Ex, Ey, Ez, Hx, Hy, Hz, E, H or intensity",
          .text = &plot.picture.field},
         {0, "part", "PART", "real, imag or abs", .text = &plot.picture.part,
          .choices = "real|imag|abs"},
@@ -76,6 +77,7 @@ int main(int argc, char **argv) {
         {0, "format", "FORMAT",
          "png, svg, pdf or txt (default: by the name of -o;\ntxt on a terminal; else png)",
          .text = &format, .choices = "png|svg|pdf|txt"},
+        keep_going,
     };
     const Usage usage = {"wg-plot",
                          "[RECORDS... | TABLE]",
@@ -94,6 +96,7 @@ int main(int argc, char **argv) {
         tool_misused("--size is WxH, each from 200 to 8000, not '%s'", size);
     plot.curves.y = y ? text_split(tool.pool, y, ',') : (Words){0};
     plot.curves.by = by ? text_split(tool.pool, by, ',') : (Words){0};
+    plot.on_failure = *keep_going.flag ? tool_complain : NULL;
     figure.pool = tool.pool;
     figure.format = choose_format(format, tool.output);
     return tool_finish(&tool, run(&tool, &figure, &plot));

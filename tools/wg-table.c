@@ -1,6 +1,5 @@
+#include "common/filter.h"
 #include "common/output.h"
-#include "common/printer.h"
-#include "common/tool.h"
 #include "record/stream.h"
 #include "view/export.h"
 
@@ -16,8 +15,6 @@ typedef struct {
 } Job;
 
 static bool take_case(Job *job, Records records, Status *status) {
-    if (!selection_has_any(&job->selection, records))
-        return true;
     job->matches++;
     if (job->touchstone)
         return touchstone_add(job->touchstone, records, status);
@@ -29,18 +26,27 @@ static bool take_case(Job *job, Records records, Status *status) {
     return printer_print_view(&job->printer, job->view, records, &job->selection, status);
 }
 
-static bool run(Tool *tool, Job *job) {
+static bool run(Tool *tool, Job *job, bool keep_going) {
+    int done = 0;
     Stream *stream = stream_open(tool->pool, tool->operands);
     job->printer.file = output_open(tool->output, &tool->status);
     bool ok = job->printer.file != NULL;
     for (Records records = {NULL, 1}; ok && records.count;) {
         Pool *pool = pool_new(tool->pool);
-        ok = stream_next_case(pool, stream, &records, &tool->status) &&
-             take_case(job, records, &tool->status);
+        const bool read = stream_next_case(pool, stream, &records, &tool->status),
+                   chosen = read && selection_has_any(&job->selection, records);
+        ok = read && (!chosen || take_case(job, records, &tool->status));
+        done += chosen && ok;
+        if (!ok && keep_going && (read || done)) {
+            tool_complain(tool->status.error);
+            ok = output_flush(&tool->status);
+            records.count *= read;
+        }
         pool_free(pool);
     }
-    if (ok && !job->matches)
-        return FAIL(&tool->status, "no record has that case and section");
+    if (ok && !done)
+        return FAIL(&tool->status,
+                    job->matches ? "every case failed" : "no record has that case and section");
     return ok &&
            (!job->touchstone ||
             touchstone_write(job->touchstone, tool->output, job->printer.file, &tool->status)) &&
@@ -51,6 +57,7 @@ int main(int argc, char **argv) {
     Job job = {.selection = {.mode = -1, .section = -1, .case_number = -1}};
     const char *view = NULL, *columns = NULL, *place[3] = {NULL, NULL, NULL};
     bool bare = false, touchstone = false;
+    const Option keep_going = filter_keep_going();
     const Option options[] = {
         {0, "view", "VIEW",
          "mesh, modes, shifts, couplings, sensitivity,\njunctions, power, device, scattering, "
@@ -69,6 +76,7 @@ int main(int argc, char **argv) {
         {0, "vtk", NULL, "write the mesh and fields as a VTK file", .flag = &job.vtk},
         {0, "touchstone", NULL, "write a wavelength sweep as a Touchstone file",
          .flag = &touchstone},
+        keep_going,
     };
     const Usage usage = {"wg-table",
                          "[RECORDS]...",
@@ -93,5 +101,5 @@ int main(int argc, char **argv) {
     job.printer.header = !bare;
     job.printer.columns = columns ? text_split(tool.pool, columns, ',') : (Words){0};
     job.touchstone = touchstone ? touchstone_new(tool.pool) : NULL;
-    return tool_finish(&tool, run(&tool, &job));
+    return tool_finish(&tool, run(&tool, &job, *keep_going.flag));
 }

@@ -19,12 +19,13 @@ static const struct {
     {"1/cm", " dalpha "},
     {"rad/cm", " nrps kappa detuning "},
     {"rad", " t_phase r_phase s_phase kappa_phase "},
+    {"W/\u00b5m\u00b2", " intensity "},
     {"V cm", " vpi_l "},
     {"V", " potential "},
     {"pF/cm", " capacitance "},
     {"ps/(nm km)", " dispersion "},
-    {"V/\u00b5m", " Ex Ey Ez "},
-    {"A/\u00b5m", " Hx Hy Hz "},
+    {"V/\u00b5m", " ex ey ez "},
+    {"A/\u00b5m", " hx hy hz "},
 };
 
 /* By the whole name, or for a few families by its first word. In a table of junctions r is an
@@ -39,7 +40,7 @@ static const char *unit_of(Pool *pool, const Table *table, const char *name) {
         return "W";
     for (int pass = 0; pass < 2; pass++)
         for (int k = 0; k < COUNT_OF(UNITS); k++)
-            if (pass ? strstr(" length area p Ex Ey Ez Hx Hy Hz ", stem) &&
+            if (pass ? strstr(" length area p ex ey ez hx hy hz ", stem) &&
                            strstr(UNITS[k].columns, stem)
                      : strstr(UNITS[k].columns, text_format(pool, " %s ", name)) != NULL)
                 return UNITS[k].unit;

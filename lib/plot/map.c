@@ -152,7 +152,7 @@ void map_draw(Figure *figure, const Map *map) {
     const Point first = map_pixel(map, 0);
     fprintf(script,
             "plot '" PIXELS "' binary skip=%ld array=(%d,%d) format='%%float32' "
-                            "origin=(%.12g,%.12g) dx=%.12g dy=%.12g with image notitle",
+            "origin=(%.12g,%.12g) dx=%.12g dy=%.12g with image notitle",
             skipped, map->columns, map->rows, first.x, first.y,
             box_extent(map->frame, 0) / map->columns, box_extent(map->frame, 1) / map->rows);
     for (int kind = 0; kind < 3; kind++)

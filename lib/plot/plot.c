@@ -128,13 +128,20 @@ static bool next_selected(Pool *pool, Stream *stream, const Selection *selection
 }
 
 /* Reads the rest of the stream, into the table if there is one. */
-static bool read_rest(Stream *stream, const View *view, Table *table, const Selection *selection,
+static bool read_rest(Stream *stream, const View *view, Table *table, const Plot *plot,
                       Status *status) {
+    const Selection *selection = &plot->picture.selection;
     bool ok = true;
     for (Records records = {NULL, 1}; ok && records.count;) {
         Pool *pool = pool_new(NULL);
-        ok = next_selected(pool, stream, selection, &records, status) &&
+        const bool read = next_selected(pool, stream, selection, &records, status);
+        ok = read &&
              (!table || !records.count || view_add_rows(view, table, records, selection, status));
+        if (!ok && plot->on_failure) {
+            plot->on_failure(status->error);
+            ok = true;
+            records.count *= read;
+        }
         pool_free(pool);
     }
     return ok;
@@ -168,12 +175,12 @@ bool plot_stream(Figure *figure, Stream *stream, const Plot *plot, Status *statu
     if (drawer && many)
         status_warn(status, "only one case is drawn; choose it with --case");
     if (drawer)
-        return read_rest(stream, NULL, NULL, selection, status) &&
+        return read_rest(stream, NULL, NULL, plot, status) &&
                drawer(figure, records, &plot->picture, status);
     const View *view = choose_view(pool, records, plot, many, status);
     Table *table = table_new(pool);
     if (!view_add_rows(view, table, records, selection, status) ||
-        !read_rest(stream, view, table, selection, status))
+        !read_rest(stream, view, table, plot, status))
         return false;
     static const char *const matrices[][2] = {
         {"junctions", "t"}, {"scattering", "s"}, {"couplings", "kappa"}};

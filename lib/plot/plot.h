@@ -10,6 +10,7 @@ typedef struct {
     const char *view; /* a view of the tables, or structure or top; NULL to choose */
     Picture picture;
     Curves curves;
+    void (*on_failure)(const char *message); /* of a later case, to go on without it; or NULL */
 } Plot;
 
 bool plot_check_view(Pool *pool, const char *view, Status *status);

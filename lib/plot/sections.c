@@ -132,13 +132,21 @@ typedef struct {
     int major; /* its larger transverse component of E; -1 to show the intensity by default */
 } Panel;
 
-enum { INTENSITY = COMPONENTS, FLUX };
+enum { INTENSITY = COMPONENTS, ELECTRIC_SIZE, MAGNETIC_SIZE, QUANTITIES };
 
 static int quantity_named(const char *name) {
-    for (int c = 0; c < COMPONENTS; c++)
-        if (strcasecmp(name, COMPONENT_NAMES[c]) == 0)
+    static const char *const others[] = {"intensity", "E", "H"};
+    for (int c = 0; c < QUANTITIES; c++)
+        if (strcasecmp(name, c < COMPONENTS ? COMPONENT_NAMES[c] : others[c - COMPONENTS]) == 0)
             return c;
-    return strcasecmp(name, "intensity") == 0 ? INTENSITY : strcasecmp(name, "Sz") == 0 ? FLUX : -1;
+    return strcasecmp(name, "Sz") == 0 ? INTENSITY : -1;
+}
+
+static Complex quantity_of(int quantity, const Complex value[COMPONENTS]) {
+    if (quantity <= INTENSITY)
+        return quantity == INTENSITY ? light_flux(value) : value[quantity];
+    const Complex *vector = value + (quantity == ELECTRIC_SIZE ? EX : HX);
+    return hypot(hypot(cabs(vector[0]), cabs(vector[1])), cabs(vector[2]));
 }
 
 static void draw_field(Figure *figure, const Panel *panel, const Picture *picture, Box frame) {
@@ -147,18 +155,16 @@ static void draw_field(Figure *figure, const Panel *panel, const Picture *pictur
                          : panel->major < 0 ? INTENSITY
                                             : panel->major;
     const Locator *locator = locator_new(pool, panel->field.mesh);
-    Map map =
-        map_new(figure, frame, PALETTE_POSITIVE,
-                quantity == FLUX ? "Sz (W/\u00b5m\u00b2)" : "|E|\u00b2 (V\u00b2/\u00b5m\u00b2)");
+    Map map = map_new(figure, frame, PALETTE_POSITIVE,
+                      quantity == INTENSITY       ? "intensity (W/\u00b5m\u00b2)"
+                      : quantity == ELECTRIC_SIZE ? "|E| (V/\u00b5m)"
+                                                  : "|H| (A/\u00b5m)");
     Complex *sample = NEW(pool, Complex, map.columns * map.rows), squares = 0;
     for (int k = 0; k < map.columns * map.rows; k++) {
         Complex value[COMPONENTS];
         const bool shown = field_probe(&panel->field, locator, map_pixel(&map, k), value) >= 0 &&
                            box_contains(panel->field.mesh->absorber, map_pixel(&map, k));
-        sample[k] = !shown                  ? NAN * (1 + I)
-                    : quantity == INTENSITY ? light_intensity(value)
-                    : quantity == FLUX      ? light_flux(value)
-                                            : value[quantity];
+        sample[k] = shown ? quantity_of(quantity, value) : NAN * (1 + I);
         squares += shown ? sample[k] * sample[k] : 0;
     }
     const char *part = quantity >= COMPONENTS ? "real"
@@ -243,7 +249,7 @@ bool picture_fields(Figure *figure, Records records, const Picture *picture, Sta
     Panel panel[PANEL_LIMIT];
     int count = 0;
     if (picture->field && quantity_named(picture->field) < 0)
-        return FAIL(status, "--field is Ex, Ey, Ez, Hx, Hy, Hz, intensity or Sz, not '%s'",
+        return FAIL(status, "--field is Ex, Ey, Ez, Hx, Hy, Hz, E, H or intensity, not '%s'",
                     picture->field);
     if (!(picture->selection.z.count ? list_light : list_modes)(figure->pool, records, picture,
                                                                 panel, &count, status))

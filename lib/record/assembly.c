@@ -46,7 +46,7 @@ static bool is_lopsided(const Guide *guide) {
 
 static void flag_doubts(Records records, const Part *part, const bool *fresh,
                         const Status *status) {
-    int rough = -1, odd = -1, lopsided = -1;
+    int rough = -1, label = 0, odd = -1, lopsided = -1;
     double highest = ROUGH_RESIDUAL, small_steps = 0;
     for (int s = 1; s < records.count; s++) {
         const Junction *junction = &part[s].junction;
@@ -60,7 +60,10 @@ static void flag_doubts(Records records, const Part *part, const bool *fresh,
                 junction->method == JUNCTION_LSBR && junction->residual[m] < ROUGH_RESIDUAL
                     ? junction->residual[m]
                     : 0;
-            rough = junction->residual[m] > highest ? s : rough;
+            if (junction->residual[m] > highest) {
+                rough = s;
+                label = part[s - 1].face.modes.mode[m].label;
+            }
             highest = fmax(highest, junction->residual[m]);
         }
         if (record_number(records.item[s], "junction_reciprocity") > LARGE_ASYMMETRY ||
@@ -75,9 +78,10 @@ static void flag_doubts(Records records, const Part *part, const bool *fresh,
     else if (rough >= 0)
         status_warn(
             status,
-            "junction %d has a residual of %.2g, so least squares is rough there, above all for "
-            "reflections; wg-mesh --common with wg-lsbr --method full includes all radiation",
-            rough - 1, highest);
+            "junction %d has a residual of %.2g for mode %d from the left, so least squares is "
+            "rough for it, above all in "
+            "reflection; wg-mesh --common with wg-lsbr --method full includes all radiation",
+            rough - 1, highest, label);
     else if (small_steps > 2.5 * ROUGH_RESIDUAL)
         status_warn(status,
                     "the residuals of many small steps add up to %.2g; if they stand for a smooth "

@@ -17,7 +17,8 @@ static void add_points(Table *table, const Field *field, int case_number, int se
     const Locator *locator = locator_new(pool, field->mesh);
     const char *names[2 * COMPONENTS];
     for (int k = 0; k < 2 * COMPONENTS; k++)
-        names[k] = text_format(pool, "%s_%s", COMPONENT_NAMES[k / 2], k % 2 ? "im" : "re");
+        names[k] = text_format(pool, "%s_%s", text_lower(pool, COMPONENT_NAMES[k / 2]),
+                               k % 2 ? "im" : "re");
     for (int j = 0; j < axis[1].count; j++)
         for (int i = 0; i < axis[0].count; i++) {
             const Point point = {series_value(&axis[0], i), series_value(&axis[1], j)};
@@ -33,8 +34,7 @@ static void add_points(Table *table, const Field *field, int case_number, int se
             table_set(table, "y", point.y);
             for (int k = 0; k < 2 * COMPONENTS; k++)
                 table_set(table, names[k], mask * (k % 2 ? cimag(sum[k / 2]) : creal(sum[k / 2])));
-            table_set(table, "intensity", mask * light_intensity(sum));
-            table_set(table, "Sz", mask * light_flux(sum));
+            table_set(table, "intensity", mask * light_flux(sum));
         }
     pool_free(pool);
 }
@@ -101,7 +101,7 @@ bool view_field_rows(Table *table, Records records, const Selection *selection, 
 }
 
 static void add_static_point(Table *table, const Record *record, const Guide *guide, Point point) {
-    static const char *const names[STATIC_QUANTITIES] = {"potential", "Ex", "Ey"};
+    static const char *const names[STATIC_QUANTITIES] = {"potential", "ex", "ey"};
     Complex value[STATIC_QUANTITIES];
     const Field *field = &guide->bias->field;
     const int triangle = field_probe(field, guide->bias->locator, point, value);

@@ -93,11 +93,11 @@ bool touchstone_write(const Touchstone *touchstone, const char *path, FILE *file
         return FAIL(status, "%s: the device has %d ports, so the name must end in %s", path, ports,
                     wanted);
     qsort(touchstone->sample, (size_t)touchstone->count, sizeof(Sample), by_frequency);
-    fputs("! Amplitudes of modes of unit power, varying as exp(+i w t)\n", file);
+    fputs("! Amplitudes of modes of unit power, varying as exp(+i w t)\n# GHz S RI R 50\n", file);
+    /* Readers look for the names after the option line. */
     for (int p = 0; p < ports; p++)
         fprintf(file, "! Port[%d] = %s%d\n", p + 1, terminal[p].side ? "out" : "in",
                 terminal[p].label);
-    fputs("# GHz S RI R 50\n", file);
     for (const Sample *sample = touchstone->sample; sample < touchstone->sample + touchstone->count;
          sample++) {
         fprintf(file, "%.15g", sample->frequency);
