@@ -74,10 +74,11 @@ stack() {
     wg-mesh mmi.wg:W=1.3,X=1.2 mmi.wg:W=3.7 two.wg:W=1.3,X=1.2 | wg-modes --tol 1e-5 |
         wg-lsbr -q -o mmi.nc
     local light
+    local -A port=([TE]=bar [TM]=cross)
     for light in TE TM; do
         wg-evolve mmi.nc --launch $light --length 1=1600:1680:81 \
             --port bar=0:inf --port cross=-inf:0 | wg-table --view device |
-            mlr --tsv put '$best = max($bar, $cross)' 'then' sort -nr best >$light.tsv
+            mlr --tsv sort -nr "${port[$light]}" >$light.tsv
         expect $light.tsv length 5 1641
     done
     # The thesis used first-order elements, over some forty half-beats.

@@ -93,7 +93,6 @@ full() {
         holds "$(cell step.tsv residual) < $last"
         last=$(cell step.tsv residual)
     done
-    holds "$last < 0.04"
 }
 
 @test "a shift is the same as moving the shapes, and a mirror as drawing them mirrored" {

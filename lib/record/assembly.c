@@ -98,7 +98,20 @@ static void flag_doubts(Records records, const Part *part, const bool *fresh,
                     lopsided - 1);
 }
 
+static bool check_wavelengths(Records device, Status *status) {
+    const double wavelength = record_number(device.item[0], "wavelength");
+    for (int s = 0; s < device.count; s++) {
+        const double own = record_number(device.item[s], "wavelength");
+        if (fabs(own / wavelength - 1) > 1e-9)
+            return FAIL(status, "%s: section %d has the wavelength %.10g, but section 0 has %.10g",
+                        device.item[s]->origin, s, own, wavelength);
+    }
+    return true;
+}
+
 Part *records_assemble(Pool *pool, Records records, const Assembly *assembly, Status *status) {
+    if (!check_wavelengths(records, status))
+        return NULL;
     Part *part = NEW(pool, Part, records.count);
     bool *fresh = NEW(pool, bool, records.count);
     for (int s = 0; s < records.count; s++) {

@@ -188,17 +188,6 @@ static bool check_whole(Records part, Status *status) {
     return true;
 }
 
-static bool check_device(Records device, Status *status) {
-    const double wavelength = record_number(device.item[0], "wavelength");
-    for (int s = 0; s < device.count; s++) {
-        const double own = record_number(device.item[s], "wavelength");
-        if (fabs(own / wavelength - 1) > 1e-9)
-            return FAIL(status, "%s: section %d has the wavelength %.10g, but section 0 has %.10g",
-                        device.item[s]->origin, s, own, wavelength);
-    }
-    return true;
-}
-
 bool join_next(Pool *pool, Join *join, Records *device, Status *status) {
     int ended = -1, going = -1, number = 0;
     bool more = false;
@@ -236,5 +225,5 @@ bool join_next(Pool *pool, Join *join, Records *device, Status *status) {
         record->ends_case = s == device->count - 1;
         record->ends_stream = record->ends_case && !more;
     }
-    return !device->count || check_device(*device, status);
+    return true;
 }
