@@ -1,0 +1,83 @@
+#!/usr/bin/env bats
+# wg-modes on guides that radiate: leaky ones and bends. No test sets an absorber.
+
+load helpers
+load solver
+
+@test "a leaky slab has its exact modes" {
+    walled leaky-slab.wg TE
+    modes walled.wg -n 1
+    matches 1e-11 2.80510765889
+    expect modes.tsv keff 0.5% 2.43152359e-5
+    walled leaky-slab.wg TM
+    modes walled.wg -n 1
+    matches 1e-11 1.87792403745
+    expect modes.tsv keff 0.5% 3.20260562e-3
+}
+
+@test "the leaky wire comes first without --near, and stays put in a larger window" {
+    amended wide.wg leaky-wire.wg 'window x=-5:4 y=-4:3'
+    modes wide.wg -n 1
+    matches 5e-7 2.412372
+    expect modes.tsv keff 0.5% 2.9135e-8
+}
+
+@test "the six holes' mode comes first without --near, and stays put in a larger window" {
+    amended wide.wg six-holes.wg 'window x=0:30 y=0:25' 'boundary left=electric bottom=magnetic'
+    modes wide.wg -n 1
+    matches 3e-10 1.4453952321
+    expect modes.tsv keff 0.5% 3.19453e-8
+}
+
+@test "a bend stays put in a larger window, and turning the other way" {
+    amended wide.wg bend.wg 'window x=-4:9 y=-5:5'
+    for operand in wide.wg bend.wg:R=-15; do
+        modes $operand -n 2
+        matches 3e-7 1.6416954 1.5747197
+        expect modes.tsv keff 0.5% 3.5328e-5 1.1121e-3
+    done
+}
+
+@test "a window that ends before a bend's caustic hides no loss" {
+    amended narrow.wg bend.wg 'window x=-0.7:0.7 y=-0.4:0.4'
+    modes narrow.wg -n 1
+    expect modes.tsv keff 0.5% 3.5328e-5
+}
+
+@test "a bend's index tends to the straight guide's as 1/R^2" {
+    amended half.wg strip.wg 'window y=0:inf' 'boundary bottom=magnetic'
+    amended bent.wg half.wg 'param R = 10' 'bend radius=R'
+    modes half.wg -n 1 --tol 1e-7
+    local straight radius scaled=()
+    straight=$(cell modes.tsv neff)
+    for radius in 5 10 20; do
+        modes bent.wg:R=$radius -q -n 1 --tol 1e-7
+        scaled+=("$(calc "($(cell modes.tsv neff) - $straight) * $radius^2")")
+        holds "$(cell modes.tsv keff) >= 0"
+    done
+    holds "${scaled[0]} > 0.01"
+    near "${scaled[1]}" "${scaled[0]}" 0.5%
+    near "${scaled[2]}" "${scaled[1]}" 0.5%
+}
+
+@test "a strip over a silicon substrate keeps its modes, and loss beneath the noise is not gain" {
+    amended wafer.wg strip.wg 'layer silicon y=-inf:-3 name=substrate'
+    modes wafer.wg -n 2 2>warnings
+    matches 3e-7 2.44537908 1.7702595
+    expect modes.tsv keff 0 0
+    holds "$(cell modes.tsv keff 1) >= 0 && $(cell modes.tsv keff_err 0) > 0"
+    grep -q 'numerical noise' warnings
+}
+
+@test "a ridge's TM mode leaks sideways into the slab, and ranks below the guided one" {
+    section ridge.wg 'material silicon n=3.476' 'material oxide n=1.444' 'background oxide' \
+        'layer silicon y=0:0.19' 'rect silicon x=-0.5:0.5 y=0:0.22' 'window x=0:inf' \
+        'boundary left=magnetic'
+    modes ridge.wg --near 2
+    wg-slab ridge.wg --at 1 --polarization TM >beside.tsv
+    wg-slab ridge.wg --at 0 --polarization TM >within.tsv
+    [ "$(cell modes.tsv kind)" = leaky ]
+    holds "$(cell modes.tsv te_fraction) < 0.5 && $(cell modes.tsv keff) > 1e-6"
+    holds "$(cell beside.tsv neff) < $(cell modes.tsv neff)"
+    holds "$(cell modes.tsv neff) < $(cell within.tsv neff)"
+}
