@@ -89,8 +89,10 @@ load solver
     modes magnetic.wg -n 2 --backward
     mv modes.tsv backward.tsv
     modes magnetic.wg -n 2
-    near "1e4 * ($(cell modes.tsv beta 0) - $(cell backward.tsv beta 0))" 8.395 0.002
-    near "1e4 * ($(cell modes.tsv beta 1) - $(cell backward.tsv beta 1))" -0.7028 0.002
+    # The shift exceeds the birefringence, so TM comes first one way and second the other.
+    holds "$(cell modes.tsv te_fraction 0) < 0.1 && $(cell backward.tsv te_fraction 1) < 0.1"
+    near "1e4 * ($(cell modes.tsv beta 0) - $(cell backward.tsv beta 1))" 8.395 0.002
+    near "1e4 * ($(cell modes.tsv beta 1) - $(cell backward.tsv beta 0))" -0.7028 0.002
     expect modes.tsv keff 0 0 0
 }
 

@@ -50,21 +50,21 @@ box_index() {
     done
 }
 
-# The wavelength is so long that the solver keeps the given mesh.
+# The grids are so fine that the solver takes them as they are. Order 4 would be at rounding level.
 @test "the error of elements of order p falls as the mesh size to the power 2p" {
     section box.wg 'material filling n=0.5' 'mesh grid.msh' 'boundary all=electric'
     local cells order error=()
-    for cells in 3 6; do
+    for cells in 6 12; do
         printf '%s\n' 'SetFactory("OpenCASCADE");' 'Rectangle(1) = {0, 0, 0, 2, 1.1};' \
             "Transfinite Curve{1:4} = $cells + 1;" 'Transfinite Surface{1};' \
             'Physical Surface("filling") = {1};' >grid.geo
         gmsh -v 1 -2 grid.geo -o grid.msh
-        for order in 1 2 3 4; do
+        for order in 1 2 3; do
             modes box.wg -q -n 1 --order $order
             error[order]+=" $(calc "abs($(cell modes.tsv neff) - sqrt(0.25 - (1.55 / 4)^2))")"
         done
     done
-    for order in 1 2 3 4; do
+    for order in 1 2 3; do
         read -r coarse fine <<<"${error[order]}"
         near "log($coarse / $fine) / log(2)" $((2 * order)) 0.5
     done
