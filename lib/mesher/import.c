@@ -8,8 +8,9 @@
 static Mesh *padded(Pool *pool, const Mesh *mesh, Status *status) {
     const Topology topology = mesh_topology(pool, mesh);
     Outline outline = outline_of_box(pool, box_grown(mesh->box, 0.3 * box_size(mesh->box)));
-    Spacing spacing = {0, NEW(pool, Point, topology.edges), NEW(pool, double, topology.edges),
-                       box_size(mesh->box) / 2};
+    Seed *seed = NULL;
+    int seeds = 0;
+    Spacing spacing = spacing_of_seeds(seed, seeds, box_size(mesh->box) / 2);
     outline_divide(&outline, &spacing);
     outline.mesh->ellipses = mesh->ellipses;
     outline.mesh->ellipse = mesh->ellipse;
@@ -31,10 +32,10 @@ static Mesh *padded(Pool *pool, const Mesh *mesh, Status *status) {
             }
         APPEND(pool, outline.link, outline.links,
                (Link){{number[edge->node[0]], number[edge->node[1]]}, edge->arc, {0, 0}});
-        spacing.seed[spacing.seeds] = mesh->node[edge->node[0]];
-        spacing.size[spacing.seeds++] =
-            point_distance(mesh->node[edge->node[0]], mesh->node[edge->node[1]]);
+        const Point start = mesh->node[edge->node[0]];
+        APPEND(pool, seed, seeds, (Seed){start, point_distance(start, mesh->node[edge->node[1]])});
     }
+    spacing = spacing_of_seeds(seed, seeds, spacing.largest);
     const Mesh *around =
         outline_triangulate(pool, &outline, &spacing, NEW(pool, Edge, outline.links), status);
     if (!around)

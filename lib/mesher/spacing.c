@@ -1,21 +1,7 @@
 #include "mesher/spacing.h"
 
-static const double GROWTH = 0.9;
 static const double WIDEST_ARC = PI / 6; /* the most that the tangent turns along one edge */
 static const double THIN = 0.15;         /* a gap is thin below this share of the length along it */
-
-double spacing_at(const Spacing *spacing, Point point) {
-    double size = spacing->largest;
-    for (int i = 0; i < spacing->seeds; i++)
-        size = fmin(size, spacing->size[i] + GROWTH * point_distance(spacing->seed[i], point));
-    return size;
-}
-
-static void add_seed(Pool *pool, Spacing *spacing, Point point, double size) {
-    spacing->size = pool_grow(pool, spacing->size, (size_t)spacing->seeds, sizeof size);
-    spacing->size[spacing->seeds] = size;
-    APPEND(pool, spacing->seed, spacing->seeds, point);
-}
 
 /* The distance from a node to the nearest other feature; infinite for a node that is no corner,
  * such as the end of a layer. */
@@ -47,9 +33,10 @@ static double clearance(const Outline *outline, int node) {
 Spacing spacing_of_outline(Pool *pool, const Outline *outline, double largest) {
     const Mesh *mesh = outline->mesh;
     const double least = 1e-4 * box_size(mesh->box);
-    Spacing spacing = {.largest = largest};
+    Seed *seed = NULL;
+    int seeds = 0;
     for (int i = 0; i < mesh->nodes; i++)
-        add_seed(pool, &spacing, mesh->node[i], fmax(1.3 * clearance(outline, i), least));
+        APPEND(pool, seed, seeds, (Seed){mesh->node[i], fmax(1.3 * clearance(outline, i), least)});
     for (int i = 0; i < outline->links; i++) {
         const Link *link = &outline->link[i];
         const int steps =
@@ -60,11 +47,12 @@ Spacing spacing_of_outline(Pool *pool, const Outline *outline, double largest) {
             const Point tangent = ellipse_tangent(ellipse, angle);
             const double speed = hypot(tangent.x, tangent.y),
                          radius = pow(speed, 3) / (ellipse.radius.x * ellipse.radius.y);
-            add_seed(pool, &spacing, ellipse_point(ellipse, angle),
-                     fmax(WIDEST_ARC * fmin(radius, speed), least));
+            APPEND(pool, seed, seeds,
+                   (Seed){ellipse_point(ellipse, angle),
+                          fmax(WIDEST_ARC * fmin(radius, speed), least)});
         }
     }
-    return spacing;
+    return spacing_of_seeds(seed, seeds, largest);
 }
 
 static double link_length(const Outline *outline, const Link *link) {

@@ -4,17 +4,9 @@
 #define WG_MESHER_SPACING_H
 
 #include "mesher/outline.h"
-
-/* Triangles have the given size at each seed, and grow with the distance from it. */
-typedef struct {
-    int seeds;
-    Point *seed;
-    double *size;
-    double largest;
-} Spacing;
+#include "mesher/sizes.h"
 
 Spacing spacing_of_outline(Pool *pool, const Outline *outline, double largest);
-double spacing_at(const Spacing *spacing, Point point);
 
 /* Cuts the links down to the spacing. Across a thin layer nodes face each other, so that its long
  * triangles have no wide angle. */
