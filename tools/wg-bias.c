@@ -44,13 +44,14 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
 }
 
 int main(int argc, char **argv) {
+    const Option options[] = {filter_keep_going()};
     const Usage usage = {
         "wg-bias",
         "[RECORDS]...",
         "Find the electrodes' static field, their capacitance, and the Pockels effect.",
         "wg-mesh controller.wg -D V=10 | wg-bias | wg-modes -n 2 | wg-table",
-        NULL,
-        0,
+        options,
+        COUNT_OF(options),
         false};
     Tool tool = tool_start(&usage, argc, argv);
     Job job = {.tool = &tool};

@@ -61,6 +61,7 @@ int main(int argc, char **argv) {
         {'f', "file", "FILE", "read statements from FILE", .list = &files},
         {0, "section", "N", "perturb only this section of each device", .integer = &job.section,
          .most = INT_MAX},
+        filter_keep_going(),
     };
     const Usage usage = {"wg-pert",
                          "[RECORDS]...",

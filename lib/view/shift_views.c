@@ -27,11 +27,18 @@ static void set_parameters(Table *table, const Perturbed *perturbed) {
         "l_pi_sigma parameter value sigma kappa kappa_phase detuning transfer");
 }
 
-/* Without the part that is only the other's rounding. */
-static Complex tidied(Complex value) {
-    const double noise = 1e-13 * cabs(value);
+/* Without the parts that are only the rounding of numbers of this size. */
+static Complex tidied(Complex value, double size) {
+    const double noise = 1e-13 * size;
     return CMPLX(fabs(creal(value)) <= noise ? 0 : creal(value),
                  fabs(cimag(value)) <= noise ? 0 : cimag(value));
+}
+
+static void tidy(Matrix matrix) {
+    const double size = matrix_norm(matrix);
+    for (int j = 0; j < matrix.columns; j++)
+        for (int i = 0; i < matrix.rows; i++)
+            matrix_set(matrix, i, j, tidied(matrix_get(matrix, i, j), size));
 }
 
 static double half_wave(const Perturbed *perturbed, double slope) {
@@ -65,7 +72,7 @@ static void set_spreads(Table *table, const Perturbed *perturbed, int mode) {
 }
 
 static void add_shift(Table *table, const Perturbed *perturbed, int mode) {
-    const Complex shift = tidied(matrix_get(perturbed->coupling, mode, mode)),
+    const Complex shift = matrix_get(perturbed->coupling, mode, mode),
                   forward = matrix_get(perturbed->shifts.coupling[0], mode, mode),
                   backward = matrix_get(perturbed->shifts.coupling[1], mode, mode);
     start_row(table, perturbed, "mode", mode);
@@ -75,7 +82,7 @@ static void add_shift(Table *table, const Perturbed *perturbed, int mode) {
     table_set(table, "dneff", creal(shift));
     table_set(table, "dkeff", -cimag(shift));
     table_set(table, "dalpha", -2 * perturbed->per_cm * cimag(shift));
-    table_set(table, "nrps", perturbed->per_cm * creal(forward - backward));
+    table_set(table, "nrps", perturbed->per_cm * creal(tidied(forward - backward, cabs(forward))));
     table_set(table, "vpi_l", half_wave(perturbed, creal(shift) / perturbed->shifts.volts));
     table_set(table, "neff_coupled", creal(perturbed->coupled[mode]));
     table_set(table, "keff_coupled", -cimag(perturbed->coupled[mode]));
@@ -87,7 +94,7 @@ static void add_couplings(Table *table, const Perturbed *perturbed, int from) {
     for (int to = 0; to < perturbed->modes.count; to++) {
         if (to == from)
             continue;
-        const Complex kappa = perturbed->per_cm * tidied(matrix_get(coupling, to, from));
+        const Complex kappa = perturbed->per_cm * matrix_get(coupling, to, from);
         const double detuning =
             perturbed->per_cm *
             (perturbed->modes.mode[from].neff - perturbed->modes.mode[to].neff +
@@ -106,7 +113,7 @@ static void add_couplings(Table *table, const Perturbed *perturbed, int from) {
 static void add_sensitivities(Table *table, const Perturbed *perturbed, int mode) {
     const Values values = record_parameters(table->pool, perturbed->record);
     for (int p = 0; p < perturbed->shifts.parameters.count; p++) {
-        const Complex slope = tidied(matrix_get(perturbed->shifts.sensitivity, p, mode));
+        const Complex slope = matrix_get(perturbed->shifts.sensitivity, p, mode);
         start_row(table, perturbed, "mode", mode);
         table_set_word(table, "parameter", perturbed->shifts.parameters.item[p]);
         set_parameters(table, perturbed);
@@ -145,7 +152,7 @@ static Complex *coupled_indices(Pool *pool, const Modes *modes, Matrix coupling)
     for (int m = 0; m < count; m++)
         ranked[rank_of(mixed, count, m)] = mixed[m];
     for (int m = 0; m < count; m++)
-        mixed[m] = found ? tidied(ranked[rank_of(alone, count, m)]) : NAN * (1 + I);
+        mixed[m] = found ? tidied(ranked[rank_of(alone, count, m)], 0.01) : NAN * (1 + I);
     return mixed;
 }
 
@@ -162,6 +169,10 @@ static bool add_rows(Table *table, Records records, const Selection *selection,
             !record_get_shifts(table->pool, perturbed.record, perturbed.modes.count,
                                &perturbed.shifts, status))
             return false;
+        for (int way = 0; way < 2; way++)
+            tidy(perturbed.shifts.coupling[way]);
+        for (int p = 0; p < perturbed.shifts.parameters.count; p++)
+            tidy(matrix_rows(perturbed.shifts.sensitivity, p, 1));
         perturbed.coupling = perturbed.shifts.coupling[perturbed.modes.backward];
         perturbed.coupled = coupled_indices(table->pool, &perturbed.modes, perturbed.coupling);
         for (int m = 0; m < perturbed.modes.count; m++)
