@@ -39,15 +39,19 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
 
 static bool read_statements(Tool *tool, Words expressions, Words files, Statements *statements) {
     for (int k = 0; k < files.count; k++) {
+        const int before = statements->count;
         Source *source = source_open(tool->pool, files.item[k], &tool->status);
         if (!source || !statements_parse(tool->pool, source, files.item[k], source->texts.item[0],
                                          statements, &tool->status))
             return false;
+        if (statements->count == before)
+            return FAIL(&tool->status, "%s: there is no statement", files.item[k]);
     }
     const char *text = text_join(tool->pool, expressions, "\n"),
                *plain = text_decode(tool->pool, (Bytes){(unsigned char *)text, strlen(text)});
     return statements_parse(tool->pool, NULL, "-e", plain ? plain : text, statements,
                             &tool->status) &&
+           (statements->count || FAIL(&tool->status, "-e: there is no statement")) &&
            perturbation_check(*statements, &tool->status);
 }
 

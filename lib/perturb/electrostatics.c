@@ -192,6 +192,7 @@ static Field field_kept(Pool *pool, const Field *field) {
 bool electrostatics_solve(Pool *pool, const Guide *guide, Electrostatics *result, Status *status) {
     Pool *scratch = pool_new(NULL);
     Electrostatics fine, coarse;
+    status_trace(status, "solving for the static field");
     const Mesh *mesh = check(guide, status) ? mesh_for_statics(scratch, guide) : NULL;
     const bool ok = mesh && solve_on(scratch, guide, mesh, 0, &fine, status) &&
                     solve_on(scratch, guide, mesh, -1, &coarse, status);
