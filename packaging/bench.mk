@@ -1,0 +1,41 @@
+# make bench [PARTS='solves sweeps']  times these parts, by default all; see wg-benchmark(7)
+# make bench-page                     puts the last results into that page and the README
+
+BENCH := pipelines/benchmark
+BENCH_OUT := $(BUILD)/benchmark
+BENCH_PEERS := freefem-tuned freefem-plain mpb
+BENCH_PARTS := solves curves sweeps devices scaling $(BENCH_PEERS)
+BENCH_DRAWN := $(patsubst %,$(BENCH_OUT)/%.tsv,curves $(BENCH_PEERS))
+PARTS ?= $(BENCH_PARTS)
+
+.PHONY: bench bench-page
+
+bench:
+	@packaging/install-packages build bench $(if $(filter $(BENCH_PEERS),$(PARTS)),peers)
+	@$(MAKE) --no-print-directory -s -j$(CORES) all
+	@rm -f $(PARTS:%=$(BENCH_OUT)/%.tsv)
+	@$(MAKE) --no-print-directory -s -j1 --keep-going $(PARTS:%=$(BENCH_OUT)/%.tsv)
+	@$(BENCH)/report.py table $(BENCH_OUT)/*.tsv
+	@if ls $(BENCH_DRAWN) >/dev/null 2>&1; then \
+		$(MAKE) --no-print-directory -s $(BENCH_OUT)/error-time.png; fi
+
+# The peers have one core, and no threads of the BLAS to fight over it.
+$(BENCH_PEERS:%=$(BENCH_OUT)/%.tsv): export OPENBLAS_NUM_THREADS = 1
+$(BENCH_OUT)/freefem-%.tsv: export FF_LOADPATH = /usr/lib/freefem++
+
+$(BENCH_OUT)/%.tsv:
+	mkdir -p $(@D)
+	PATH="$(abspath $(BUILD)/bin):$$PATH" $(BENCH)/measure.py $* >$@
+
+$(BENCH_OUT)/error-time.png: $(BENCH)/plot.gp $(BENCH_DRAWN)
+	gnuplot -e "folder='$(@D)'" $< >$@
+	echo "The plot is $@."
+
+# $(call bench_paste,VIEW,FILE,FIRST,LAST) replaces what lies between the lines that match these.
+bench_paste = $(BENCH)/report.py $1 $(BENCH_PARTS:%=$(BENCH_OUT)/%.tsv) >$(BENCH_OUT)/$1.txt && \
+	sed -i -e '/$3/,/$4/{/$3\|$4/!d}' -e '/$3/r $(BENCH_OUT)/$1.txt' $2
+
+bench-page:
+	$(call bench_paste,table,man/wg-benchmark.7,^\.Bd -literal -compact,^\.Ed)
+	$(call bench_paste,headline,README.md,^<!-- make bench-page,^<!-- end)
+	cp $(BENCH_OUT)/error-time.png man/error-time.png
