@@ -1,5 +1,6 @@
 # make bench [PARTS='solves sweeps']  times these parts, by default all; see wg-benchmark(7)
 # make bench-page                     puts the last results into that page and the README
+# make validation-page                runs the reference cases, and puts them into wg-validation(7)
 
 BENCH := pipelines/benchmark
 BENCH_OUT := $(BUILD)/benchmark
@@ -8,7 +9,7 @@ BENCH_PARTS := solves curves sweeps devices scaling $(BENCH_PEERS)
 BENCH_DRAWN := $(patsubst %,$(BENCH_OUT)/%.tsv,curves $(BENCH_PEERS))
 PARTS ?= $(BENCH_PARTS)
 
-.PHONY: bench bench-page
+.PHONY: bench bench-page validation-page
 
 bench:
 	@packaging/install-packages build bench $(if $(filter $(BENCH_PEERS),$(PARTS)),peers)
@@ -31,11 +32,17 @@ $(BENCH_OUT)/error-time.png: $(BENCH)/plot.gp $(BENCH_DRAWN)
 	gnuplot -e "folder='$(@D)'" $< >$@
 	echo "The plot is $@."
 
-# $(call bench_paste,VIEW,FILE,FIRST,LAST) replaces what lies between the lines that match these.
-bench_paste = $(BENCH)/report.py $1 $(BENCH_PARTS:%=$(BENCH_OUT)/%.tsv) >$(BENCH_OUT)/$1.txt && \
-	sed -i -e '/$3/,/$4/{/$3\|$4/!d}' -e '/$3/r $(BENCH_OUT)/$1.txt' $2
+# $(call paste,COMMAND,FILE,FIRST,LAST) puts the command's output between the lines that match these.
+paste = $1 >$(BUILD)/pasted && sed -i -e '/$3/,/$4/{/$3\|$4/!d}' -e '/$3/r $(BUILD)/pasted' $2
+paste_page = $(call paste,$1,$2,^\.Bd -literal -compact,^\.Ed)
+bench_report = $(BENCH)/report.py $1 $(BENCH_PARTS:%=$(BENCH_OUT)/%.tsv)
+
+validation-page:
+	rm -f $(BUILD)/validation.tsv
+	WG_VALIDATION=$(abspath $(BUILD))/validation.tsv $(MAKE) test TESTS=tests/references.bats
+	$(call paste_page,sort -sn $(BUILD)/validation.tsv | awk -f packaging/validation.awk,man/wg-validation.7)
 
 bench-page:
-	$(call bench_paste,table,man/wg-benchmark.7,^\.Bd -literal -compact,^\.Ed)
-	$(call bench_paste,headline,README.md,^<!-- make bench-page,^<!-- end)
+	$(call paste_page,$(call bench_report,table),man/wg-benchmark.7)
+	$(call paste,$(call bench_report,headline),README.md,^<!-- make bench-page,^<!-- end)
 	cp $(BENCH_OUT)/error-time.png man/error-time.png

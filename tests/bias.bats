@@ -35,8 +35,8 @@ probe() {
     write_plates "$NIOBATE axis=0,1,0"
     probe plates.wg:V=6 0.3 0.5
     expect static.tsv potential 1e-9 1.5
-    expect static.tsv Ey 1e-9 -3
-    expect static.tsv Ex 1e-9 0
+    expect static.tsv ey 1e-9 -3
+    expect static.tsv ex 1e-9 0
     expect mesh.tsv capacitance 1e-9 "28 * $EPS0 / 2"
     solve plates.wg -n 1 --near 2.1
     shifts 'vary V'
@@ -54,7 +54,7 @@ probe() {
     probe plates.wg:V=1 0.5 0.2,1
     local charge='1 / (0.5 / 3.9 + 1.5 / 44)'
     expect mesh.tsv capacitance 1e-9 "$EPS0 * $charge"
-    expect static.tsv Ey 1e-9 "-$charge / 3.9" "-$charge / 44"
+    expect static.tsv ey 1e-9 "-$charge / 3.9" "-$charge / 44"
 }
 
 @test "the Pockels tensor of class 3m turns with the crystal" {
@@ -80,10 +80,10 @@ probe() {
 @test "the Pockels tensor of zincblende follows both components of the field" {
     probe controller.wg:V=10,D=10 1 2
     local r='3.37694563^4 * 1.4e-6'
-    holds "abs($(cell static.tsv Ex)) > 0.1 && $(cell static.tsv Ey) < -0.1"
-    expect static.tsv deps_xx 1e-6% "$r * ($(cell static.tsv Ey))"
-    expect static.tsv deps_zz 1e-6% "-$r * ($(cell static.tsv Ey))"
-    expect static.tsv deps_xy 1e-6% "$r * ($(cell static.tsv Ex))"
+    holds "abs($(cell static.tsv ex)) > 0.1 && $(cell static.tsv ey) < -0.1"
+    expect static.tsv deps_xx 1e-6% "$r * ($(cell static.tsv ey))"
+    expect static.tsv deps_zz 1e-6% "-$r * ($(cell static.tsv ey))"
+    expect static.tsv deps_xy 1e-6% "$r * ($(cell static.tsv ex))"
     expect static.tsv deps_yy 0 0
 }
 
@@ -121,17 +121,19 @@ END
 @test "first order from the unbiased controller gives the same conversion" {
     solve controller.wg -n 2
     shifts 'vary V by=28.974' 'vary D by=10'
-    expect shifts.tsv neff_coupled 1e-6 3.3676793 3.3676555
+    # Matched modes share the two indices equally, so either may come first.
+    { echo neff && wg-table shifts.nc -H -c neff_coupled | sort -r; } >coupled.tsv
+    expect coupled.tsv neff 1e-6 3.3676793 3.3676555
     wg-evolve shifts.nc --length 0=32610 | wg-table --view device >device.tsv
     holds "$(cell device.tsv conversion) > 0.99"
 }
 
 @test "a sweep of the voltage solves the static field once, and gives what single runs give" {
     wg-mesh controller.wg -D V=1,2,7 -o meshes.nc
-    wg-bias -v meshes.nc 2>steps | wg-table --view static --case 2 -x 1 -y 2 -c potential,Ex,Ey >swept.tsv
+    wg-bias -v meshes.nc 2>steps | wg-table --view static --case 2 -x 1 -y 2 -c potential,ex,ey >swept.tsv
     [ "$(grep -c 'solving for the static field' steps)" = 1 ]
     probe controller.wg:V=7 1 2
-    wg-table biased.nc --view static -x 1 -y 2 -c potential,Ex,Ey | cmp - swept.tsv
+    wg-table biased.nc --view static -x 1 -y 2 -c potential,ex,ey | cmp - swept.tsv
     wg-plot biased.nc -o static.svg
     grep -q potential static.svg
 }

@@ -102,7 +102,7 @@ stack() {
 }
 
 @test "a mix of modes turns the Stokes vector at their beat" {
-    wg-mesh strip.wg | wg-modes -n 2 --tol 1e-4 -o strip.nc
+    wg-mesh strip.wg | wg-modes -n 2 -o strip.nc
     wg-evolve strip.nc --launch 1,1 --length 0=0:beat:3 | wg-table --view device >mix.tsv
     expect mix.tsv s1 1e-6 0 0 0
     expect mix.tsv s2 1e-6 1 0 -1

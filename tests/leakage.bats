@@ -80,3 +80,24 @@ load solver
     holds "$(cell beside.tsv neff) < $(cell modes.tsv neff)"
     holds "$(cell modes.tsv neff) < $(cell within.tsv neff)"
 }
+
+@test "a channel buried under air has only its guided modes, and bends as its substrate allows" {
+    section channel.wg 'material glass n=1.5' 'material doped n=1.51' 'layer glass y=-inf:0' \
+        'rect doped x=-4:4 y=-5:0'
+    modes channel.wg -n 4 2>warning
+    grep -q 'only 2 confined modes' warning
+    amended bent.wg channel.wg 'bend radius=2000'
+    modes bent.wg -n 1
+    holds "$(cell modes.tsv keff) > 1e-9"
+    mv modes.tsv default.tsv
+    amended wide.wg bent.wg 'window x=-12:25 y=-18:3'
+    modes wide.wg -n 1
+    agrees default.tsv 1e-6
+}
+
+@test "a diffused guide near cut-off has one mode, and the search for more ends" {
+    section diffused.wg 'material doped n=2.14+0.01*exp(-(x/3)^2-(y/3)^2)' 'layer doped y=-inf:0'
+    modes diffused.wg -n 2 2>warning
+    grep -q 'only 1 confined mode' warning
+    holds "$(cell modes.tsv neff) > 2.14 && $(cell modes.tsv te_fraction) > 0.99"
+}

@@ -1,14 +1,16 @@
 # Shared by the tests of wg-modes. These read modes.tsv.
 
 # honest UNCERTAINTY NEFF...: the first modes are off by at most 3 times their neff_err, beyond the
-# uncertainty of the reference. A - skips a mode.
+# uncertainty of the reference. A - skips a mode. Each comparison is added to $WG_VALIDATION, if set.
 honest() {
-    local row=0 value
+    local row=-1 value neff estimate
     for value in "${@:2}"; do
-        [ "$value" = - ] ||
-            near "$(cell modes.tsv neff $row)" "$value" "3 * ($(cell modes.tsv neff_err $row)) + $1" ||
-            return
         row=$((row + 1))
+        [ "$value" != - ] || continue
+        neff=$(cell modes.tsv neff $row) estimate=$(cell modes.tsv neff_err $row)
+        near "$neff" "$value" "3 * ($estimate) + $1" || return
+        printf '%s\t%s\t%s\t%s\t%s\t%s\t%s\n' "$BATS_TEST_NUMBER" "$BATS_TEST_DESCRIPTION" "$value" "$1" \
+            "$neff" "$estimate" "$(cell modes.tsv keff $row)" >>"${WG_VALIDATION:-/dev/null}"
     done
 }
 

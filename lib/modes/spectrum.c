@@ -184,8 +184,16 @@ static double slab_threshold(Slab slab) {
     return high;
 }
 
-/* Opens the walls, and replaces a half-space by the medium in front of it if that is less dense. */
-static Slab slab_peeled(Slab slab) {
+/* The densest place in the section. */
+typedef struct {
+    Point point;
+    double permittivity;
+} Peak;
+
+/* Opens the walls, and replaces a half-space by the medium in front of it if that is less dense,
+ * unless the core is buried in that half-space. */
+static Slab slab_peeled(Slab slab, Peak peak) {
+    const double place = point_coordinate(peak.point, 1 - slab.side / 2);
     slab.end[0] = slab.end[1] = BORDER_OPEN;
     for (int end = 0; end < 2; end++) {
         const int step = end ? -1 : 1, first = end ? slab.layers - 1 : 0;
@@ -197,25 +205,34 @@ static Slab slab_peeled(Slab slab) {
             layer_highest(&slab, first + step * count) >= layer_highest(&slab, first) ||
             layer_highest(&slab, first + step * count) <= 0)
             continue;
+        const Layer *front = &slab.layer[first + step * count];
+        if (peak.permittivity > layer_highest(&slab, first) * (1 + 1e-9) &&
+            (end ? place > front->to : place < front->from))
+            continue;
         slab.layer += end ? 0 : count;
         slab.layers -= count;
     }
     return slab;
 }
 
-static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectrum) {
+static Peak survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectrum) {
+    Peak peak = {{0, 0}, 0};
     for (int t = 0; t < mesh->triangles; t++) {
         const Tensor eps =
             guide_permittivity(guide, mesh->triangle[t].region, mesh_centroid(mesh, t));
         const double least =
             fmin(fmin(creal(eps.at[0][0]), creal(eps.at[1][1])), creal(eps.at[2][2]));
-        spectrum->highest = fmax(spectrum->highest, guide_highest_in(guide, mesh, t));
+        const double highest = guide_highest_in(guide, mesh, t);
+        if (highest > peak.permittivity)
+            peak = (Peak){mesh_centroid(mesh, t), highest};
         spectrum->metal |= least <= 0;
         if (least > 0)
             spectrum->lowest = fmin(spectrum->lowest, least);
         spectrum->lossless &= tensor_is_hermitian(&eps);
         spectrum->reciprocal &= tensor_distance(eps, tensor_transposed(eps)) < 1e-14;
     }
+    spectrum->highest = peak.permittivity;
+    return peak;
 }
 
 /* What lies between the half-spaces at the open sides, which confine nothing. */
@@ -261,11 +278,11 @@ Spectrum guide_spectrum(const Guide *guide, Waves waves) {
                          .closed = true,
                          .lossless = true,
                          .reciprocal = true};
-    survey_media(guide, mesh, &spectrum);
+    const Peak peak = survey_media(guide, mesh, &spectrum);
     double *cladding = spectrum.straight;
     for (int side = 0; side < SIDES; side++) {
         const Slab slab = slab_at_side(pool, guide, mesh, &topology, side, waves),
-                   peeled = slab_peeled(slab);
+                   peeled = slab_peeled(slab, peak);
         const bool open = mesh->border[side] == BORDER_OPEN, same = peeled.layers == slab.layers &&
                                                                     slab.end[0] == BORDER_OPEN &&
                                                                     slab.end[1] == BORDER_OPEN;
