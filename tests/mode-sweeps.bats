@@ -40,7 +40,7 @@ dispersive() {
     [ "$(column second.tsv te_fraction | awk '$1 > 0.8' | wc -l)" = 21 ]
     holds "$(cell first.tsv neff 6) > $(cell second.tsv neff 6)"
     holds "$(cell first.tsv neff 8) < $(cell second.tsv neff 8)"
-    wg-table sweep.nc --view field -x 0 -y 0 -H -c mode,Ex_re,Ey_re >centre.tsv
+    wg-table sweep.nc --view field -x 0 -y 0 -H -c mode,ex_re,ey_re >centre.tsv
     [ "$(awk '($1 ? $2 : $3) > 1' centre.tsv | wc -l)" = 42 ]
 }
 

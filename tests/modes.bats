@@ -39,13 +39,13 @@ box_index() {
     local index peak impedance=376.730313668
     index=$(box_index 1 0)
     peak=$(calc "sqrt(4 * $impedance / ($index * 2.2))")
-    expect field.tsv Ey_re 0.001% "$peak * sin(pi / 4)"
-    expect field.tsv Hx_re 0.001% "-$index * $peak * sin(pi / 4) / $impedance"
-    expect field.tsv Hz_im 0.01% "1.55 / 4 * $peak * cos(pi / 4) / $impedance"
-    for component in Ex_re Ex_im Ey_im Ez_re Ez_im; do
+    expect field.tsv ey_re 0.001% "$peak * sin(pi / 4)"
+    expect field.tsv hx_re 0.001% "-$index * $peak * sin(pi / 4) / $impedance"
+    expect field.tsv hz_im 0.01% "1.55 / 4 * $peak * cos(pi / 4) / $impedance"
+    for component in ex_re ex_im ey_im ez_re ez_im; do
         expect field.tsv $component "1e-5 * $peak" 0
     done
-    for component in Hx_im Hy_re Hy_im Hz_re; do
+    for component in hx_im hy_re hy_im hz_re; do
         expect field.tsv $component "1e-5 * $peak / $impedance" 0
     done
 }
@@ -141,8 +141,8 @@ box_index() {
     for operand in fibre.wg:R=0.8 strip.wg:W=0.35,H=0.35; do
         wg-mesh $operand | wg-modes -o modes.nc
         wg-table modes.nc --view field -x 0 -y 0 >centre.tsv
-        holds "abs($(cell centre.tsv Ey_re 0)) < 1e-3 * $(cell centre.tsv Ex_re 0)"
-        holds "abs($(cell centre.tsv Ex_re 1)) < 1e-3 * $(cell centre.tsv Ey_re 1)"
+        holds "abs($(cell centre.tsv ey_re 0)) < 1e-3 * $(cell centre.tsv ex_re 0)"
+        holds "abs($(cell centre.tsv ex_re 1)) < 1e-3 * $(cell centre.tsv ey_re 1)"
         "$BUILT/tests/orthogonality" modes.nc >products.tsv
         holds "$(cell products.tsv modes) > 2"
         expect products.tsv conjugated 1e-6 0

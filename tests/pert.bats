@@ -48,7 +48,7 @@ END
     shifts 'vary R'
     wg-fibre fibre.wg -D R=0.5999,0.6001 >exact.tsv
     local slope
-    slope="($(cell exact.tsv neff 1) - $(cell exact.tsv neff 0)) / 0.0002"
+    slope="($(cell exact.tsv neff 3) - $(cell exact.tsv neff 0)) / 0.0002"
     expect shifts.tsv dneff 0.01% "$slope" "$slope"
 }
 
@@ -124,7 +124,7 @@ END
         shifts "delta gaas $change=1e-4"
         sed "s/n=3.37/eps=3.37^2 $change=$([ $change = eps_xy ] || echo 3.37^2+)S/; 3a param S = 0" \
             rotator.wg >changed.wg
-        wg-mesh changed.wg -D S=-1e-4,1e-4 | wg-modes -n 2 --order 4 | wg-table >ends.tsv
+        wg-mesh changed.wg -D S=-1e-4,1e-4 | wg-modes -n 2 | wg-table >ends.tsv
         expect shifts.tsv dneff 0.1% "($(cell ends.tsv neff 2) - $(cell ends.tsv neff 0)) / 2" \
             "($(cell ends.tsv neff 3) - $(cell ends.tsv neff 1)) / 2"
     done

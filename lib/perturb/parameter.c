@@ -97,8 +97,6 @@ bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Va
     /* At the end of its range, a parameter of the media has a derivative on one side. */
     const bool both = varied[0] && varied[1];
     Guide *other = varied[1] ? varied[1] : varied[0];
-    if (!both && sections_displacement(guide->section, other->section) > 0)
-        return FAIL_AT(status, "%s cannot be varied both ways", name);
     const Section *const sections[2] = {both ? varied[0]->section : guide->section, other->section};
     step = varied[1] ? step : -step;
     *variation =
@@ -112,6 +110,8 @@ bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Va
                     "%s opens a layer or a shape that now has no area; give it some, such as "
                     "0.001 um, to find the derivative",
                     name);
+    if (!both && sections_displacement(guide->section, other->section) > 0)
+        return FAIL_AT(status, "%s cannot be varied both ways", name);
     if (variation->motion.kinked)
         status_warn(status,
                     "%s parts boundaries that now coincide, so its derivative is only a mean of "
