@@ -18,7 +18,7 @@ flags_in_help() {
     "$1" --help | sed -En 's/^  (-.,|   ) (--[^ ]+).*/\1 \2/p' | grep -oE -- '-[^ ,]+' | sort -u
 }
 flags_in_page() {
-    grep -E '^\.It Fl ' "$1" | sed -E 's/ Ns , Ns //g; s/ Ar [^,]*//g' | grep -oE '(Fl|,) [^ ,]+' | sed 's/^[^ ]* /-/' |
+    grep -E '^\.It Fl ' "$1" | sed -E 's/ Ar [^,]*//g' | grep -oE '(Fl|,) [^ ,]+' | sed 's/^[^ ]* /-/' |
         grep -vx -- -Fl | sort -u
 }
 

@@ -25,6 +25,4 @@ do for [name in 'strip rib mmi leaky-wire bend'] {
         title word(names, k)
     unset key
 }
-un# One key serves all, in the empty sixth panel.
-set key at screen 0.9, screen 0.35
-set multiplot
+unset multiplot
