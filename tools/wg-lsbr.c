@@ -1,3 +1,5 @@
+#include "base/parallel.h"
+#include "common/crew.h"
 #include "common/filter.h"
 #include "record/assembly.h"
 
@@ -12,6 +14,7 @@ static bool process(Pool *pool, Records records, void *assembly, Status *status)
 
 int main(int argc, char **argv) {
     double alpha = NAN;
+    int cores;
     const char *method = "lsbr";
     const Option options[] = {
         {0, "alpha", "A", "weight of H in the least squares\n(default: 1 / (neff1 neff2))",
@@ -19,6 +22,7 @@ int main(int argc, char **argv) {
         {0, "method", "METHOD",
          "lsbr (the default); full, with all radiation;\nor smooth, for the slices of a taper",
          .text = &method, .choices = "lsbr|smooth|full"},
+        crew_option(&cores),
         filter_keep_going(),
     };
     const Usage usage = {"wg-lsbr",
@@ -31,6 +35,7 @@ int main(int argc, char **argv) {
     Tool tool = tool_start(&usage, argc, argv);
     if (!isnan(alpha) && !text_equal(method, "lsbr"))
         tool_misused("--alpha goes only with --method lsbr");
+    parallel_set_threads(cores);
     Assembly assembly = {
         joiner_new(tool.pool, alpha),
         (JunctionMethod)words_find((Words){(const char **)JUNCTION_METHOD_NAMES, JUNCTION_METHODS},

@@ -58,7 +58,7 @@ int main(int argc, char **argv) {
     Request *request = &job.request;
     const char *method = "edge";
     bool track = false;
-    int cores = crew_cores();
+    int cores;
     const Option options[] = {
         {'n', "count", "COUNT", "find at most COUNT modes (default: all guided)",
          .integer = &request->count, .least = 1, .most = MODE_LIMIT},
@@ -78,8 +78,7 @@ int main(int argc, char **argv) {
          .text = &method, .choices = "edge|hfield|scalar-te|scalar-tm"},
         {0, "penalty", "S", "hfield's penalty on div H (default: about 1/eps)",
          .number = &request->penalty, .least = 1e-6, .most = 1e6},
-        {'j', "jobs", "N", "use N cores (default: all that are available)", .integer = &cores,
-         .least = 1, .most = 1024, .unrecorded = true},
+        crew_option(&cores),
         filter_keep_going(),
     };
     const Usage usage = {"wg-modes",

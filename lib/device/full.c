@@ -37,12 +37,14 @@ static bool pair_guides(Pool *pool, const Face *const face[2], Guide guide[2], S
     return true;
 }
 
-/* It resolves every propagating wave of both sides, and absorbs on all open ones. */
+/* It absorbs on all open sides. A junction scatters little light to angles far wider than those in
+ * its own modes, so waves are resolved up to twice their transverse wavenumber, and at least up to
+ * 30 degrees. */
 static Mesh *mesh_for_both(Pool *pool, const Face *const face[2], const Guide guide[2],
                            Spectrum *both, Status *status) {
     const Spectrum spectrum[2] = {guide_spectrum(&guide[0], WAVES_BOTH),
                                   guide_spectrum(&guide[1], WAVES_BOTH)};
-    Plan plan = {.floor = 0, .reach = 6 * guide->section->wavelength};
+    Plan plan = {.reach = 6 * guide->section->wavelength};
     *both = spectrum[0];
     both->highest = fmax(both->highest, spectrum[1].highest);
     both->cladding = fmax(both->cladding, spectrum[1].cladding);
@@ -52,17 +54,27 @@ static Mesh *mesh_for_both(Pool *pool, const Face *const face[2], const Guide gu
         both->excess[side] = fmax(both->excess[side], spectrum[1].excess[side]);
         plan.absorbing[side] = true;
     }
+    double transverse = both->highest / 4;
     for (int side = 0; side < 2; side++)
-        for (int m = 0; m < face[side]->modes.count; m++) {
+        for (int m = 0; m < modes_confined(&face[side]->modes); m++) {
             const Mode *mode = &face[side]->modes.mode[m];
+            transverse = fmax(transverse, 4 * (both->highest - square(mode->neff)));
             if (mode->kind == MODE_GUIDED && square(mode->neff) > spectrum[side].cutoff)
                 plan.reach =
                     fmax(plan.reach, 6 / (guide->wavenumber *
                                           sqrt(square(mode->neff) - spectrum[side].cutoff)));
         }
+    plan.floor = fmax(both->highest - transverse, 0);
     Guide joint = guide[0];
     joint.beside = &guide[1];
     return discretise(pool, &joint, both, &plan, status);
+}
+
+static double total_permittivity(const Guide *guide) {
+    double sum = 0;
+    for (int t = 0; t < guide->mesh->triangles; t++)
+        sum += mesh_triangle_area(guide->mesh, t) * guide_highest_in(guide, guide->mesh, t);
+    return sum;
 }
 
 /* The eigenpairs of this mesh around a face's modes. */
@@ -256,8 +268,10 @@ static bool solve(Pool *pool, const Face *const face[2], Junction *junction, Sta
     const InverseRoot root = inverse_root(both.highest / 4, exact, ports);
     Admittance *admittance[2] = {NULL, NULL};
     double change = 0;
+    /* With the denser side as Y1 the iteration takes several times fewer steps. */
+    const int denser = total_permittivity(&guide[1]) > total_permittivity(&guide[0]);
     for (int side = 0; ports && side < 2; side++) {
-        admittance[side] = admittance_new(pool, pencil[side], &root, status);
+        admittance[side] = admittance_new(pool, pencil[side ^ denser], &root, status);
         if (!admittance[side])
             return false;
     }

@@ -26,9 +26,18 @@ struct Crew {
     void *context;
 };
 
-int crew_cores(void) {
+Option crew_option(int *cores) {
     cpu_set_t allowed;
-    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? larger(CPU_COUNT(&allowed), 1) : 1;
+    *cores =
+        sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? larger(CPU_COUNT(&allowed), 1) : 1;
+    return (Option){'j',
+                    "jobs",
+                    "N",
+                    "use N cores (default: all that are available)",
+                    .integer = cores,
+                    .least = 1,
+                    .most = 1024,
+                    .unrecorded = true};
 }
 
 static bool transfer(int socket, bool sending, void *data, size_t size) {

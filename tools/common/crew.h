@@ -3,14 +3,14 @@
 #ifndef WG_TOOLS_CREW_H
 #define WG_TOOLS_CREW_H
 
-#include "base/text.h"
+#include "common/tool.h"
 
 typedef Bytes (*Work)(Pool *pool, Bytes job, void *context);
 
 typedef struct Crew Crew;
 
-/* The number of cores that this process may use. */
-int crew_cores(void);
+/* The option -j. It sets the default: all the cores that this process may use. */
+Option crew_option(int *cores);
 
 /* Workers are started as they are needed, and end with the pool. */
 Crew *crew_new(Pool *pool, int size, Work work, void *context);
