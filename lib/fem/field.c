@@ -7,10 +7,11 @@
 static void lagrange(int degree, Point point, double *weights) {
     const double lambda[3] = {1 - point.x - point.y, point.x, point.y};
     double falling[3][DEGREE_LIMIT + 1];
-    for (int k = 0; k < 3; k++) {
-        falling[k][0] = 1;
-        for (int i = 0; i < degree; i++)
-            falling[k][i + 1] = falling[k][i] * (degree * lambda[k] - i) / (i + 1);
+    falling[0][0] = falling[1][0] = falling[2][0] = 1;
+    for (int i = 0; i < degree; i++) {
+        const double reciprocal = 1.0 / (i + 1);
+        for (int k = 0; k < 3; k++)
+            falling[k][i + 1] = falling[k][i] * ((degree * lambda[k] - i) * reciprocal);
     }
     for (int j = 0; j <= degree; j++)
         for (int i = 0; i + j <= degree; i++)

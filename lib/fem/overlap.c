@@ -1,5 +1,7 @@
 #include "fem/overlap.h"
 
+#include "base/parallel.h"
+
 #include <string.h>
 
 enum { ARC_STEPS = 512, CORNER_LIMIT = ARC_STEPS + 16, BATCH = 2 * RULE_POINT_LIMIT };
@@ -73,9 +75,14 @@ typedef struct {
     const Field *field[2];
     const Pieces *pieces[2];
     Polygon within;
-    Matrix values[2];
+    Box box;
+    const Locator *locator; /* of the second mesh; NULL if that is the first */
+    int parts;
     OverlapSum sum;
+    /* Each part has its own: */
     void *context;
+    Matrix values[2];
+    int *found;
 } Overlap;
 
 typedef struct {
@@ -190,31 +197,52 @@ void field_integrate(const Field *field, Box within, PointSum sum, void *context
     pool_free(pool);
 }
 
-void fields_overlap(const Field *first, const Field *second, Box within, OverlapSum sum,
-                    void *context) {
+static void overlap_part(void *context, int part, int thread) {
+    const Overlap *overlap = (const Overlap *)context + part;
+    const Mesh *mesh = overlap->field[0]->mesh;
+    (void)thread;
+    for (int t = part; t < mesh->triangles; t += overlap->parts) {
+        const Box bounds = box_intersection(mesh_triangle_bounds(mesh, t), overlap->box);
+        if (!box_has_area(bounds))
+            continue;
+        overlap->found[0] = t;
+        const int count =
+            overlap->locator ? locator_search(overlap->locator, bounds, overlap->found) : 1;
+        for (int i = 0; i < count; i++) {
+            const int pair[2] = {t, overlap->found[i]};
+            const Pieces *own = &overlap->pieces[0][t], *other = &overlap->pieces[1][pair[1]];
+            for (int a = 0; a < own->count; a++)
+                for (int b = 0; b < other->count; b++)
+                    integrate(overlap, pair, &own->piece[a], &other->piece[b]);
+        }
+    }
+}
+
+void fields_overlap(const Field *first, const Field *second, Box within, OverlapSum sum, int parts,
+                    void *const *context) {
+    if (!first->values.rows || !second->values.rows)
+        return;
     Pool *pool = pool_new(NULL);
     within = box_intersection(box_intersection(within, box_grown(mesh_bounds(first->mesh), 1)),
                               box_intersection(first->mesh->absorber, second->mesh->absorber));
     Point frame[4];
-    const Overlap overlap = {{first, second},
-                             {cut_up(pool, first->mesh), cut_up(pool, second->mesh)},
-                             box_polygon(within, frame),
-                             {matrix_new(pool, COMPLEX, first->values.rows, BATCH),
-                              matrix_new(pool, COMPLEX, second->values.rows, BATCH)},
-                             sum,
-                             context};
-    const Locator *locator = locator_new(pool, second->mesh);
-    int *found = NEW(pool, int, second->mesh->triangles);
-    for (int t = 0; t < first->mesh->triangles && first->values.rows && second->values.rows; t++) {
-        const Box bounds = box_intersection(mesh_triangle_bounds(first->mesh, t), within);
-        const int count = box_has_area(bounds) ? locator_search(locator, bounds, found) : 0;
-        for (int i = 0; i < count; i++) {
-            const Pieces *own = &overlap.pieces[0][t], *other = &overlap.pieces[1][found[i]];
-            for (int a = 0; a < own->count; a++)
-                for (int b = 0; b < other->count; b++)
-                    integrate(&overlap, (const int[]){t, found[i]}, &own->piece[a],
-                              &other->piece[b]);
-        }
+    const Overlap common = {
+        .field = {first, second},
+        .pieces = {cut_up(pool, first->mesh), cut_up(pool, second->mesh)},
+        .within = box_polygon(within, frame),
+        .box = within,
+        .locator = first->mesh == second->mesh ? NULL : locator_new(pool, second->mesh),
+        .parts = parts,
+        .sum = sum};
+    Overlap *overlap = NEW(pool, Overlap, parts);
+    for (int part = 0; part < parts; part++) {
+        overlap[part] = common;
+        overlap[part].context = context[part];
+        overlap[part].found = NEW(pool, int, second->mesh->triangles + 1);
+        for (int side = 0; side < 2; side++)
+            overlap[part].values[side] =
+                matrix_raw(pool, COMPLEX, common.field[side]->values.rows, BATCH);
     }
+    parallel_for(parts, true, overlap_part, overlap);
     pool_free(pool);
 }

@@ -11,9 +11,10 @@ typedef void (*OverlapSum)(void *context, double sign, Matrix first, Matrix seco
 
 /* Covers the part of `within` that both meshes have outside their absorbers. The rule is exact on
  * straight triangles. An arc stands as a polygon whose corners lie at fixed angles of its ellipse,
- * so two meshes of one circle agree on where it is. */
-void fields_overlap(const Field *first, const Field *second, Box within, OverlapSum sum,
-                    void *context);
+ * so two meshes of one circle agree on where it is. The work is cut into `parts`, which may run at
+ * once, each with its own context. */
+void fields_overlap(const Field *first, const Field *second, Box within, OverlapSum sum, int parts,
+                    void *const *context);
 
 /* Gets a field's values at a point, with the weight that multiplies site->area or site->measure. */
 typedef void (*PointSum)(void *context, const Site *site, double weight, const Complex *values);

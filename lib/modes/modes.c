@@ -1,5 +1,6 @@
 #include "modes/modes.h"
 
+#include "base/parallel.h"
 #include "fem/overlap.h"
 
 const char *const MODE_KIND_NAMES[MODE_KINDS] = {"guided", "leaky", "radiation", "evanescent"};
@@ -80,7 +81,7 @@ void field_reverse_mode(const Field *field, int mode) {
     matrix_scale(matrix_rows(field->values, COMPONENTS * mode + EZ, HZ - EZ), -1);
 }
 
-enum { GATHERED_POINTS = 1024 };
+enum { GATHERED_POINTS = 256 };
 
 /* Points are gathered until a matrix product pays. Each side has Et and (Hy, -Hx) as modes by
  * points: the x parts, then the y parts. */
@@ -134,20 +135,39 @@ static void gather(void *context, double sign, Matrix first, Matrix second) {
     }
 }
 
+static Products products_new(Pool *pool, const int count[2], unsigned wanted) {
+    Products products = {0};
+    for (int kind = 0; kind < PRODUCTS; kind++)
+        if (wanted & 1U << kind)
+            products.of[kind] = matrix_new(pool, COMPLEX, count[0], count[1]);
+    return products;
+}
+
 Products modes_products(Pool *pool, const Field *first, const Field *second, Box within,
                         unsigned wanted) {
     Pool *scratch = pool_new(NULL);
-    const int count[2] = {first->values.rows / COMPONENTS, second->values.rows / COMPONENTS};
-    Sums sums = {0};
-    for (int kind = 0; kind < PRODUCTS; kind++)
-        if (wanted & 1U << kind)
-            sums.products.of[kind] = matrix_new(pool, COMPLEX, count[0], count[1]);
-    for (int side = 0; side < 2; side++) {
-        sums.electric[side] = matrix_new(scratch, COMPLEX, count[side], 2 * GATHERED_POINTS);
-        sums.magnetic[side] = matrix_new(scratch, COMPLEX, count[side], 2 * GATHERED_POINTS);
+    const int count[2] = {first->values.rows / COMPONENTS, second->values.rows / COMPONENTS},
+              parts = count[0] + count[1] > 500 ? 2 : THREAD_LIMIT; /* each holds all the sums */
+    Sums sums[THREAD_LIMIT] = {0};
+    void *context[THREAD_LIMIT];
+    for (int part = 0; part < parts; part++) {
+        context[part] = &sums[part];
+        sums[part].products = products_new(scratch, count, wanted);
+        for (int side = 0; side < 2; side++) {
+            sums[part].electric[side] =
+                matrix_raw(scratch, COMPLEX, count[side], 2 * GATHERED_POINTS);
+            sums[part].magnetic[side] =
+                matrix_raw(scratch, COMPLEX, count[side], 2 * GATHERED_POINTS);
+        }
     }
-    fields_overlap(first, second, within, gather, &sums);
-    flush(&sums);
+    fields_overlap(first, second, within, gather, parts, context);
+    const Products products = products_new(pool, count, wanted);
+    for (int part = 0; part < parts; part++) {
+        flush(&sums[part]);
+        for (int kind = 0; kind < PRODUCTS; kind++)
+            if (wanted & 1U << kind)
+                matrix_add(products.of[kind], 1, sums[part].products.of[kind]);
+    }
     pool_free(scratch);
-    return sums.products;
+    return products;
 }
