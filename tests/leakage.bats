@@ -101,3 +101,11 @@ load solver
     grep -q 'only 1 confined mode' warning
     holds "$(cell modes.tsv neff) > 2.14 && $(cell modes.tsv te_fraction) > 0.99"
 }
+
+@test "an antiresonant guide needs --near, and says so" {
+    section arrow.wg 'material silicon n=3.48' 'material oxide n=1.45' 'layer silicon y=-inf:0' \
+        'layer oxide y=0:5' 'layer silicon y=1.5:1.62' 'rect oxide x=-3:3 y=5:6'
+    modes arrow.wg 2>warning
+    [ "$(rows modes.tsv)" = 0 ]
+    grep -q -- '--near looks for leaky modes' warning
+}

@@ -222,13 +222,18 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
     Search search = search_above(
         solution, isnan(request->near) ? spectrum->lowest
                                        : fmin(spectrum->lowest, 0.8 * square(request->near)));
-    search.high =
-        fmin(fmin(search.high, spectrum->cutoff), fmax(spectrum->confined, square(request->near)));
+    search.high = fmin(fmin(search.high, spectrum->cutoff),
+                       fmax(spectrum_confined(solution->guide, spectrum), square(request->near)));
     search.focus = fmin(search.focus, search.high);
     search.enough = fmin(spectrum->cladding, search.focus);
     search.hope = isnan(request->near) ? spectrum->mean : INFINITY;
     search.count =
         isnan(request->near) ? larger(search.count - guided.pairs.count, 0) : search.count;
+    if (isinf(search.high) && !guided.pairs.count)
+        status_warn(status,
+                    "no part guides better than the layers at the sides, with neff = %.6g; --near "
+                    "looks for leaky modes beneath that",
+                    sqrt(spectrum->cladding));
     if (search.low >= search.high)
         return true;
     const bool barrier =

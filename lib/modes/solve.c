@@ -17,8 +17,8 @@ static const double LOSS_TOLERANCE = 2e-3; /* as a share of keff */
 /* A nonreciprocal guide is solved for the small difference between its two directions. */
 static const double NONRECIPROCAL_SHARE = 0.03;
 
-/* Near neighbours are refined until their beat length is known, or until they must be degenerate.
- */
+/* Near neighbours are refined until their beat length is known, or until they must be degenerate,
+ * or would die out long before they could beat. */
 static Budget budget_of(const Solution *solution, int mode, double tolerance) {
     const Eigenpairs pairs = solution->stage.pairs;
     const Eigenpair *own = &pairs.item[mode];
@@ -28,10 +28,11 @@ static Budget budget_of(const Solution *solution, int mode, double tolerance) {
         const double gap = cabs(csqrt(own->value) - csqrt(pairs.item[k].value));
         if (k != mode)
             budget.index =
-                fmin(budget.index, fmax(pairs_unresolved(own, &pairs.item[k])
-                                            ? 0.02 * tolerance
-                                            : fmax(BEAT_TOLERANCE * gap, 1e-3 * tolerance),
-                                        1e-10));
+                fmin(budget.index,
+                     fmax(pairs_unresolved(own, &pairs.item[k])
+                              ? 0.02 * tolerance
+                              : fmax(BEAT_TOLERANCE * gap, 1e-3 * tolerance),
+                          fmax(0.1 * BEAT_TOLERANCE * fabs(cimag(csqrt(own->value))), 1e-10)));
     }
     if (!solution->spectrum.reciprocal)
         budget.index = fmin(budget.index, fmax(NONRECIPROCAL_SHARE * tolerance, 1e-10));

@@ -1,219 +1,6 @@
 #include "modes/spectrum.h"
 
-#include <stdlib.h>
-
-/* The layers that meet one side of the box are a slab. With p the side's normal, s the coordinate
- * along it, and z the direction of travel, its modes make Ep'^2 + (n^2 - eps_pp + eps_ps^2 /
- * eps_ss) Ep^2 + Hp'^2 / eps_zz + (n^2 / eps_ss - 1) Hp^2 + 2 n (eps_ps / eps_ss) Ep Hp stationary,
- * and the form gains a negative eigenvalue as n falls past each of them. */
-enum { SLAB_ORDER = 5, STRIDE = 2 * SLAB_ORDER, BAND = STRIDE + 2 };
-
-typedef struct {
-    double from, to;
-    int region;
-} Layer;
-
-typedef struct {
-    Pool *pool;
-    const Guide *guide;
-    int side;
-    Waves waves;
-    int layers;
-    Layer *layer;
-    Border end[2];
-    int size;
-    double (
-        *term)[3][BAND]; /* for each unknown, its column of the lower band for each power of n */
-} Slab;
-
-static int by_start(const void *a, const void *b) {
-    const Layer *first = a, *second = b;
-    return (first->from > second->from) - (first->from < second->from);
-}
-
-static Tensor slab_permittivity(const Slab *slab, int region, double along) {
-    const double rim = slab->guide->mesh->box.edge[slab->side];
-    return guide_permittivity(slab->guide, region,
-                              slab->side / 2 ? (Point){along, rim} : (Point){rim, along});
-}
-
-static double layer_highest(const Slab *slab, int layer) {
-    const Layer *own = &slab->layer[layer];
-    return tensor_highest(slab_permittivity(slab, own->region, (own->from + own->to) / 2));
-}
-
-static Slab slab_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology,
-                         int side, Waves waves) {
-    const int along = 1 - side / 2;
-    Slab slab = {.pool = pool,
-                 .guide = guide,
-                 .side = side,
-                 .waves = waves,
-                 .end = {mesh->border[along ? BOTTOM : LEFT], mesh->border[along ? TOP : RIGHT]}};
-    for (const Edge *edge = topology->edge; edge < topology->edge + topology->edges; edge++)
-        if (edge->triangle[1] < 0 && (int)mesh_edge_side(mesh, edge) == side) {
-            const double a = point_coordinate(mesh->node[edge->node[0]], along),
-                         b = point_coordinate(mesh->node[edge->node[1]], along);
-            APPEND(pool, slab.layer, slab.layers,
-                   (Layer){fmin(a, b), fmax(a, b), mesh->triangle[edge->triangle[0]].region});
-        }
-    /* A scalar equation keeps its component, whose walls are the other way round along x. */
-    for (int end = 0; end < 2 && waves != WAVES_BOTH && !along; end++)
-        if (slab.end[end] != BORDER_OPEN)
-            slab.end[end] = slab.end[end] == BORDER_ELECTRIC ? BORDER_MAGNETIC : BORDER_ELECTRIC;
-    if (slab.layers)
-        qsort(slab.layer, (size_t)slab.layers, sizeof(Layer), by_start);
-    return slab;
-}
-
-static void add_element(Slab *slab, int region, double from, double to) {
-    const Rule *rule = interval_rule(SLAB_ORDER + 2);
-    const int first = larger(slab->size - 2, 0), p = slab->side / 2, s = 1 - p;
-    const double length = (to - from) * slab->guide->wavenumber;
-    for (; slab->size < first + BAND; slab->size++) {
-        slab->term = pool_grow(slab->pool, slab->term, (size_t)slab->size, sizeof *slab->term);
-        matrix_scale(matrix_over(slab->term[slab->size], REAL, 3 * BAND, 1), 0);
-    }
-    for (int q = 0; q < rule->count; q++) {
-        const Tensor eps = slab_permittivity(slab, region, from + (to - from) * rule->point[q].x);
-        const double across = creal(eps.at[s][s]),
-                     mixed = cabs(eps.at[p][s] + conj(eps.at[s][p])) / 2;
-        const double stiffness[2] = {1, 1 / creal(eps.at[2][2])},
-                     constant[2] = {square(mixed) / across - creal(eps.at[p][p]), -1},
-                     quadratic[2] = {1, 1 / across};
-        double value[SLAB_ORDER + 1], slope[SLAB_ORDER + 1];
-        basis_on_interval(SLAB_ORDER, rule->point[q].x, value, slope);
-        for (int j = 0; j < BAND; j++)
-            for (int i = j; i < BAND; i++) {
-                /* The unknowns run from one end through the bubbles to the other, Ep and Hp in
-                 * turn. */
-                const int a = i < 2         ? 0
-                              : i >= STRIDE ? 1
-                                            : i / 2 + 1,
-                          b = j < 2         ? 0
-                              : j >= STRIDE ? 1
-                                            : j / 2 + 1;
-                const double mass = rule->weight[q] * length * value[a] * value[b];
-                double(*column)[BAND] = slab->term[first + j];
-                if (i % 2 != j % 2) {
-                    column[1][i - j] += mass * mixed / across;
-                    continue;
-                }
-                column[0][i - j] +=
-                    rule->weight[q] / length * slope[a] * slope[b] * stiffness[i % 2] +
-                    mass * constant[i % 2];
-                column[2][i - j] += mass * quadratic[i % 2];
-            }
-    }
-}
-
-/* Elements that double in length, from an open end out to where nothing of a mode is left. */
-static void add_half_space(Slab *slab, int end, double step) {
-    enum { STEPS = 16 };
-    const Layer *layer = &slab->layer[end ? slab->layers - 1 : 0];
-    for (int k = 0; k < STEPS && slab->end[end] == BORDER_OPEN; k++)
-        if (end)
-            add_element(slab, layer->region, layer->to + step * (exp2(k) - 1),
-                        layer->to + step * (exp2(k + 1) - 1));
-        else
-            add_element(slab, layer->region, layer->from - step * (exp2(STEPS - k) - 1),
-                        layer->from - step * (exp2(STEPS - k - 1) - 1));
-}
-
-/* The signs of the pivots of L D L'. A wall holds Ep or Hp at zero, by a huge pivot. */
-static int count_negatives(const Slab *slab, double squared, double (*band)[BAND]) {
-    const double index = sqrt(squared);
-    int count = 0;
-    for (int j = 0; j < slab->size; j++)
-        for (int i = 0; i < BAND; i++)
-            band[j][i] =
-                slab->term[j][0][i] + index * slab->term[j][1][i] + squared * slab->term[j][2][i];
-    for (int end = 0; end < 2; end++)
-        if (slab->end[end] != BORDER_OPEN)
-            band[end * (slab->size - 2) + (slab->end[end] == BORDER_MAGNETIC)][0] = 1e100;
-    for (int j = slab->waves == WAVES_TE; slab->waves != WAVES_BOTH && j < slab->size; j += 2)
-        band[j][0] = 1e100;
-    for (int j = 0; j < slab->size; j++) {
-        count += band[j][0] < 0;
-        for (int k = 1; k < BAND && j + k < slab->size; k++) {
-            const double factor = band[j][k] / band[j][0];
-            for (int i = k; factor != 0 && i < BAND; i++)
-                band[j + k][i - k] -= factor * band[j][i];
-        }
-    }
-    return count;
-}
-
-static double slab_threshold(Slab slab) {
-    double low = 0, high = 0, least = INFINITY;
-    if (!slab.layer)
-        return 0;
-    for (int i = 0; i < slab.layers; i++) {
-        const Layer *layer = &slab.layer[i];
-        for (int k = 0; k <= 4; k++) {
-            const double highest = tensor_highest(slab_permittivity(
-                &slab, layer->region, layer->from + (layer->to - layer->from) * k / 4));
-            high = fmax(high, highest);
-            least = fmin(least, highest);
-            if ((i == 0 && k == 0 && slab.end[0] == BORDER_OPEN) ||
-                (i == slab.layers - 1 && k == 4 && slab.end[1] == BORDER_OPEN))
-                low = fmax(low, highest);
-        }
-    }
-    if (high == 0 || (least > 0 && (high <= low || (high == least && slab.end[0] == slab.end[1] &&
-                                                    slab.waves == WAVES_BOTH))))
-        return high;
-    high *= least > 0 ? 1.001 : 16;
-    const double step = 2 / (slab.guide->wavenumber * sqrt(high - fmin(least, low)));
-    add_half_space(&slab, 0, step);
-    for (const Layer *layer = slab.layer; layer < slab.layer + slab.layers; layer++) {
-        const int pieces = (int)clamp(ceil((layer->to - layer->from) / step), 1, 200);
-        for (int k = 0; k < pieces; k++)
-            add_element(&slab, layer->region, layer->from + (layer->to - layer->from) * k / pieces,
-                        layer->from + (layer->to - layer->from) * (k + 1) / pieces);
-    }
-    add_half_space(&slab, 1, step);
-    double(*band)[BAND] = pool_take(slab.pool, (size_t)slab.size, sizeof *band);
-    const int above = count_negatives(&slab, high, band);
-    if (count_negatives(&slab, low + 1e-10, band) <= above)
-        return low;
-    while (high - low > 1e-10 * (1 + high)) {
-        const double middle = (low + high) / 2;
-        *(count_negatives(&slab, middle, band) > above ? &low : &high) = middle;
-    }
-    return high;
-}
-
-/* The densest place in the section. */
-typedef struct {
-    Point point;
-    double permittivity;
-} Peak;
-
-/* Opens the walls, and replaces a half-space by the medium in front of it if that is less dense,
- * unless the core is buried in that half-space. */
-static Slab slab_peeled(Slab slab, Peak peak) {
-    const double place = point_coordinate(peak.point, 1 - slab.side / 2);
-    slab.end[0] = slab.end[1] = BORDER_OPEN;
-    for (int end = 0; end < 2; end++) {
-        const int step = end ? -1 : 1, first = end ? slab.layers - 1 : 0;
-        int count = 1;
-        while (count < slab.layers &&
-               slab.layer[first + step * count].region == slab.layer[first].region)
-            count++;
-        if (count >= slab.layers ||
-            layer_highest(&slab, first + step * count) >= layer_highest(&slab, first) ||
-            layer_highest(&slab, first + step * count) <= 0)
-            continue;
-        const Layer *front = &slab.layer[first + step * count];
-        if (peak.permittivity > layer_highest(&slab, first) * (1 + 1e-9) &&
-            (end ? place > front->to : place < front->from))
-            continue;
-        slab.layer += end ? 0 : count;
-        slab.layers -= count;
-    }
-    return slab;
-}
+#include "modes/slice.h"
 
 static Peak survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectrum) {
     Peak peak = {{0, 0}, 0};
@@ -267,6 +54,42 @@ static void survey_core(const Guide *guide, const Mesh *core, Spectrum *spectrum
             : fmax(top, spectrum->cladding);
 }
 
+/* Thin films defeat that count. But no mode lies above the highest slab mode of the vertical
+ * slices, of which those through the denser triangles are tried. */
+static double highest_slice(const Guide *guide, const Mesh *mesh, const Mesh *core, Peak peak,
+                            double cladding) {
+    enum { SLICES = 24 };
+    Pool *pool = pool_new(NULL);
+    double *x = NULL, highest = cladding;
+    int count = 0;
+    for (int t = 0; t < core->triangles; t++)
+        if (guide_highest_in(guide, core, t) > cladding)
+            APPEND(pool, x, count, mesh_centroid(core, t).x);
+    for (int k = 0; k < count; k += (count + SLICES - 1) / SLICES)
+        highest =
+            fmax(highest, slice_threshold(slice_peeled(slice_at_x(pool, guide, mesh, x[k]), peak),
+                                          WAVES_BOTH) *
+                              square(creal(guide_metric(guide, x[k]))));
+    pool_free(pool);
+    return highest;
+}
+
+double spectrum_confined(const Guide *guide, const Spectrum *spectrum) {
+    if (spectrum->metal || guide->mesh->ellipses)
+        return spectrum->confined;
+    Pool *pool = pool_new(NULL);
+    const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
+    const double slices =
+        highest_slice(guide, mesh, core_of(pool, guide, mesh),
+                      survey_media(guide, mesh, &(Spectrum){0}), spectrum->cladding);
+    pool_free(pool);
+    if (slices < spectrum->cladding * (1 + 1e-8) && spectrum->cladding < 0.999 * spectrum->cutoff &&
+        guide->mesh->border[LEFT] == BORDER_OPEN && guide->mesh->border[RIGHT] == BORDER_OPEN &&
+        isfinite(spectrum->cutoff))
+        return -INFINITY;
+    return fmin(spectrum->confined, slices + 0.02 * fmax(spectrum->confined - slices, 0));
+}
+
 Spectrum guide_spectrum(const Guide *guide, Waves waves) {
     Pool *pool = pool_new(NULL);
     const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
@@ -281,15 +104,15 @@ Spectrum guide_spectrum(const Guide *guide, Waves waves) {
     const Peak peak = survey_media(guide, mesh, &spectrum);
     double *cladding = spectrum.straight;
     for (int side = 0; side < SIDES; side++) {
-        const Slab slab = slab_at_side(pool, guide, mesh, &topology, side, waves),
-                   peeled = slab_peeled(slab, peak);
-        const bool open = mesh->border[side] == BORDER_OPEN, same = peeled.layers == slab.layers &&
-                                                                    slab.end[0] == BORDER_OPEN &&
-                                                                    slab.end[1] == BORDER_OPEN;
-        const double own = open ? slab_threshold(slab) : -INFINITY;
-        for (int i = 0; open && i < slab.layers; i++)
-            spectrum.excess[side] = fmax(spectrum.excess[side], layer_highest(&slab, i) - own);
-        cladding[side] = open && same ? own : slab_threshold(peeled);
+        const Slice slice = slice_at_side(pool, guide, mesh, &topology, side),
+                    peeled = slice_peeled(slice, peak);
+        const bool open = mesh->border[side] == BORDER_OPEN, same = peeled.layers == slice.layers &&
+                                                                    slice.end[0] == BORDER_OPEN &&
+                                                                    slice.end[1] == BORDER_OPEN;
+        const double own = open ? slice_threshold(slice, waves) : -INFINITY;
+        for (int i = 0; open && i < slice.layers; i++)
+            spectrum.excess[side] = fmax(spectrum.excess[side], slice_highest(&slice, i) - own);
+        cladding[side] = open && same ? own : slice_threshold(peeled, waves);
         spectrum.side[side] =
             own * square(creal(guide_metric(guide, mesh->box.edge[side / 2 ? outside : side])));
         if (open && side == outside && curvature != 0 && own > 0)

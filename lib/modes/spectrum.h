@@ -25,6 +25,10 @@ typedef struct {
 
 Spectrum guide_spectrum(const Guide *guide, Waves waves);
 
+/* A closer and costlier bound than spectrum->confined. It is minus infinity over a dense substrate
+ * if no part of the section guides better than the layers at its sides. */
+double spectrum_confined(const Guide *guide, const Spectrum *spectrum);
+
 /* The value above which, by Weyl's law, about `count` modes lie in the triangles of a mesh. */
 double spectrum_floor(const Guide *guide, const Mesh *mesh, double count);
 

@@ -1,0 +1,44 @@
+/* The layers that a line cuts out of a guide, taken as a slab. */
+#ifndef WG_MODES_SLICE_H
+#define WG_MODES_SLICE_H
+
+#include "modes/formulation.h"
+#include "modes/guide.h"
+
+typedef struct {
+    double from, to;
+    int region;
+} Stratum;
+
+typedef struct {
+    const Guide *guide;
+    int normal;      /* the axis across the line, */
+    double position; /* and the line's coordinate on it */
+    int layers;
+    Stratum *layer;
+    Border end[2];
+} Slice;
+
+/* The densest place in a section. */
+typedef struct {
+    Point point;
+    double permittivity;
+} Peak;
+
+Slice slice_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology,
+                    int side);
+
+/* Along a vertical line that meets no node, through a mesh with no arcs. */
+Slice slice_at_x(Pool *pool, const Guide *guide, const Mesh *mesh, double x);
+
+/* The largest permittivity of a layer. */
+double slice_highest(const Slice *slice, int layer);
+
+/* Opens the walls, and replaces a half-space by the medium in front of it if that is less dense,
+ * unless the peak is buried in that half-space. */
+Slice slice_peeled(Slice slice, Peak peak);
+
+/* The squared index of the slab's highest mode, or of its half-spaces if it has none. */
+double slice_threshold(Slice slice, Waves waves);
+
+#endif
