@@ -70,7 +70,7 @@ test:
 
 lint: $(C_FILES:%=$(BUILD)/lint/%.checked)
 	shellcheck -x $(SCRIPTS)
-	mandoc -T lint -W warning man/*
+	mandoc -T lint -W warning man/*.[1-9]
 
 $(BUILD)/lint/%.h.checked: %.h .clang-format
 	clang-format --dry-run -Werror $<

@@ -72,6 +72,7 @@ device() {
 
 @test "titles, labels, names and cells stay text" {
     local text
+    # shellcheck disable=SC1003 # one text ends in a backslash
     for text in '`touch ran`' "it's \"so\"; system('touch ran')" '<b>&amp; @x {/Bold a_b^c} 100%s \' \
         '=1+2'; do
         printf 'x\t%s\tname\n1\t2\t%s\n2\t3\tother\n' "${text//\"/}" "${text//\"/}" >table.tsv

@@ -103,9 +103,13 @@ Space *space_new(Pool *pool, const Mesh *mesh, Layout layout, int extra) {
 }
 
 static size_t place_hash(const Mesh *mesh, int triangle, Point corner[3]) {
-    for (int k = 0; k < 3; k++)
-        corner[k] = mesh->node[mesh->triangle[triangle].node[k]];
-    return (size_t)fingerprint(0, corner, 3 * sizeof(Point));
+    uint64_t hash = 0;
+    for (int k = 0; k < 3; k++) {
+        const Point *node = &mesh->node[mesh->triangle[triangle].node[k]];
+        corner[k] = *node;
+        hash = fingerprint(hash, node, sizeof *node);
+    }
+    return (size_t)hash;
 }
 
 /* For each triangle of `to`, the one of `from` that has the same corners in the same order, or -1.

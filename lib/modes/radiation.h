@@ -4,7 +4,7 @@
 #ifndef WG_MODES_RADIATION_H
 #define WG_MODES_RADIATION_H
 
-#include "modes/select.h"
+#include "modes/solution.h"
 
 /* Widens the solution's plan to the box, and gives a mesh that resolves them. */
 const Mesh *radiation_mesh(Pool *pool, Solution *solution, Status *status);

@@ -1,8 +1,5 @@
 #include "modes/select.h"
 
-#include "modes/adapt.h"
-#include "modes/follow.h"
-
 /* A mode is guided if it lies this far above the cut-off in neff, or half the tolerance if that is
  * less. */
 static const double CUTOFF_MARGIN = 5e-7;
@@ -10,126 +7,6 @@ static const double CUTOFF_MARGIN = 5e-7;
 /* The modes that a short reach holds lie this share of the way from the cut-off to the highest
  * index, or higher. */
 static const double SHORT_REACH_HEIGHT = 0.04;
-
-static const double TRAPPED_ERROR = 0.05;
-
-static int wanted_count(const Request *request) {
-    return request->count ? request->count : !isnan(request->near);
-}
-
-static double distance_from_focus(const Request *request, Complex value) {
-    return isnan(request->near) ? -creal(value) : fabs(creal(csqrt(value)) - request->near);
-}
-
-/* Keeps the wanted pairs, and those that a finer mesh might put among them. */
-static void keep_wanted(const Request *request, Eigenpairs *pairs) {
-    const int count = wanted_count(request);
-    Eigenpair *item = pairs->item;
-    if (!count || pairs->count <= count)
-        return;
-    for (int m = 0; m < pairs->count; m++)
-        for (int k = m + 1; k < pairs->count; k++)
-            if (distance_from_focus(request, item[k].value) <
-                distance_from_focus(request, item[m].value)) {
-                const Eigenpair held = item[m];
-                item[m] = item[k];
-                item[k] = held;
-            }
-    int kept = count;
-    for (int k = count; k < pairs->count; k++)
-        for (int m = 0; m < count; m++)
-            if (fabs(creal(csqrt(item[k].value) - csqrt(item[m].value))) <
-                1e-9 + 2 * (item[k].error + item[m].error)) {
-                item[kept++] = item[k];
-                break;
-            }
-    pairs->count = kept;
-    eigenpairs_sort(*pairs);
-}
-
-/* Gives the stage these of its pairs, which are in their present order. */
-static void keep_pairs(Stage *stage, Eigenpairs kept) {
-    for (int m = 0, from = 0; m < kept.count; m++) {
-        while (stage->pairs.item[from].right.data != kept.item[m].right.data)
-            from++;
-        if (from > m) {
-            matrix_assign(matrix_columns(stage->indicators.index, m, 1),
-                          matrix_columns(stage->indicators.index, from, 1));
-            matrix_assign(matrix_columns(stage->indicators.loss, m, 1),
-                          matrix_columns(stage->indicators.loss, from, 1));
-        }
-    }
-    stage->pairs = kept;
-    stage->indicators.index.columns = stage->indicators.loss.columns = kept.count;
-}
-
-static void drop_unwanted(Solution *solution) {
-    Stage *stage = &solution->stage;
-    Eigenpairs kept = {COPY(stage->pool, stage->pairs.item, stage->pairs.count),
-                       stage->pairs.count};
-    keep_wanted(solution->request, &kept);
-    keep_pairs(stage, kept);
-}
-
-/* A wave in a dense medium that is too short for the coarse cells around it is trapped by them, and
- * looks confined. Its estimated error is of the size of the spectrum itself. */
-static bool is_trapped(const Solution *solution, const Eigenpair *pair) {
-    const Spectrum *spectrum = &solution->spectrum;
-    return creal(pair->value) < spectrum->cutoff &&
-           2 * sqrt(cabs(pair->value)) * pair->error >
-               TRAPPED_ERROR * (spectrum->highest - fmin(creal(pair->value), spectrum->cladding));
-}
-
-/* Returns how many it dropped. */
-static int drop_trapped(Solution *solution, Status *status) {
-    Stage *stage = &solution->stage;
-    const int found = stage->pairs.count;
-    Eigenpairs kept = {0};
-    for (int m = 0; m < found; m++)
-        if (!is_trapped(solution, &stage->pairs.item[m]))
-            APPEND(stage->pool, kept.item, kept.count, stage->pairs.item[m]);
-    keep_pairs(stage, kept);
-    if (kept.count < found)
-        status_trace(status, "rejected %d waves that the mesh had trapped", found - kept.count);
-    return found - kept.count;
-}
-
-/* Returns how many it dropped. */
-static int drop_divergent(Stage *stage, Status *status) {
-    const int found = stage->pairs.count;
-    stage->pairs.count = 0;
-    for (int m = 0; m < found; m++)
-        if (!(pencil_divergence(stage->pencil, &stage->pairs.item[m]) > 0.5))
-            stage->pairs.item[stage->pairs.count++] = stage->pairs.item[m];
-    if (stage->pairs.count < found)
-        status_trace(status, "rejected %d spurious modes by their divergence",
-                     found - stage->pairs.count);
-    return found - stage->pairs.count;
-}
-
-static bool survey_stage(Solution *solution, Search search, Status *status) {
-    Stage *stage = &solution->stage;
-    const bool counting =
-        survey_can_count(stage->pencil, &solution->spectrum) && isnan(solution->request->near);
-    for (const int wanted = search.count;; search.count *= 2) {
-        if (!(counting ? survey_by_counting : survey_by_scanning)(
-                stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status))
-            return false;
-        const int found = stage->pairs.count;
-        solution->false_modes = drop_divergent(stage, status);
-        for (int m = 0; m < stage->pairs.count; m++)
-            stage->pairs.item[m].error = 1e-7;
-        if (!follow_adjoints(stage->pool, stage->pencil, &solution->spectrum, stage->pairs, status))
-            return false;
-        stage->indicators =
-            estimate_modes(stage->pool, stage->pencil, stage->pairs, solution->spectrum.cutoff);
-        drop_trapped(solution, status);
-        if (stage->pairs.count == found || stage->pairs.count >= wanted || found < search.count)
-            break;
-    }
-    drop_unwanted(solution);
-    return true;
-}
 
 static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *status) {
     Stage *stage = &solution->stage;
@@ -139,14 +16,14 @@ static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *s
     if (!mesh)
         return false;
     stage->pencil = pencil_new(stage->pool, solution->guide, solution->request->formulation, mesh);
-    return survey_stage(solution, search, status);
+    return solution_survey(solution, search, status);
 }
 
 static Search search_above(const Solution *solution, double low) {
     const double high = solution->spectrum.highest * (1 + 1e-4) + 1e-4,
                  near = solution->request->near;
     return (Search){
-        low,       high,    isnan(near) ? high : square(near), wanted_count(solution->request),
+        low,       high,    isnan(near) ? high : square(near), request_count(solution->request),
         -INFINITY, INFINITY};
 }
 
@@ -158,7 +35,7 @@ static double floor_for(const Solution *solution, double low) {
     const Mesh *mesh = mesh_cropped(scratch, solution->guide->mesh, solution->guide->mesh->box);
     const double floor = spectrum_floor(
         solution->guide, mesh,
-        wanted_count(request) || isinf(low) ? 2 * request->count + 20 : 2 * MODE_LIMIT);
+        request_count(request) || isinf(low) ? 2 * request->count + 20 : 2 * MODE_LIMIT);
     pool_free(scratch);
     return fmax(low, isnan(request->near) ? floor : fmin(floor, 0.98 * square(request->near)));
 }
@@ -168,7 +45,7 @@ static double floor_for(const Solution *solution, double low) {
 static bool select_closed(Pool *pool, Solution *solution, Status *status) {
     const double lows[2] = {solution->spectrum.cladding + 1e-5, 1e-4};
     for (int k = 0; k < 2; k++) {
-        const bool counted = wanted_count(solution->request);
+        const bool counted = request_count(solution->request);
         solution->threshold = counted ? -INFINITY : lows[k];
         solution->plan.floor = floor_for(solution, solution->threshold);
         solution->complete = !counted;
@@ -265,7 +142,7 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
                                                    guided.pairs.item[m].right,
                                                    leaky.stage.pencil->space)});
     eigenpairs_sort(all);
-    keep_wanted(request, &all);
+    request_keep_wanted(request, &all);
     pool_free(guided.pool);
     solution->stage = leaky.stage;
     solution->stage.pairs = all;
@@ -286,12 +163,12 @@ static bool select_guided(Pool *pool, Solution *solution, Status *status) {
     const Request *request = solution->request;
     const Spectrum *spectrum = &solution->spectrum;
     const double height = SHORT_REACH_HEIGHT * (spectrum->highest - spectrum->cutoff);
-    if (wanted_count(request) && height > 0 && !spectrum->metal) {
+    if (request_count(request) && height > 0 && !spectrum->metal) {
 
         solution->plan.lowest = spectrum->cutoff + height;
         if (!survey_plan(pool, solution, search_above(solution, solution->plan.lowest), status))
             return false;
-        if (solution->stage.pairs.count >= wanted_count(request) &&
+        if (solution->stage.pairs.count >= request_count(request) &&
             (isnan(request->near) ||
              square(request->near) - solution->plan.lowest >
                  fabs(square(request->near) -
@@ -308,10 +185,10 @@ static bool select_guided(Pool *pool, Solution *solution, Status *status) {
 static bool all_nearer_than(const Solution *solution, double value) {
     const Eigenpairs pairs = solution->stage.pairs;
     for (int m = 0; m < pairs.count; m++)
-        if (distance_from_focus(solution->request, pairs.item[m].value) >
-            distance_from_focus(solution->request, value))
+        if (request_distance(solution->request, pairs.item[m].value) >
+            request_distance(solution->request, value))
             return false;
-    return pairs.count >= wanted_count(solution->request);
+    return pairs.count >= request_count(solution->request);
 }
 
 bool select_modes(Pool *pool, Solution *solution, Status *status) {
@@ -343,7 +220,7 @@ bool select_modes(Pool *pool, Solution *solution, Status *status) {
         if (!select_guided(pool, solution, status))
             return false;
     }
-    const bool satisfied = solution->stage.pairs.count >= larger(wanted_count(request), 1) &&
+    const bool satisfied = solution->stage.pairs.count >= larger(request_count(request), 1) &&
                            !(square(request->near) < spectrum->cutoff);
     if (!satisfied && !select_leaky(pool, solution, status))
         return false;
@@ -355,7 +232,7 @@ bool select_modes(Pool *pool, Solution *solution, Status *status) {
 
 bool select_missed_modes(Solution *solution, bool *added, Status *status) {
     Stage *stage = &solution->stage;
-    const int before = stage->pairs.count, count = wanted_count(solution->request);
+    const int before = stage->pairs.count, count = request_count(solution->request);
     int above = 0;
     *added = false;
     if (!solution->complete || solution->false_modes ||
@@ -365,60 +242,6 @@ bool select_missed_modes(Solution *solution, bool *added, Status *status) {
     if (!pencil_shift(stage->pencil, solution->threshold, &above, status))
         return false;
     *added = above > before;
-    return !*added || survey_stage(solution, search_above(solution, solution->threshold), status);
-}
-
-bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *status) {
-    Stage *stage = &solution->stage;
-    const Eigenpairs known = {COPY(pool, stage->pairs.item, stage->pairs.count),
-                              stage->pairs.count};
-    Pool *next = pool_new(pool);
-    Pencil *pencil =
-        pencil_new(next, solution->guide, solution->request->formulation, mesh_copy(next, mesh));
-
-    const Trail trail = {known,
-                         known.count
-                             ? space_transfer(next, stage->pencil->space,
-                                              eigenpairs_matrix(stage->pool, known, COMPLEX, false),
-                                              pencil->space)
-                             : (Matrix){0},
-                         clamp(3e-3 * sqrt(solution->request->tolerance), 1e-10, 3e-6)};
-    pool_free(stage->pool);
-    *stage = (Stage){.pool = next, .pencil = pencil};
-    if (!follow_modes(next, pencil, &solution->spectrum, trail, &stage->pairs, status))
-        return false;
-    if (stage->pairs.count < known.count &&
-        creal(known.item[known.count - 1].value) - solution->threshold >
-            20 * known.item[known.count - 1].error)
-        status_warn(status, "%d of %d modes did not converge on the finer mesh, and are left out",
-                    known.count - stage->pairs.count, known.count);
-    while (stage->pairs.count &&
-           creal(stage->pairs.item[stage->pairs.count - 1].value) <= solution->threshold)
-        stage->pairs.count--;
-    stage->indicators =
-        estimate_modes(next, stage->pencil, stage->pairs, solution->spectrum.cutoff);
-    drop_unwanted(solution);
-    return true;
-}
-
-static bool ranks_before(const Request *request, const Mode *a, const Mode *b) {
-    if (a->kind != b->kind && (a->kind == MODE_RADIATION || b->kind == MODE_RADIATION))
-        return b->kind == MODE_RADIATION;
-    return !isnan(request->near) && fabs(a->neff - request->near) < fabs(b->neff - request->near);
-}
-
-int select_final(const Request *request, const Modes *modes, int *position) {
-    int count = 0;
-    for (int confined = 1; confined >= 0; confined--)
-        for (int m = 0; m < modes->count; m++) {
-            const Mode *mode = &modes->mode[m];
-            int rank = 0; /* without a count, equals share their rank */
-            for (int k = 0; k < modes->count; k++)
-                rank += ranks_before(request, &modes->mode[k], mode) ||
-                        (request->count && k < m && !ranks_before(request, mode, &modes->mode[k]));
-            if ((mode->kind != MODE_RADIATION) == confined &&
-                (wanted_count(request) ? rank < wanted_count(request) : confined))
-                position[count++] = m;
-        }
-    return count;
+    return !*added ||
+           solution_survey(solution, search_above(solution, solution->threshold), status);
 }

@@ -222,7 +222,7 @@ static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *ear
     if (request->dispersion && all.count && !add_dispersion(solution, &all, status))
         return false;
     int *position = NEW(scratch, int, all.count);
-    *modes = modes_select(pool, &all, position, select_final(request, &all, position));
+    *modes = modes_select(pool, &all, position, request_choose(request, &all, position));
     flag_doubts(solution, modes, status);
     if (request->radiation && !radiation_add(pool, solution, modes, status))
         return false;

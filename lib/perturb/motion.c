@@ -93,7 +93,7 @@ static double speed_at_end(Mover *mover, const Edge *edge, int end, Point normal
     const Mesh *mesh = mover->motion.still;
     const Point a = mesh->node[edge->node[end]], b = mesh->node[edge->node[!end]];
     double part[2];
-    if (mover->segment)
+    if (!mover->varied)
         return edge->arc == STRAIGHT && segment_covers(mover->segment, a, b, part) && part[0] < 1e-6
                    ? point_dot(normal, mover->segment->normal)
                    : 0;

@@ -57,9 +57,7 @@ static bool find_step(Pool *pool, const Guide *guide, const char *name, double *
         *step *= fmax(AIM / effect, 1e-3);
         effect = try_step(pool, guide, name, *step, varied, status);
     }
-    if (!varied[0] && !varied[1])
-        return FAIL_AT(status, "%s cannot be varied", name);
-    return effect <= 4 * AIM ||
+    return effect <= 4 * AIM || (!varied[0] && !varied[1]) ||
            FAIL(status, "the section jumps at %s=%g, so it has no derivative there", name, value);
 }
 
@@ -97,6 +95,8 @@ bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Va
     /* At the end of its range, a parameter of the media has a derivative on one side. */
     const bool both = varied[0] && varied[1];
     Guide *other = varied[1] ? varied[1] : varied[0];
+    if (!other)
+        return FAIL_AT(status, "%s cannot be varied", name);
     const Section *const sections[2] = {both ? varied[0]->section : guide->section, other->section};
     step = varied[1] ? step : -step;
     *variation =

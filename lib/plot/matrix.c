@@ -57,7 +57,7 @@ bool picture_matrix(Figure *figure, const Table *table, const char *across, cons
     }
     for (int side = 0; grid && side < SIDES; side++)
         map.frame.edge[side] = span.edge[side] + side_sign(side) * box_extent(span, side / 2) /
-                                                     (2 * (place[side / 2].count - 1));
+                                                     (2.0 * (place[side / 2].count - 1));
     figure_lay_out(figure, 1, 1,
                    grid ? box_extent(span, 1) / box_extent(span, 0)
                         : clamp((double)map.rows / map.columns, 0.4, 2),

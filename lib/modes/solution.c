@@ -1,0 +1,178 @@
+#include "modes/solution.h"
+
+#include "modes/follow.h"
+
+static const double TRAPPED_ERROR = 0.05;
+
+int request_count(const Request *request) {
+    return request->count ? request->count : !isnan(request->near);
+}
+
+double request_distance(const Request *request, Complex value) {
+    return isnan(request->near) ? -creal(value) : fabs(creal(csqrt(value)) - request->near);
+}
+
+void request_keep_wanted(const Request *request, Eigenpairs *pairs) {
+    const int count = request_count(request);
+    Eigenpair *item = pairs->item;
+    if (!count || pairs->count <= count)
+        return;
+    for (int m = 0; m < pairs->count; m++)
+        for (int k = m + 1; k < pairs->count; k++)
+            if (request_distance(request, item[k].value) <
+                request_distance(request, item[m].value)) {
+                const Eigenpair held = item[m];
+                item[m] = item[k];
+                item[k] = held;
+            }
+    int kept = count;
+    for (int k = count; k < pairs->count; k++)
+        for (int m = 0; m < count; m++)
+            if (fabs(creal(csqrt(item[k].value) - csqrt(item[m].value))) <
+                1e-9 + 2 * (item[k].error + item[m].error)) {
+                item[kept++] = item[k];
+                break;
+            }
+    pairs->count = kept;
+    eigenpairs_sort(*pairs);
+}
+
+/* Gives the stage these of its pairs, which are in their present order. */
+static void keep_pairs(Stage *stage, Eigenpairs kept) {
+    for (int m = 0, from = 0; m < kept.count && from < stage->pairs.count; from++) {
+        if (stage->pairs.item[from].right.data != kept.item[m].right.data)
+            continue;
+        if (from > m) {
+            matrix_assign(matrix_columns(stage->indicators.index, m, 1),
+                          matrix_columns(stage->indicators.index, from, 1));
+            matrix_assign(matrix_columns(stage->indicators.loss, m, 1),
+                          matrix_columns(stage->indicators.loss, from, 1));
+        }
+        m++;
+    }
+    stage->pairs = kept;
+    stage->indicators.index.columns = stage->indicators.loss.columns = kept.count;
+}
+
+static void drop_unwanted(Solution *solution) {
+    Stage *stage = &solution->stage;
+    Eigenpairs kept = {COPY(stage->pool, stage->pairs.item, stage->pairs.count),
+                       stage->pairs.count};
+    request_keep_wanted(solution->request, &kept);
+    keep_pairs(stage, kept);
+}
+
+/* A wave in a dense medium that is too short for the coarse cells around it is trapped by them, and
+ * looks confined. Its estimated error is of the size of the spectrum itself. */
+static bool is_trapped(const Solution *solution, const Eigenpair *pair) {
+    const Spectrum *spectrum = &solution->spectrum;
+    return creal(pair->value) < spectrum->cutoff &&
+           2 * sqrt(cabs(pair->value)) * pair->error >
+               TRAPPED_ERROR * (spectrum->highest - fmin(creal(pair->value), spectrum->cladding));
+}
+
+/* Returns how many it dropped. */
+static int drop_trapped(Solution *solution, Status *status) {
+    Stage *stage = &solution->stage;
+    const int found = stage->pairs.count;
+    Eigenpairs kept = {0};
+    for (int m = 0; m < found; m++)
+        if (!is_trapped(solution, &stage->pairs.item[m]))
+            APPEND(stage->pool, kept.item, kept.count, stage->pairs.item[m]);
+    keep_pairs(stage, kept);
+    if (kept.count < found)
+        status_trace(status, "rejected %d waves that the mesh had trapped", found - kept.count);
+    return found - kept.count;
+}
+
+/* Returns how many it dropped. */
+static int drop_divergent(Stage *stage, Status *status) {
+    const int found = stage->pairs.count;
+    stage->pairs.count = 0;
+    for (int m = 0; m < found; m++)
+        if (!(pencil_divergence(stage->pencil, &stage->pairs.item[m]) > 0.5))
+            stage->pairs.item[stage->pairs.count++] = stage->pairs.item[m];
+    if (stage->pairs.count < found)
+        status_trace(status, "rejected %d spurious modes by their divergence",
+                     found - stage->pairs.count);
+    return found - stage->pairs.count;
+}
+
+bool solution_survey(Solution *solution, Search search, Status *status) {
+    Stage *stage = &solution->stage;
+    const bool counting =
+        survey_can_count(stage->pencil, &solution->spectrum) && isnan(solution->request->near);
+    for (const int wanted = search.count;; search.count *= 2) {
+        if (!(counting ? survey_by_counting : survey_by_scanning)(
+                stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status))
+            return false;
+        const int found = stage->pairs.count;
+        solution->false_modes = drop_divergent(stage, status);
+        for (int m = 0; m < stage->pairs.count; m++)
+            stage->pairs.item[m].error = 1e-7;
+        if (!follow_adjoints(stage->pool, stage->pencil, &solution->spectrum, stage->pairs, status))
+            return false;
+        stage->indicators =
+            estimate_modes(stage->pool, stage->pencil, stage->pairs, solution->spectrum.cutoff);
+        drop_trapped(solution, status);
+        if (stage->pairs.count == found || stage->pairs.count >= wanted || found < search.count)
+            break;
+    }
+    drop_unwanted(solution);
+    return true;
+}
+
+bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *status) {
+    Stage *stage = &solution->stage;
+    const Eigenpairs known = {COPY(pool, stage->pairs.item, stage->pairs.count),
+                              stage->pairs.count};
+    Pool *next = pool_new(pool);
+    Pencil *pencil =
+        pencil_new(next, solution->guide, solution->request->formulation, mesh_copy(next, mesh));
+
+    const Trail trail = {known,
+                         known.count
+                             ? space_transfer(next, stage->pencil->space,
+                                              eigenpairs_matrix(stage->pool, known, COMPLEX, false),
+                                              pencil->space)
+                             : (Matrix){0},
+                         clamp(3e-3 * sqrt(solution->request->tolerance), 1e-10, 3e-6)};
+    pool_free(stage->pool);
+    *stage = (Stage){.pool = next, .pencil = pencil};
+    if (!follow_modes(next, pencil, &solution->spectrum, trail, &stage->pairs, status))
+        return false;
+    if (stage->pairs.count < known.count &&
+        creal(known.item[known.count - 1].value) - solution->threshold >
+            20 * known.item[known.count - 1].error)
+        status_warn(status, "%d of %d modes did not converge on the finer mesh, and are left out",
+                    known.count - stage->pairs.count, known.count);
+    while (stage->pairs.count &&
+           creal(stage->pairs.item[stage->pairs.count - 1].value) <= solution->threshold)
+        stage->pairs.count--;
+    stage->indicators =
+        estimate_modes(next, stage->pencil, stage->pairs, solution->spectrum.cutoff);
+    drop_unwanted(solution);
+    return true;
+}
+
+static bool ranks_before(const Request *request, const Mode *a, const Mode *b) {
+    if (a->kind != b->kind && (a->kind == MODE_RADIATION || b->kind == MODE_RADIATION))
+        return b->kind == MODE_RADIATION;
+    return !isnan(request->near) && fabs(a->neff - request->near) < fabs(b->neff - request->near);
+}
+
+int request_choose(const Request *request, const Modes *modes, int *position) {
+    int count = 0;
+    for (int confined = 1; confined >= 0; confined--)
+        for (int m = 0; m < modes->count; m++) {
+            const Mode *mode = &modes->mode[m];
+            int rank = 0; /* without a count, equals share their rank */
+            for (int k = 0; k < modes->count; k++)
+                rank += ranks_before(request, &modes->mode[k], mode) ||
+                        (request->count && k < m && !ranks_before(request, mode, &modes->mode[k]));
+            if ((mode->kind != MODE_RADIATION) == confined &&
+                (request_count(request) ? rank < request_count(request) : confined))
+                position[count++] = m;
+        }
+    return count;
+}
