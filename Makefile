@@ -64,7 +64,7 @@ demo:
 test-programs: $(PROGRAMS) $(UNIT_TESTS)
 
 test:
-	@packaging/install-packages build test
+	@packaging/install-packages build test deb
 	@$(MAKE) --no-print-directory -j$(CORES) test-programs
 	WG_BUILD=$(abspath $(BUILD)) tests/run $(TESTS)
 

@@ -30,8 +30,8 @@ void *pool_grow(Pool *pool, void *array, size_t count, size_t size);
 void pool_defer(Pool *pool, void (*release)(void *), void *object);
 
 #define NEW(pool, type, count) ((type *)pool_take(pool, (size_t)(count), sizeof(type)))
-#define ITEM_BYTES(array) sizeof *(array) /* NOLINT(bugprone-sizeof-expression): may be a pointer  \
-                                           */
+/* An item may be a pointer. */
+#define ITEM_BYTES(array) (sizeof *(array)) /* NOLINT(bugprone-sizeof-expression) */
 #define COPY(pool, array, count) pool_copy(pool, array, (size_t)(count), ITEM_BYTES(array))
 
 /* Appends an item and counts it. */

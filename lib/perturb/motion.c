@@ -94,7 +94,8 @@ static double speed_at_end(Mover *mover, const Edge *edge, int end, Point normal
     const Point a = mesh->node[edge->node[end]], b = mesh->node[edge->node[!end]];
     double part[2];
     if (!mover->varied)
-        return edge->arc == STRAIGHT && segment_covers(mover->segment, a, b, part) && part[0] < 1e-6
+        return mover->segment && edge->arc == STRAIGHT &&
+                       segment_covers(mover->segment, a, b, part) && part[0] < 1e-6
                    ? point_dot(normal, mover->segment->normal)
                    : 0;
     if (edge->triangle[1] < 0) {

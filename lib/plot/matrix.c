@@ -55,9 +55,11 @@ bool picture_matrix(Figure *figure, const Table *table, const char *across, cons
         for (int k = 0; k < 4; k++)
             map.value[(2 * at[row][1] + k / 2) * map.columns + 2 * at[row][0] + k % 2] = number;
     }
-    for (int side = 0; grid && side < SIDES; side++)
-        map.frame.edge[side] = span.edge[side] + side_sign(side) * box_extent(span, side / 2) /
-                                                     (2.0 * (place[side / 2].count - 1));
+    for (int side = 0; grid && side < SIDES; side++) {
+        const int axis = side / 2;
+        map.frame.edge[side] = span.edge[side] + side_sign(side) * box_extent(span, axis) /
+                                                     (2 * (place[axis].count - 1));
+    }
     figure_lay_out(figure, 1, 1,
                    grid ? box_extent(span, 1) / box_extent(span, 0)
                         : clamp((double)map.rows / map.columns, 0.4, 2),

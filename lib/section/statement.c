@@ -158,7 +158,7 @@ bool statement_expect(const Statement *statement, int operands, const char *keys
             return FAIL(status, "%s has no setting '%.80s'%s", statement->keyword,
                         statement->keys.item[i],
                         words_suggest(statement->pool, known, statement->keys.item[i]));
-    if (operands >= 0 && statement->operands.item && statement->operands.count > operands)
+    if (operands >= 0 && statement->operands.count > operands)
         return FAIL(status, "unexpected '%.80s' (an expression with spaces goes in parentheses)",
                     statement->operands.item[operands]);
     return statement->operands.count >= operands ||
@@ -167,7 +167,7 @@ bool statement_expect(const Statement *statement, int operands, const char *keys
 
 const char *statement_setting(const Statement *statement, const char *key) {
     const int at = words_find(statement->keys, key);
-    return at < 0 ? NULL : statement->values.item[at];
+    return at < 0 || at >= statement->values.count ? NULL : statement->values.item[at];
 }
 
 bool statement_require(const Statement *statement, const char *key, Status *status) {
