@@ -19,7 +19,7 @@ flags_in_help() {
 }
 flags_in_page() {
     grep -E '^\.It Fl ' "$1" | sed -E 's/ Ar [^,]*//g' | grep -oE '(Fl|,) [^ ,]+' | sed 's/^[^ ]* /-/' |
-        grep -vx -- -Fl | sort -u
+        grep -vx -e -Fl -e -Ns | sort -u
 }
 
 @test "the README's examples work" {
