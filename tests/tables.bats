@@ -59,7 +59,7 @@ unreadable() {
 
 @test "wg-plot draws a spreadsheet's export as it does the plain table" {
     printf 'W\tneff\n0.5\t2.25\n1\t2.5\n' >plain.tsv
-    printf 'Title;\r\nW;neff\r\n0,5;2,25\r\n1;2,5\r\n' | iconv -t UTF-16 >export.csv
+    printf 'Title;\r\nw;Neff\r\n0,5;2,25\r\n1;2,5\r\n' | iconv -t UTF-16 >export.csv
     wg-plot -x W -y neff --format txt <plain.tsv >plain.txt
     grep -q 2.25 plain.txt
     wg-plot -x W -y neff --format txt <export.csv | cmp - plain.txt

@@ -2,6 +2,8 @@
 
 #include "record/device_part.h"
 
+#include <strings.h>
+
 bool plot_check_view(Pool *pool, const char *view, Status *status) {
     return !view || text_equal(view, "top") || text_equal(view, "structure") ||
            view_named(pool, view, status) || FAIL_AT(status, "besides top and structure");
@@ -147,17 +149,40 @@ static bool read_rest(Stream *stream, const View *view, Table *table, const Plot
     return ok;
 }
 
+/* A column of a text table takes the name that is asked for if they differ only in letter case, and
+ * no other column could be meant. */
+static void respell_columns(Table *table, Words wanted) {
+    for (int k = 0; k < wanted.count; k++) {
+        int matches = 0, column = 0;
+        for (int i = 0; i < table->columns.count; i++)
+            if (strcasecmp(table->columns.item[i], wanted.item[k]) == 0) {
+                matches++;
+                column = i;
+            }
+        if (matches == 1)
+            table->columns.item[column] = wanted.item[k];
+    }
+}
+
+static bool plot_text(Figure *figure, Stream *stream, const Plot *plot, Status *status) {
+    const char *name = NULL, *text = stream_foreign_text(figure->pool, stream, &name),
+               *x = plot->curves.x;
+    Table *table = text ? table_parse(figure->pool, name, text, status) : NULL;
+    if (!table)
+        return false;
+    respell_columns(table, (Words){&x, x != NULL});
+    respell_columns(table, plot->curves.y);
+    respell_columns(table, plot->curves.by);
+    return plot_table(figure, table, plot, (Words){0}, status) || FAIL_AT(status, "%s", name);
+}
+
 bool plot_stream(Figure *figure, Stream *stream, const Plot *plot, Status *status) {
     Pool *pool = figure->pool;
     const Selection *selection = &plot->picture.selection;
     Records records;
     Record *next = NULL;
-    if (!next_selected(pool, stream, selection, &records, status)) {
-        const char *name = NULL, *text = stream_foreign_text(pool, stream, &name);
-        const Table *table = text ? table_parse(pool, name, text, status) : NULL;
-        return table &&
-               (plot_table(figure, table, plot, (Words){0}, status) || FAIL_AT(status, "%s", name));
-    }
+    if (!next_selected(pool, stream, selection, &records, status))
+        return plot_text(figure, stream, plot, status);
     if (!records.count)
         return FAIL(status, "no record has that case and section");
     if (!stream_peek(stream, &next, status))

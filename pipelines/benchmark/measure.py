@@ -18,7 +18,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 # A pipeline is repeated so many times, or for so long: less if it only gives a point of the plot.
 REPEATS = int(os.environ.get("BENCH_REPEATS", "11"))
-TABLE_SECONDS, PLOT_SECONDS = 4.0, 0.8
+SWEEP_SECONDS, TABLE_SECONDS, PLOT_SECONDS = 20.0, 4.0, 0.8
 PEERS = ("freefem", "mpb")
 
 
@@ -117,8 +117,8 @@ def measure(part: str, case: str, settings: list[str], pipeline: str) -> Iterato
         error, share = compare(case, runs[0].output)
         tabled = (share <= 1 and not reached) if solver in PEERS else part != "curves"
         reached |= share <= 1
-        while (len(runs) < REPEATS and sum(run.seconds for run in runs)
-               < (TABLE_SECONDS if tabled else PLOT_SECONDS)):
+        patience = SWEEP_SECONDS if part == "sweeps" else TABLE_SECONDS if tabled else PLOT_SECONDS
+        while len(runs) < REPEATS and sum(run.seconds for run in runs) < patience:
             runs.append(run_once(command, folder))
         result = {"part": part, "case": case, "setting": setting, "error": f"{error:.2e}",
                   "tolerances": f"{share:.4g}", **summarise(runs)}
