@@ -42,7 +42,7 @@ INLINED void add_tile(int vectors, int columns, Width width, int row, Complex al
                 total = creal(alpha) * product + cimag(alpha) * TURNED(product);
             }
             if (v == vectors - 1)
-                *(Lanes *)(c + last) += total * LOAD(FRESH + last + LANES - row - v * LANES);
+                *(Lanes *)(c + last) += total * LOAD(FRESH + (last + LANES - row - v * LANES));
             else
                 *(Lanes *)(c + row + v * LANES) += total;
         }
@@ -71,11 +71,11 @@ INLINED void add_dots(int columns, Width width, int first, Complex alpha, const 
     }
     for (int row = 0; row < a->rows; row += LANES) {
         const int at = smaller(row, a->rows - LANES);
-        Lanes own[2] = {LOAD(b + at) * LOAD(FRESH + at + LANES - row)};
+        Lanes own[2] = {LOAD(b + at) * LOAD(FRESH + (at + LANES - row))};
         if (width == COMPLEX)
             own[1] = (Lanes){own[0][1], own[0][0], own[0][3], own[0][2]};
         else if (columns == 2)
-            own[1] = LOAD(b + b_stride + at) * LOAD(FRESH + at + LANES - row);
+            own[1] = LOAD(b + b_stride + at) * LOAD(FRESH + (at + LANES - row));
         for (int i = 0; i < TILE_COLUMNS; i++)
             for (int j = 0; j < columns; j++)
                 sum[i][j] += LOAD(from[i] + at) * own[j];
