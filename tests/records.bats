@@ -179,3 +179,10 @@ END
     # Hy peaks in the middle of the core.
     expect python.tsv x 0.04 0 0
 }
+
+@test "a carriage return within a statement of a record's source is a space" {
+    fixtures
+    edited mesh.nc 's/n=2.2 static/n=2.2\\rstatic/'
+    wg-modes -n 1 edited.nc | wg-table >edited.tsv
+    wg-modes -n 1 mesh.nc | wg-table | cmp - edited.tsv
+}
