@@ -68,6 +68,9 @@ test:
 	@$(MAKE) --no-print-directory -j$(CORES) test-programs
 	WG_BUILD=$(abspath $(BUILD)) tests/run $(TESTS)
 
+# The static analyzer's budget for each function. `make lint ANALYZER=` goes deeper, in thrice the time.
+ANALYZER ?= -Xclang -analyzer-config -Xclang max-nodes=50000
+
 lint: $(C_FILES:%=$(BUILD)/lint/%.checked)
 	shellcheck -x $(SCRIPTS)
 	mandoc -T lint -W warning man/*.[1-9]
@@ -78,7 +81,7 @@ $(BUILD)/lint/%.h.checked: %.h .clang-format
 
 $(BUILD)/lint/%.c.checked: %.c $(filter %.h,$(C_FILES)) .clang-format .clang-tidy
 	clang-format --dry-run -Werror $<
-	clang-tidy --quiet $< -- $(LANGUAGE) -fno-caret-diagnostics
+	clang-tidy --quiet $< -- $(LANGUAGE) -fno-caret-diagnostics $(ANALYZER)
 	@mkdir -p $(@D) && touch $@
 
 clean:
