@@ -1,4 +1,5 @@
 #include "analytic/eim.h"
+#include "common/columns.h"
 #include "common/text_tool.h"
 
 enum { FIELD_POINTS = 81, GRID_LIMIT = 1000000 };

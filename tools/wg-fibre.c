@@ -1,4 +1,5 @@
 #include "analytic/fibre.h"
+#include "common/columns.h"
 #include "common/text_tool.h"
 
 #include <limits.h>

@@ -1,3 +1,4 @@
+#include "common/columns.h"
 #include "common/text_tool.h"
 
 #include <limits.h>

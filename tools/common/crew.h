@@ -3,7 +3,7 @@
 #ifndef WG_TOOLS_CREW_H
 #define WG_TOOLS_CREW_H
 
-#include "common/tool.h"
+#include "common/options.h"
 
 typedef Bytes (*Work)(Pool *pool, Bytes job, void *context);
 

@@ -2,26 +2,7 @@
 #ifndef WG_TOOLS_FILTER_H
 #define WG_TOOLS_FILTER_H
 
-#include "common/printer.h"
-#include "common/tool.h"
-
-/* Where records go: a stream, a file for each, or a table if standard output is a terminal. */
-typedef struct {
-    Tool *tool;
-    bool numbered;
-    int written;
-    Printer printer;
-    Records held;
-    Pool *held_pool;
-} Sink;
-
-bool sink_open(Tool *tool, Sink *sink);
-bool sink_write(Sink *sink, Records records);
-
-/* For a stream whose last case may fail: writes the case that was held, and holds this one, which
- * lives in `pool`, until it is known whether it is the last. */
-bool sink_hold(Sink *sink, Pool *pool, Records records);
-bool sink_close(Sink *sink);
+#include "common/sink.h"
 
 /* Adds to the records, taking its working memory from `pool`. */
 typedef bool (*Process)(Pool *pool, Records records, void *context, Status *status);

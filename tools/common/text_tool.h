@@ -1,9 +1,8 @@
-/* What the tools share that read section files and print a table: the options, the loop over cases
- * and operands, and the common columns. */
+/* What the tools share that read section files and print a table: the options, and the loop over
+ * cases and operands. */
 #ifndef WG_TOOLS_TEXT_TOOL_H
 #define WG_TOOLS_TEXT_TOOL_H
 
-#include "analytic/slab.h"
 #include "base/table.h"
 #include "common/tool.h"
 #include "section/sweep.h"
@@ -38,15 +37,5 @@ Series text_tool_points(TextTool *text, const char *name, const char *argument);
 
 /* Those points, or else even steps. */
 Series points_or(Pool *pool, Series points, double from, double to, int count);
-
-/* neff, keff, beta and loss_db_cm. */
-void columns_set_index(Table *table, Complex index, double wavenumber);
-
-/* power_NAME for each region and each material, from the layers' shares, which may be NULL. */
-void columns_set_power(Table *table, const Section *section, const Stack *stack,
-                       const double *share);
-
-/* The six components times a factor, in V/um and A/um, and the intensity in W/um^2. */
-void columns_set_field(Table *table, Components field, double factor);
 
 #endif

@@ -1,35 +1,10 @@
-/* What every tool shares: options, help, messages and the exit status. */
+/* What every tool shares: its start, its messages and the exit status. */
 #ifndef WG_TOOLS_TOOL_H
 #define WG_TOOLS_TOOL_H
 
-#include "base/numbers.h"
-#include "base/text.h"
+#include "common/options.h"
 
 enum { EXIT_USAGE = 2 };
-
-/* One table of these gives both the parser and the help. Exactly one target is set, and it holds
- * the default. */
-typedef struct {
-    char letter;          /* 0 for none */
-    const char *name;     /* the long form */
-    const char *argument; /* its name in the help; NULL for a flag */
-    const char *help;
-    bool *flag;
-    int *integer;
-    double *number;
-    double least, most; /* of an integer or a number */
-    const char **text;
-    const char *choices; /* of a text, parted by '|'; NULL for any */
-    Words *list;         /* for an option that may be repeated */
-    bool unrecorded;     /* it does not change the records, so their history leaves it out */
-} Option;
-
-typedef struct {
-    const char *name, *operands, *summary, *example;
-    const Option *options;
-    int option_count;
-    bool reads_sections; /* not records */
-} Usage;
 
 typedef struct {
     Pool *pool;
