@@ -226,14 +226,15 @@ void fields_overlap(const Field *first, const Field *second, Box within, Overlap
     within = box_intersection(box_intersection(within, box_grown(mesh_bounds(first->mesh), 1)),
                               box_intersection(first->mesh->absorber, second->mesh->absorber));
     Point frame[4];
-    const Overlap common = {
-        .field = {first, second},
-        .pieces = {cut_up(pool, first->mesh), cut_up(pool, second->mesh)},
-        .within = box_polygon(within, frame),
-        .box = within,
-        .locator = first->mesh == second->mesh ? NULL : locator_new(pool, second->mesh),
-        .parts = parts,
-        .sum = sum};
+    const bool same = first->mesh == second->mesh;
+    const Pieces *pieces = cut_up(pool, first->mesh);
+    const Overlap common = {.field = {first, second},
+                            .pieces = {pieces, same ? pieces : cut_up(pool, second->mesh)},
+                            .within = box_polygon(within, frame),
+                            .box = within,
+                            .locator = same ? NULL : locator_new(pool, second->mesh),
+                            .parts = parts,
+                            .sum = sum};
     Overlap *overlap = NEW(pool, Overlap, parts);
     for (int part = 0; part < parts; part++) {
         overlap[part] = common;

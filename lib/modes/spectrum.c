@@ -1,25 +1,21 @@
 #include "modes/spectrum.h"
 
-#include "modes/slice.h"
-
-static Peak survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectrum) {
-    Peak peak = {{0, 0}, 0};
+static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectrum) {
     for (int t = 0; t < mesh->triangles; t++) {
         const Tensor eps =
             guide_permittivity(guide, mesh->triangle[t].region, mesh_centroid(mesh, t));
         const double least =
             fmin(fmin(creal(eps.at[0][0]), creal(eps.at[1][1])), creal(eps.at[2][2]));
         const double highest = guide_highest_in(guide, mesh, t);
-        if (highest > peak.permittivity)
-            peak = (Peak){mesh_centroid(mesh, t), highest};
+        if (highest > spectrum->peak.permittivity)
+            spectrum->peak = (Peak){mesh_centroid(mesh, t), highest};
         spectrum->metal |= least <= 0;
         if (least > 0)
             spectrum->lowest = fmin(spectrum->lowest, least);
         spectrum->lossless &= tensor_is_hermitian(&eps);
         spectrum->reciprocal &= tensor_distance(eps, tensor_transposed(eps)) < 1e-14;
     }
-    spectrum->highest = peak.permittivity;
-    return peak;
+    spectrum->highest = spectrum->peak.permittivity;
 }
 
 /* What lies between the half-spaces at the open sides, which confine nothing. */
@@ -80,8 +76,7 @@ double spectrum_confined(const Guide *guide, const Spectrum *spectrum) {
     Pool *pool = pool_new(NULL);
     const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
     const double slices =
-        highest_slice(guide, mesh, core_of(pool, guide, mesh),
-                      survey_media(guide, mesh, &(Spectrum){0}), spectrum->cladding);
+        highest_slice(guide, mesh, core_of(pool, guide, mesh), spectrum->peak, spectrum->cladding);
     pool_free(pool);
     if (slices < spectrum->cladding * (1 + 1e-8) && spectrum->cladding < 0.999 * spectrum->cutoff &&
         guide->mesh->border[LEFT] == BORDER_OPEN && guide->mesh->border[RIGHT] == BORDER_OPEN &&
@@ -101,11 +96,11 @@ Spectrum guide_spectrum(const Guide *guide, Waves waves) {
                          .closed = true,
                          .lossless = true,
                          .reciprocal = true};
-    const Peak peak = survey_media(guide, mesh, &spectrum);
+    survey_media(guide, mesh, &spectrum);
     double *cladding = spectrum.straight;
     for (int side = 0; side < SIDES; side++) {
         const Slice slice = slice_at_side(pool, guide, mesh, &topology, side),
-                    peeled = slice_peeled(slice, peak);
+                    peeled = slice_peeled(slice, spectrum.peak);
         const bool open = mesh->border[side] == BORDER_OPEN, same = peeled.layers == slice.layers &&
                                                                     slice.end[0] == BORDER_OPEN &&
                                                                     slice.end[1] == BORDER_OPEN;

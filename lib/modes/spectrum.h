@@ -2,8 +2,7 @@
 #ifndef WG_MODES_SPECTRUM_H
 #define WG_MODES_SPECTRUM_H
 
-#include "modes/formulation.h"
-#include "modes/guide.h"
+#include "modes/slice.h"
 
 typedef struct {
     double highest;  /* no mode lies above it, save the plasmons of narrow gaps */
@@ -20,6 +19,7 @@ typedef struct {
     double straight[SIDES], cladding;
     double
         excess[SIDES]; /* by how much the densest layer at each side exceeds the side's own modes */
+    Peak peak;
     bool closed, metal, lossless, reciprocal;
 } Spectrum;
 

@@ -36,9 +36,10 @@ static double try_step(Pool *pool, const Guide *guide, const char *name, double 
     return effect < 0 ? INFINITY : effect;
 }
 
-/* A parameter at 0 gives no hint of its unit: it may be a density of 1e18 or a strain of 1e-6. */
-static bool find_step(Pool *pool, const Guide *guide, const char *name, double *step,
-                      Guide *varied[2], Status *status) {
+/* A parameter at 0 gives no hint of its unit: it may be a density of 1e18 or a strain of 1e-6.
+ * Returns the effect of the step that it chose. */
+static double find_step(Pool *pool, const Guide *guide, const char *name, double *step,
+                        Guide *varied[2], Status *status) {
     const double value = section_value(guide->section, name);
     *step = AIM * fmax(fabs(value), 0.1);
     double effect = try_step(pool, guide, name, *step, varied, status);
@@ -57,8 +58,7 @@ static bool find_step(Pool *pool, const Guide *guide, const char *name, double *
         *step *= fmax(AIM / effect, 1e-3);
         effect = try_step(pool, guide, name, *step, varied, status);
     }
-    return effect <= 4 * AIM || (!varied[0] && !varied[1]) ||
-           FAIL(status, "the section jumps at %s=%g, so it has no derivative there", name, value);
+    return effect;
 }
 
 static bool follow_static_field(Pool *pool, const Guide *guide, const char *name, Guide *varied,
@@ -90,13 +90,15 @@ bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Va
     double step = 0;
     if (!isfinite(section_value(guide->section, name)))
         return FAIL(status, "%s is not finite, so it has no derivative", name);
-    if (!find_step(pool, guide, name, &step, varied, status))
-        return false;
+    const double effect = find_step(pool, guide, name, &step, varied, status);
     /* At the end of its range, a parameter of the media has a derivative on one side. */
     const bool both = varied[0] && varied[1];
     Guide *other = varied[1] ? varied[1] : varied[0];
     if (!other)
         return FAIL_AT(status, "%s cannot be varied", name);
+    if (!(effect <= 4 * AIM))
+        return FAIL(status, "the section jumps at %s=%g, so it has no derivative there", name,
+                    section_value(guide->section, name));
     const Section *const sections[2] = {both ? varied[0]->section : guide->section, other->section};
     step = varied[1] ? step : -step;
     *variation =

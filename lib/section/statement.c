@@ -31,7 +31,9 @@ static bool mark_words(const char *text, char *out, Status *status) {
             depth += quoted ? 0 : (*in == '(') - (*in == ')');
             *out++ = *in;
         } else {
-            const char *next = in + strspn(in, " \t\f\v\r\n");
+            const char *next = in;
+            while (isspace((unsigned char)*next))
+                next++;
             if (in > text && !strchr("=,:", in[-1]) && !strchr("=,:", *next))
                 *out++ = '\n';
             in = next - 1;
