@@ -1,5 +1,6 @@
 #include "common/filter.h"
 #include "mesher/cases.h"
+#include "record/port_part.h"
 #include "record/section_part.h"
 #include "section/scale.h"
 
@@ -35,6 +36,8 @@ static Records make_records(Pool *pool, const Tool *tool, int number, const Slic
         attribute_set_integer(pool, &record->dataset->attributes, "keeps_mesh",
                               slice[s].keeps_mesh);
         record_put_section(record, slice[s].section, slice[s].mesh);
+        if (slice[s].port)
+            record_put_port(record, slice[s].port, slice[s].port_number, slice[s].ports);
     }
     return records;
 }
@@ -79,12 +82,14 @@ int main(int argc, char **argv) {
     SweepRequest request = {0};
     Study study = {0};
     Words tapers = {0};
+    const char *z = NULL;
     const Option keep_going = filter_keep_going();
     const Option options[] = {
         {'D', "define", "NAME=VALUES",
          "set a parameter or the wavelength to VALUE, to\nA,B,... or to FROM:TO:COUNT; several "
          "make a grid",
          .list = &request.definitions},
+        {'z', "z", "VALUES", "a device's plain cross-section at each z, as cases", .text = &z},
         {0, "taper", "NAME=FROM:TO:COUNT", "step a parameter through sections, not cases",
          .list = &tapers},
         {0, "random", "NAME=MEAN,SIGMA", "draw a parameter from a normal distribution",
@@ -106,6 +111,9 @@ int main(int argc, char **argv) {
                          COUNT_OF(options),
                          true};
     Tool tool = tool_start(&usage, argc, argv);
+    if (z)
+        APPEND(tool.pool, request.definitions.item, request.definitions.count,
+               text_format(tool.pool, "z=%s", z));
     if (!sweep_parse(tool.pool, request, &study.sweep, &tool.status))
         tool_misused("%s", tool.status.error);
     study.taper = NEW(tool.pool, Series, tapers.count);

@@ -62,6 +62,32 @@ static bool keeps_mesh(Pool *pool, const Slice *slice) {
     return false;
 }
 
+/* A device stands as the cross-sections of its ports. */
+static bool add_ports(Pool *pool, Slice device, Slice **slices, int *count, Status *status) {
+    if (device.slices)
+        return FAIL(status, "%s: a file that uses z is a whole device, which --taper cannot step",
+                    section_name(device.section));
+    if (device.section->mesh) {
+        status_set(status, "a device that uses z cannot have a mesh file");
+        return statement_blame(device.section->mesh, status);
+    }
+    const Section *lead[2] = {section_at(pool, device.section, -INFINITY, status),
+                              section_at(pool, device.section, INFINITY, status)};
+    if (!lead[0] || !lead[1] || !section_check_along(lead[0], status))
+        return false;
+    const PortRanges ports = ports_of_ends(pool, lead[0], lead[1]);
+    for (int k = 0; k < ports.count; k++) {
+        Slice slice = device;
+        slice.section = COPY(pool, lead[ports.item[k].end], 1);
+        slice.port = &ports.item[k];
+        slice.port_number = k;
+        slice.ports = ports.count;
+        section_confine(slice.section, slice.port);
+        APPEND(pool, *slices, *count, slice);
+    }
+    return true;
+}
+
 bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, int *count,
                     Status *status) {
     const Values values = sweep_case(pool, &study->sweep, number);
@@ -78,7 +104,10 @@ bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, 
                 return FAIL(status, "more than the limit of %d sections in a case", SECTION_LIMIT);
             steps = slice.slices;
             slice.keeps_mesh = keeps_mesh(pool, &slice);
-            APPEND(pool, *slices, *count, slice);
+            if (!section_is_device(slice.section))
+                APPEND(pool, *slices, *count, slice);
+            else if (!add_ports(pool, slice, slices, count, status))
+                return false;
         }
     for (int k = 0; k < study->tapers; k++)
         words_add(pool, &names, study->taper[k].name);
@@ -88,7 +117,9 @@ bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, 
 bool study_mesh(Pool *pool, const Study *study, Slice *slices, int count, Status *status) {
     Section **sections = sections_of(pool, slices, count);
     Mesh **meshes = NEW(pool, Mesh *, count);
-    const int group = study->common ? count : 1;
+    int group = study->common ? count : 1;
+    for (int s = 0; s < count; s++)
+        group = slices[s].port ? 1 : group; /* a port has a window of its own */
     for (int first = 0; first < count; first += group)
         if (!mesh_sections(pool, sections + first, group, meshes + first, status))
             return false;

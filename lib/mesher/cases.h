@@ -3,6 +3,7 @@
 #define WG_MESHER_CASES_H
 
 #include "mesh/mesh.h"
+#include "section/ports.h"
 #include "section/sweep.h"
 
 typedef struct {
@@ -17,10 +18,12 @@ typedef struct {
 typedef struct {
     Section *section;
     Mesh *mesh;
-    Words swept, fixed; /* the names that the cases vary in it, and those that its operand or the
-                           taper sets */
-    int slice, slices;  /* its place in a taper; no slices if it is in none */
-    bool keeps_mesh;    /* other cases have its geometry, with other media */
+    Words swept, fixed;    /* the names that the cases vary in it, and those that its operand or the
+                              taper sets */
+    int slice, slices;     /* its place in a taper; no slices if it is in none */
+    bool keeps_mesh;       /* other cases have its geometry, with other media */
+    const PortRange *port; /* of a device, which has a slice for each of its ports; else NULL */
+    int port_number, ports;
 } Slice;
 
 /* Evaluates a case, and returns its sections without their meshes. */

@@ -14,6 +14,18 @@ typedef struct {
     int corners; /* of all the shapes so far */
 } Evaluation;
 
+/* Paints a shape, which is already placed, with the statement's material and name=. For NULL it
+ * only adds the region, so that a device has the same regions at every z. */
+bool evaluation_paint(Evaluation *evaluation, const Statement *statement, const Shape *shape,
+                      Status *status);
+
+/* Declares that the section may jump or kink at the ends of a range; it is then a device. */
+bool evaluation_add_range(Evaluation *evaluation, Range range, Status *status);
+
+/* Reads z=, every= and count=, and tells whether the shape is there at this z. */
+bool evaluation_presence(Evaluation *evaluation, const Statement *statement, bool *present,
+                         Status *status);
+
 bool evaluation_check_name(const char *name, Status *status);
 
 /* Each reads the statement of its name. */
@@ -23,6 +35,8 @@ bool evaluation_window(Evaluation *evaluation, const Statement *statement, Statu
 bool evaluation_boundary(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_bend(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_electrode(Evaluation *evaluation, const Statement *statement, Status *status);
+bool evaluation_outline(Evaluation *evaluation, const Statement *statement, Status *status);
+bool evaluation_port(Evaluation *evaluation, const Statement *statement, Status *status);
 
 /* After the last statement: moves the window and the walls with the section. */
 bool evaluation_place_borders(const Evaluation *evaluation, Status *status);

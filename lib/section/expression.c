@@ -29,6 +29,7 @@ struct Scope {
     Pool *pool;
     muParserHandle_t parser;
     Values defined;
+    Words used;
     Point position;
 };
 
@@ -79,6 +80,10 @@ void scope_define(Scope *scope, const char *name, double value) {
     mupDefineConst(scope->parser, name, value);
 }
 
+bool scope_has_used(const Scope *scope, const char *name) {
+    return words_find(scope->used, name) >= 0;
+}
+
 Scope *scope_new(Pool *pool) {
     char letters[256] = {0};
     for (int code = 1, count = 0; code < 256; code++)
@@ -109,8 +114,7 @@ typedef struct {
 } Expression;
 
 /* The language's own words may be in any letter case, but a declared name wins. */
-static const char *resolve(const Scope *scope, const char *name, Expression *expression,
-                           Status *status) {
+static const char *resolve(Scope *scope, const char *name, Expression *expression, Status *status) {
     static const char *constants[] = {"pi", "deg", "inf", "wavelength"};
     Pool *pool = scope->pool;
     const char *lower = text_lower(pool, name);
@@ -120,6 +124,7 @@ static const char *resolve(const Scope *scope, const char *name, Expression *exp
     const int at = words_find(scope->defined.names, name);
     if (at >= 0) {
         values_set(pool, &expression->used, name, scope->defined.value[at]);
+        words_add(pool, &scope->used, name);
         expression->infinite |= isinf(scope->defined.value[at]) != 0;
         return name;
     }
@@ -141,7 +146,7 @@ static const char *resolve(const Scope *scope, const char *name, Expression *exp
     return NULL;
 }
 
-static bool respell(const Scope *scope, const char *text, Expression *expression, Status *status) {
+static bool respell(Scope *scope, const char *text, Expression *expression, Status *status) {
     *expression = (Expression){.text = NEW(scope->pool, char, strlen(text) + 1)};
     char *out = expression->text;
     for (const char *in = text; *in;) {

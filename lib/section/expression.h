@@ -26,6 +26,9 @@ typedef struct Scope Scope;
 Scope *scope_new(Pool *pool);
 void scope_define(Scope *scope, const char *name, double value);
 
+/* Whether any expression so far has referred to a defined name. */
+bool scope_has_used(const Scope *scope, const char *name);
+
 /* The result is never NaN, and is infinite only if the text uses an infinite value. */
 bool scope_evaluate(Scope *scope, const char *text, double *value, Status *status);
 

@@ -144,21 +144,34 @@ static bool read_background(Evaluation *evaluation, const Statement *statement, 
     return background->material >= 0 && evaluation_check_name(background->name, status);
 }
 
-static bool read_shape(Evaluation *evaluation, const Statement *statement, Status *status) {
+bool evaluation_paint(Evaluation *evaluation, const Statement *statement, const Shape *shape,
+                      Status *status) {
     Section *section = evaluation->section;
-    Shape shape;
-    if (section->shapes == SHAPE_LIMIT)
-        return FAIL(status, "more than the limit of %d shapes", SHAPE_LIMIT);
-    if (!shape_parse(statement, evaluation->scope, section->placement, &shape, status))
-        return false;
-    evaluation->corners += shape.corners;
-    if (evaluation->corners > CORNER_TOTAL_LIMIT)
-        return FAIL(status, "more than the limit of %d corners in all", CORNER_TOTAL_LIMIT);
     const char *material = statement->operands.item[0],
                *name = statement_setting(statement, "name");
-    shape.region = add_region(evaluation->pool, section, name ? name : material, material, status);
-    APPEND(evaluation->pool, section->shape, section->shapes, shape);
-    return shape.region >= 0;
+    const int region =
+        add_region(evaluation->pool, section, name ? name : material, material, status);
+    if (region < 0 || !shape)
+        return region >= 0;
+    if (section->shapes == SHAPE_LIMIT)
+        return FAIL(status, "more than the limit of %d shapes", SHAPE_LIMIT);
+    evaluation->corners += shape->corners;
+    if (evaluation->corners > CORNER_TOTAL_LIMIT)
+        return FAIL(status, "more than the limit of %d corners in all", CORNER_TOTAL_LIMIT);
+    APPEND(evaluation->pool, section->shape, section->shapes, *shape);
+    section->shape[section->shapes - 1].region = region;
+    return true;
+}
+
+/* Where a shape is absent its expressions need not make sense: a wall may have crossed over. */
+static bool read_shape(Evaluation *evaluation, const Statement *statement, Status *status) {
+    Shape shape;
+    bool present = true;
+    return shape_check(statement, status) &&
+           evaluation_presence(evaluation, statement, &present, status) &&
+           (!present || shape_parse(statement, evaluation->scope, evaluation->section->placement,
+                                    &shape, status)) &&
+           evaluation_paint(evaluation, statement, present ? &shape : NULL, status);
 }
 
 static bool read_length(Evaluation *evaluation, const Statement *statement, Status *status) {
@@ -205,12 +218,14 @@ static const struct {
     {"polygon", PASS_REST, read_shape},
     {"circle", PASS_REST, read_shape},
     {"ellipse", PASS_REST, read_shape},
+    {"outline", PASS_REST, evaluation_outline},
+    {"port", PASS_REST, evaluation_port},
     {"mesh", PASS_REST, read_mesh},
     {"window", PASS_REST, evaluation_window},
     {"boundary", PASS_REST, evaluation_boundary},
     {"bend", PASS_REST, evaluation_bend},
     {"electrode", PASS_REST, evaluation_electrode},
-    {"length", PASS_REST, read_length},
+    {"length", PASS_PLACEMENT, read_length},
 };
 
 static bool read_statement(Evaluation *evaluation, const Statement *statement, Pass pass,
@@ -230,7 +245,30 @@ static bool read_statement(Evaluation *evaluation, const Statement *statement, P
         words_suggest(evaluation->pool, (Words){keywords, COUNT_OF(keywords)}, statement->keyword));
 }
 
-Section *section_evaluate(Pool *pool, Source *source, Values given, double slack, Status *status) {
+static bool declares_z(Statements statements) {
+    for (const Statement *own = statements.item; own < statements.item + statements.count; own++)
+        if (text_equal(own->keyword, "param") && *own->rest == 'z' &&
+            text_name_length(own->rest) == 1)
+            return true;
+    return false;
+}
+
+/* In a device z is a parameter too, so that tables show it and records keep it. */
+static void finish_along(const Evaluation *evaluation, bool own_z) {
+    Section *section = evaluation->section;
+    section->along.moving |= !own_z && scope_has_used(evaluation->scope, "z");
+    section->along.used |= section->along.moving;
+    if (!section->along.used || own_z)
+        return;
+    values_set(evaluation->pool, &section->parameters, "z", section->along.z);
+    if (words_find(evaluation->given.names, "z") >= 0)
+        values_set(evaluation->pool, &section->given, "z", section->along.z);
+}
+
+/* Expressions see z held between 0 and `length`. While that is not known, it is NaN, and the
+ * cross-section is that of the first lead. */
+static Section *evaluate(Pool *pool, Source *source, Values given, double slack, double length,
+                         Status *status) {
     Section *section = NEW(pool, Section, 1);
     Evaluation evaluation = {pool, section, scope_new(pool), given, slack, NULL, 0};
     Statements statements = {0};
@@ -243,6 +281,10 @@ Section *section_evaluate(Pool *pool, Source *source, Values given, double slack
     if (!statements_parse(pool, source, section_name(section), source->texts.item[0], &statements,
                           status))
         return NULL;
+    const bool own_z = declares_z(statements);
+    section->along.z = isnan(length) ? -INFINITY : values_get(given, "z", -INFINITY);
+    if (!own_z)
+        scope_define(evaluation.scope, "z", fmin(fmax(section->along.z, 0), length));
     for (Pass pass = 0; pass < PASSES; pass++) {
         for (int i = 0; i < statements.count; i++)
             if (!read_statement(&evaluation, &statements.item[i], pass, status)) {
@@ -254,7 +296,43 @@ Section *section_evaluate(Pool *pool, Source *source, Values given, double slack
             return NULL;
         }
     }
+    finish_along(&evaluation, own_z);
+    if (own_z && section->along.used) {
+        status_set(status, "%s: a device cannot have a parameter named z", section_name(section));
+        return NULL;
+    }
     return evaluation_place_borders(&evaluation, status) ? section : NULL;
+}
+
+static Section *evaluate_within(Pool *pool, Source *source, Values given, double slack,
+                                double length, Status *status) {
+    Section *section = evaluate(pool, source, given, slack, length, status);
+    if (section && section->length != length) {
+        status_set(status, "%s: the length cannot depend on z", section_name(section));
+        return NULL;
+    }
+    const Status cause = *status;
+    if (!section)
+        status_set(status, "%s (at z = %g)", cause.error,
+                   clamp(values_get(given, "z", 0), 0, length));
+    return section;
+}
+
+Section *section_evaluate(Pool *pool, Source *source, Values given, double slack, Status *status) {
+    Section *section = evaluate(pool, source, given, slack, NAN, status);
+    return section && section->along.used && values_get(given, "z", -INFINITY) > -INFINITY
+               ? evaluate_within(pool, source, given, slack, section->length, status)
+               : section;
+}
+
+Section *section_at(Pool *pool, const Section *section, double z, Status *status) {
+    Values given = values_merged(pool, section->given, (Values){0});
+    values_set(pool, &given, "z", z);
+    return evaluate_within(pool, section->source, given, 0, section->length, status);
+}
+
+bool section_is_device(const Section *section) {
+    return section->along.used && words_find(section->given.names, "z") < 0;
 }
 
 Section *section_varied(Pool *pool, const Section *section, const char *name, double value,

@@ -20,6 +20,29 @@ typedef struct {
     double curvature, origin;
 } Bend;
 
+/* `count` ranges of z, each `period` beyond the last. One of no length marks a kink in a wall. */
+typedef struct {
+    double from, to, period;
+    int count;
+} Range;
+
+/* A range of x that holds one guide, at the end z = 0 or at the other. */
+typedef struct {
+    const char *name;
+    int end;
+    double x[2];
+} PortRange;
+
+/* How a file depends on z. */
+typedef struct {
+    bool used;   /* it is a device */
+    bool moving; /* something may vary between the ends of the ranges */
+    double z;    /* of this cross-section; outside 0 to the length it is that of a lead */
+    int ranges, ports;
+    Range *range;
+    PortRange *port; /* only those that it declares */
+} Along;
+
 typedef struct {
     Source *source;
     Values given;      /* the values that overrode the file's own */
@@ -35,6 +58,7 @@ typedef struct {
     Border border[SIDES];
     Bend bend;
     double length;
+    Along along;
     Placement placement;
     const Statement *mesh; /* the mesh statement, or NULL */
 } Section;
@@ -45,6 +69,17 @@ Section *section_evaluate(Pool *pool, Source *source, Values given, double slack
 /* The section again, with one parameter or the wavelength at a nearby value. */
 Section *section_varied(Pool *pool, const Section *section, const char *name, double value,
                         Status *status);
+
+/* A device's cross-section at some z. A file that uses z is evaluated at the given value named z,
+ * and else at minus infinity. */
+Section *section_at(Pool *pool, const Section *section, double z, Status *status);
+
+/* Evaluates a device at some places along it, so that its faults show early. Warns of ranges that
+ * lie outside it. */
+bool section_check_along(const Section *section, Status *status);
+
+/* Whether it stands for a whole device: it uses z, and no z was given. */
+bool section_is_device(const Section *section);
 
 /* A parameter's value, or the wavelength; NaN if there is none of that name. */
 double section_value(const Section *section, const char *name);

@@ -83,7 +83,7 @@ static bool check_simple(const Shape *polygon, Status *status) {
     return most - least <= 1 || FAIL(status, "the polygon crosses itself, at a corner");
 }
 
-static bool parse_polygon(const Statement *statement, Scope *scope, Shape *shape, Status *status) {
+bool shape_parse_polygon(const Statement *statement, Scope *scope, Shape *shape, Status *status) {
     const int count = statement->operands.count - 1;
     if (count < 3 || count > CORNER_LIMIT)
         return FAIL(status, "a polygon needs a material and 3 to %d corners", CORNER_LIMIT);
@@ -125,7 +125,7 @@ static const ShapeKind KINDS[] = {
     {"layer", "y", "name", parse_box},
     {"rect", "x y", "name", parse_box},
     {"trapezoid", "x y", "left right name", parse_trapezoid},
-    {"polygon", "", "name", parse_polygon},
+    {"polygon", "", "name", shape_parse_polygon},
     {"circle", "at r", "name", parse_ellipse},
     {"ellipse", "at rx ry", "name", parse_ellipse},
 };
@@ -151,18 +151,25 @@ static bool check_reach(const Shape *shape, Status *status) {
     return true;
 }
 
-bool shape_parse(const Statement *statement, Scope *scope, Placement placement, Shape *shape,
-                 Status *status) {
+bool shape_check(const Statement *statement, Status *status) {
     const ShapeKind *kind = find_kind(statement->keyword);
     const Words required = text_split(statement->pool, kind->required, ' ');
-    if (!statement_expect(statement, kind->parse == parse_polygon ? -1 : 1,
-                          text_trim(statement->pool, text_format(statement->pool, "%s %s",
-                                                                 kind->required, kind->optional)),
-                          status))
+    if (!statement_expect(
+            statement, kind->parse == shape_parse_polygon ? -1 : 1,
+            text_trim(statement->pool, text_format(statement->pool, "%s %s z every count",
+                                                   kind->required, kind->optional)),
+            status))
         return false;
     for (int i = 0; i < required.count; i++)
         if (*required.item[i] && !statement_require(statement, required.item[i], status))
             return false;
+    return statement->operands.count > 0 ||
+           FAIL(status, "a polygon needs a material and 3 to %d corners", CORNER_LIMIT);
+}
+
+bool shape_parse(const Statement *statement, Scope *scope, Placement placement, Shape *shape,
+                 Status *status) {
+    const ShapeKind *kind = find_kind(statement->keyword);
     if (!kind->parse(statement, scope, shape, status) || !check_reach(shape, status))
         return false;
     for (int i = 0; i < shape->corners; i++)

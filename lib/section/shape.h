@@ -18,7 +18,13 @@ typedef struct {
     Ellipse ellipse;
 } Shape;
 
-/* Reads all but the region. */
+/* Checks the number of operands, and the names of the settings. */
+bool shape_check(const Statement *statement, Status *status);
+
+/* Reads the operands after the first as the corners of a polygon that does not cross itself. */
+bool shape_parse_polygon(const Statement *statement, Scope *scope, Shape *shape, Status *status);
+
+/* Reads all but the region, from a statement that was checked. */
 bool shape_parse(const Statement *statement, Scope *scope, Placement placement, Shape *shape,
                  Status *status);
 
