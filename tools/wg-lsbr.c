@@ -2,8 +2,15 @@
 #include "common/crew.h"
 #include "common/filter.h"
 #include "record/assembly.h"
+#include "record/port_part.h"
 
 static bool process(Pool *pool, Records records, void *assembly, Status *status) {
+    for (int s = 0; s < records.count; s++)
+        if (record_ports(records.item[s]) > 0)
+            return FAIL(status,
+                        "%s: a file that uses z is a whole device, with no junctions to find; give "
+                        "its records to wg-evolve",
+                        records.item[s]->origin);
     if (!record_require(records.item[0], FILTER_MODES, status))
         return false;
     if (records.count < 2)

@@ -147,7 +147,8 @@ bool chain_solve(Pool *pool, const Chain *chain, const double *length, Matrix la
     *passage = (Passage){{{rest.count[0], rest.count[1]}, matrix_copy(pool, COMPLEX, rest.matrix)},
                          route.z,
                          route.steps,
-                         NEW(pool, Visit, route.steps)};
+                         NEW(pool, Visit, route.steps),
+                         {0}};
     Matrix forward = launch;
     for (int v = 0; v < route.steps; v++) {
         Visit *visit = &passage->visit[v];

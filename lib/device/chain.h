@@ -50,6 +50,8 @@ typedef struct {
     double length;
     int visits; /* of a long repeat, only some periods */
     Visit *visit;
+    Matrix
+        leaving; /* what the launch sends out, by the rows of `whole`; if absent, their product */
 } Passage;
 
 bool chain_solve(Pool *pool, const Chain *chain, const double *length, Matrix launch,

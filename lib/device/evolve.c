@@ -107,11 +107,17 @@ static void choose_samples(Meter *meter, int parts, const Evolution *evolution) 
     }
 }
 
-/* Only the confined modes count as coming out. */
-static Matrix confined_part(Pool *pool, const Face *face, Matrix amplitudes) {
-    const Matrix part = matrix_new(pool, COMPLEX, amplitudes.rows, 1);
-    matrix_assign(part, matrix_rows(amplitudes, 0, modes_confined(&face->modes)));
-    return part;
+/* What the launch sends out at one end, as amplitudes of all that end's modes. */
+static Matrix leaving_at(Pool *pool, const Face *face, const Passage *passage, int end) {
+    const Scattering whole = passage->whole;
+    const Matrix amplitudes = matrix_new(pool, COMPLEX, face->modes.count, 1);
+    matrix_assign(matrix_rows(amplitudes, 0, whole.count[end]),
+                  passage->leaving.data
+                      ? matrix_rows(passage->leaving, end * whole.count[0], whole.count[end])
+                      : matrix_product(
+                            pool, "NN", scattering_block(whole, end, 0),
+                            matrix_rows(passage->visit[0].amplitudes[FORWARD], 0, whole.count[0])));
+    return amplitudes;
 }
 
 static double last_value(const Table *table, const char *column) {
@@ -122,10 +128,7 @@ static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts,
                         const DeviceLayout *layout, const Passage *passage) {
     const Face *first = &meter[0].part->face, *last = &meter[parts - 1].part->face;
     const Matrix launch = passage->visit[0].amplitudes[FORWARD], flux = first->own.of[PRODUCT_FLUX];
-    const Matrix out[2] = {
-        confined_part(pool, last,
-                      matrix_product(pool, "NN", scattering_block(passage->whole, 1, 0), launch)),
-        {0}};
+    const Matrix out[2] = {leaving_at(pool, last, passage, 1), {0}};
     const bool launched_te =
         2 * power_of(flux, matrix_product(pool, "NN", meter[0].polarization.te_part, launch),
                      (Matrix){0}) >=
@@ -136,13 +139,7 @@ static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts,
     const double transmitted = last_value(table, "transmitted"),
                  conversion =
                      clamp(last_value(table, launched_te ? "p_tm" : "p_te") / transmitted, 0, 1);
-    table_set(
-        table, "reflected",
-        power_of(flux,
-                 confined_part(
-                     pool, first,
-                     matrix_product(pool, "NN", scattering_block(passage->whole, 0, 0), launch)),
-                 (Matrix){0}));
+    table_set(table, "reflected", power_of(flux, leaving_at(pool, first, passage, 0), (Matrix){0}));
     table_set(table, "conversion", transmitted > 0 ? conversion : NAN);
     table_set(table, "conversion_db", transmitted > 0 ? 10 * log10(conversion) : NAN);
     table_set(table, "crosstalk_db", transmitted > 0 ? 10 * log10(1 - conversion) : NAN);
@@ -150,6 +147,46 @@ static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts,
     set_stokes(pool, table, &meter[parts - 1], out[FORWARD]);
     table_set(table, "reciprocity", defects.reciprocity);
     table_set(table, "passivity", defects.passivity);
+}
+
+void evolution_measure(Pool *pool, const Part *part, int parts, const DeviceLayout *layout,
+                       Evolution *evolution) {
+    const Runs *runs = &evolution->runs;
+    Meter *meter = make_meters(pool, part, parts, layout);
+    choose_samples(meter, parts, evolution);
+    evolution->summary = table_new(pool);
+    evolution->along = NEW(pool, Table *, parts);
+    for (int s = 0; s < parts; s++)
+        evolution->along[s] = table_new(pool);
+    for (int run = 0; run < runs->runs; run++) {
+        const Passage *passage = &evolution->passage[run];
+        Pool *scratch = pool_new(NULL);
+        table_add_row(evolution->summary);
+        for (int k = 0; k < runs->names.count; k++)
+            table_set(evolution->summary, runs->names.item[k], runs->setting[k * runs->runs + run]);
+        add_summary(scratch, evolution->summary, meter, parts, layout, passage);
+        pool_free(scratch);
+        for (const Visit *visit = passage->visit; visit < passage->visit + passage->visits; visit++)
+            add_samples(evolution->along[visit->section], &meter[visit->section], layout, visit,
+                        runs->length[run * parts + visit->section]);
+    }
+}
+
+/* A copy that has only the confined modes as ports; the launch may have fed the others too. */
+static Passage confine(Pool *pool, Passage passage, const Modes *first, const Modes *last) {
+    const Scattering all = passage.whole;
+    passage.whole = scattering_confined(pool, all, first, last);
+    const int *count = passage.whole.count;
+    passage.leaving = matrix_new(pool, COMPLEX, count[0] + count[1], 1);
+    for (int end = 0; end < 2; end++)
+        matrix_multiply("NN", 1, matrix_rows(scattering_block(all, end, 0), 0, count[end]),
+                        passage.visit[0].amplitudes[FORWARD], 0,
+                        matrix_rows(passage.leaving, end * count[0], count[end]));
+    passage.visit = COPY(pool, passage.visit, passage.visits);
+    for (int k = 0; k < 2 * passage.visits; k++)
+        passage.visit[k / 2].amplitudes[k % 2] =
+            matrix_copy(pool, COMPLEX, passage.visit[k / 2].amplitudes[k % 2]);
+    return passage;
 }
 
 static bool close_repeats(Pool *pool, const Part *part, const DeviceLayout *layout, Joiner *joiner,
@@ -186,35 +223,17 @@ bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *
         !close_repeats(pool, part, layout, joiner, repeat, status))
         return false;
     const Chain chain = {parts, layout->repeats, travel, junction, repeat};
-    Meter *meter = make_meters(pool, part, parts, layout);
     evolution->passage = NEW(pool, Passage, runs->runs);
-    evolution->along = NEW(pool, Table *, parts);
-    evolution->summary = table_new(pool);
     for (int run = 0; run < runs->runs; run++) {
-        Passage *passage = &evolution->passage[run];
+        Passage passage;
         Pool *scratch = pool_new(pool);
         if (!chain_solve(scratch, &chain, runs->length + (size_t)run * (size_t)parts, amplitudes,
-                         passage, status))
+                         &passage, status))
             return false;
-        table_add_row(evolution->summary);
-        for (int k = 0; k < runs->names.count; k++)
-            table_set(evolution->summary, runs->names.item[k], runs->setting[k * runs->runs + run]);
-        add_summary(scratch, evolution->summary, meter, parts, layout, passage);
-        passage->whole = scattering_confined(pool, passage->whole, &part[0].face.modes,
-                                             &part[parts - 1].face.modes);
-        passage->visit = COPY(pool, passage->visit, passage->visits);
-        for (int k = 0; k < 2 * passage->visits; k++)
-            passage->visit[k / 2].amplitudes[k % 2] =
-                matrix_copy(pool, COMPLEX, passage->visit[k / 2].amplitudes[k % 2]);
+        evolution->passage[run] =
+            confine(pool, passage, &part[0].face.modes, &part[parts - 1].face.modes);
         pool_free(scratch);
     }
-    choose_samples(meter, parts, evolution);
-    for (int s = 0; s < parts; s++)
-        evolution->along[s] = table_new(pool);
-    for (int run = 0; run < runs->runs; run++)
-        for (const Visit *visit = evolution->passage[run].visit;
-             visit < evolution->passage[run].visit + evolution->passage[run].visits; visit++)
-            add_samples(evolution->along[visit->section], &meter[visit->section], layout, visit,
-                        runs->length[run * parts + visit->section]);
+    evolution_measure(pool, part, parts, layout, evolution);
     return true;
 }

@@ -19,6 +19,12 @@ typedef struct {
     Table *summary;   /* a row for each run */
 } Evolution;
 
+/* Makes `along` and `summary` from the runs and the passages, whose `whole` must be between the
+ * confined modes of the first and the last part. The first visit holds the launch. The parts'
+ * junctions are not read. */
+void evolution_measure(Pool *pool, const Part *part, int parts, const DeviceLayout *layout,
+                       Evolution *evolution);
+
 /* The joiner gives the junctions that close the repeats. */
 bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *layout,
                    const char *launch, Joiner *joiner, Evolution *evolution, Status *status);

@@ -109,15 +109,23 @@ static bool check_wavelengths(Records device, Status *status) {
     return true;
 }
 
-Part *records_assemble(Pool *pool, Records records, const Assembly *assembly, Status *status) {
+Part *records_load_parts(Pool *pool, Records records, Status *status) {
     if (!check_wavelengths(records, status))
         return NULL;
     Part *part = NEW(pool, Part, records.count);
+    for (int s = 0; s < records.count; s++)
+        if (!load_part(pool, records.item[s], part, s, &part[s], status))
+            return NULL;
+    return part;
+}
+
+Part *records_assemble(Pool *pool, Records records, const Assembly *assembly, Status *status) {
+    Part *part = records_load_parts(pool, records, status);
+    if (!part)
+        return NULL;
     bool *fresh = NEW(pool, bool, records.count);
     for (int s = 0; s < records.count; s++) {
         Record *record = records.item[s];
-        if (!load_part(pool, record, part, s, &part[s], status))
-            return NULL;
         const bool kept = s > 0 && assembly->keep && record_follows(record, &part[s - 1].face);
         if (!kept)
             record_begin(record, FILTER_LSBR, assembly->command);

@@ -5,6 +5,9 @@
 #include "device/evolve.h"
 #include "record/record.h"
 
+/* A part for each record, with no junction. They must have one wavelength. */
+Part *records_load_parts(Pool *pool, Records records, Status *status);
+
 typedef struct {
     Joiner *joiner;
     JunctionMethod
