@@ -66,7 +66,7 @@ test-programs: $(PROGRAMS) $(UNIT_TESTS)
 test:
 	@packaging/install-packages build test deb
 	@$(MAKE) --no-print-directory -j$(CORES) test-programs
-	WG_BUILD=$(abspath $(BUILD)) tests/run $(TESTS)
+	WG_BUILD='$(abspath $(BUILD))' tests/run $(TESTS)
 
 # The static analyzer's budget for each function. `make lint ANALYZER=` goes deeper, in thrice the time.
 ANALYZER ?= -Xclang -analyzer-config -Xclang max-nodes=50000

@@ -3,14 +3,15 @@
 # make deb        installs what is missing, and builds a Debian package into $(BUILD)
 
 PREFIX ?= /usr/local
+PLACES = $(foreach name,BUILD PREFIX DESTDIR,'$(subst ','\'',$($(name)))')
 
 .PHONY: install uninstall deb
 
 install: all
-	packaging/install '$(BUILD)' '$(PREFIX)' '$(DESTDIR)'
+	packaging/install $(PLACES)
 
 uninstall:
-	packaging/install --remove '$(BUILD)' '$(PREFIX)' '$(DESTDIR)'
+	packaging/install --remove $(PLACES)
 
 deb:
 	@packaging/install-packages build deb

@@ -96,3 +96,54 @@ completions() {
     [ "$(completions wg-modes -o -)" = '' ]
     [ "$(completions wg-mesh str)" = '' ]
 }
+
+# system ID LINE...: stands in for a system of that kind, on which dpkg lists these lines. Its
+# apt-get only signs the file `asked`, and fails if it would have to remove gnuplot-own.
+system() {
+    mkdir -p tools
+    echo "ID=$1" >os-release
+    printf '%s\n' "${@:2}" >listed
+    echo "cat '$PWD/listed'" >tools/dpkg-query
+    echo "echo \"\$*\" >>'$PWD/asked'
+          ! grep -q gnuplot-own '$PWD/listed' || ! echo \"\$*\" | grep -q -- --no-remove" >tools/apt-get
+    echo '"$@"' >tools/sudo
+    chmod +x tools/*
+}
+
+set_up() {
+    OS_RELEASE=$PWD/os-release PATH=$PWD/tools:$PATH "$ROOT/packaging/install-packages" "$@"
+}
+
+@test "the set-up installs only what no package provides" {
+    mapfile -t others < <(grep -v -e gnuplot -e gsl "$ROOT/packaging/packages/build" | sed 's/^/installed /')
+    system ubuntu "${others[@]}" 'installed gnuplot-qt gnuplot (= 6.0), gnuplot-nox, gnuplot-x11' \
+        'config-files libgsl-dev'
+    set_up build
+    grep -qE -- ' install .*-recommends libgsl-dev$' asked
+    rm asked
+    echo 'installed libgsl-dev' >>listed
+    set_up build
+    [ ! -e asked ]
+}
+
+@test "the set-up stops rather than remove a package" {
+    system debian 'installed gnuplot-own'
+    run -1 set_up build
+    [[ $output == *'would have had to remove a package'*gnuplot-nox* ]]
+}
+
+@test "on another system the set-up lists what is needed, and installs nothing" {
+    system fedora
+    run -0 set_up build test
+    [[ $output == 'Nothing is installed on this system.'*libgmsh-dev*bats* && ! -e asked ]]
+}
+
+@test "a PREFIX that make could not name in a study is refused, and any DESTDIR serves" {
+    local name
+    for name in 'a b' 'a#b' "a'b" 'a:b' 'a%b' 'a*b'; do
+        run -2 in_checkout install PREFIX="$PWD/$name"
+        [[ $output == *'the studies could not find wg.mk'* && ! -e $name ]]
+    done
+    in_checkout install PREFIX=/opt/wg-0.1+é DESTDIR="$PWD/it's"
+    [ -x "it's/opt/wg-0.1+é/bin/wg-mesh" ]
+}
