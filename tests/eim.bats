@@ -132,3 +132,11 @@ film() {
     refuses 2 'go with --method veim' 'wg-eim rib.wg --view field'
     refuses 2 'cannot be' 'wg-eim rib.wg --method exact'
 }
+
+@test "a strip in nanometres is flagged, and refused before its modes fill the memory" {
+    for method in eim veim marcatili; do
+        run -1 bash -c "ulimit -t 20 -v 400000; wg-eim strip.wg:W=500,H=220 --method $method"
+        [[ ${lines[0]} == *'warning: strip.wg: no shape is thinner than 220'* ]]
+        [[ ${lines[1]} == *'more than the limit of 20000 modes'* ]]
+    done
+}

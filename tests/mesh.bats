@@ -181,3 +181,119 @@ END
     drawn 41
     refuses 1 'only triangles' 'wg-mesh drawn.wg'
 }
+
+# surfaces LINE...: meshes these lines of a drawing, in which surface 1 is a 3 by 2.4 rectangle.
+surfaces() {
+    printf '%s\n' 'SetFactory("OpenCASCADE");' 'Rectangle(1) = {-1.5, -1.2, 0, 3, 2.4};' "$@" >drawing.geo
+    drawn 41
+    section drawn.wg 'material silicon n=3.476' 'material oxide n=1.444' 'mesh drawing.msh'
+    amended walled.wg drawn.wg 'boundary all=electric'
+}
+
+@test "surfaces that overlap are refused as such, walled or open" {
+    local names='Physical Surface("silicon") = {2}; Physical Surface("oxide") = {1};' core
+    for core in 'Rectangle(2) = {-0.25, -0.11, 0, 0.5, 0.22};' 'Disk(2) = {1.5, 0, 0, 0.3};' \
+        'Rectangle(2) = {-1.5, -1.2, 0, 3, 2.4};'; do
+        surfaces "$core" "$names"
+        refuses 1 "' overlap at" 'wg-mesh walled.wg'
+        refuses 1 "' overlap at" 'wg-mesh drawn.wg'
+    done
+    surfaces 'Physical Surface("silicon") = {1}; Physical Surface("oxide") = {1};'
+    refuses 1 "surface 1 is in both 'silicon' and 'oxide'" 'wg-mesh drawn.wg'
+    drawn 22
+    refuses 1 'surfaces overlap' 'wg-mesh drawn.wg'
+}
+
+@test "surfaces that touch but share no nodes are refused as such, whether the nodes match or not" {
+    local names='Physical Surface("silicon") = {4}; Physical Surface("oxide") = {3};'
+    local hole='BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};'
+    local core='= {-0.25, -0.11, 0, 0.5, 0.22};' finer
+    for finer in '' 'MeshSize{PointsOf{Surface{4};}} = 0.07;'; do
+        surfaces "Rectangle(2) $core" "$hole" "Rectangle(4) $core" "$finer" "$names"
+        refuses 1 'touch but share no nodes at' 'wg-mesh walled.wg'
+        refuses 1 'touch but share no nodes at' 'wg-mesh drawn.wg'
+    done
+    surfaces 'Rectangle(2) = {-0.3, 1.2 + 1e-7, 0, 0.5, 0.22};' \
+        'Physical Surface("silicon") = {2}; Physical Surface("oxide") = {1};'
+    refuses 1 'touch but share no nodes at' 'wg-mesh walled.wg'
+}
+
+@test "a hole is a conductor between walls, and is flagged in an open mesh" {
+    surfaces 'Disk(2) = {0, 0, 0, 0.5};' 'BooleanFragments{Surface{1, 2}; Delete;}{}' \
+        'Physical Surface("oxide") = {3};'
+    run -0 wg-mesh walled.wg -o walled.nc
+    [ -z "$output" ]
+    run -0 wg-mesh drawn.wg -o open.nc
+    [[ $output == *"warning: drawn.wg: the mesh has a hole, which is filled with 'oxide'"* ]]
+}
+
+@test "a reversed surface is read, and so are physical surfaces that share one entity" {
+    draw_strip
+    sed -i 's/("silicon") = {1}/("silicon") = {-1}/' drawing.geo
+    for format in 41 22; do
+        drawn $format
+        wg-mesh drawn.wg | wg-table >mesh.tsv
+        expect mesh.tsv area_silicon 1e-12 0.11
+    done
+    mv drawing.msh entities.msh
+    for entity in 0 1; do
+        awk -v entity=$entity '/^\$/ { elements = /^\$Elements/ } elements && NF > 5 { $5 = entity } 1' \
+            entities.msh >drawing.msh
+        run ! cmp -s entities.msh drawing.msh
+        wg-mesh drawn.wg | wg-table >mesh.tsv
+        expect mesh.tsv area_silicon 1e-12 0.11
+        expect mesh.tsv area_oxide 1e-12 0.69
+    done
+}
+
+@test "a surface with no name is refused with the cause" {
+    surfaces 'Physical Surface(7) = {1};'
+    refuses 1 'physical surface 7 has no name' 'wg-mesh drawn.wg'
+    surfaces
+    refuses 1 'in no physical surface' 'wg-mesh drawn.wg'
+    drawn 22
+    refuses 1 'in no physical surface' 'wg-mesh drawn.wg'
+}
+
+@test "a mesh in other units gets the guards that shapes get" {
+    draw_strip
+    drawn 41 -string 'Mesh.ScalingFactor = 1e3;'
+    run -0 wg-mesh drawn.wg -o drawn.nc
+    [[ $output == *'warning: drawn.wg: no surface of the mesh is thinner than 220;'* ]]
+    drawn 41 -string 'Mesh.ScalingFactor = 1e-6;'
+    refuses 1 'the mesh is only 1e-06 across' 'wg-mesh drawn.wg'
+    drawn 41 -string 'Mesh.ScalingFactor = 1e6;'
+    refuses 1 'over the limit of 100000' 'wg-mesh drawn.wg'
+}
+
+# squares COUNT: drawing.msh has a row of so many squares, of two triangles each.
+squares() {
+    awk -v n="$1" 'BEGIN {
+        print "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n2 1 \"air\"\n$EndPhysicalNames"
+        print "$Nodes\n" 2 * n + 2
+        for (i = 0; i < 2 * n + 2; i++) print i + 1, int(i / 2) / 100, i % 2 / 100, 0
+        print "$EndNodes\n$Elements\n" 2 * n
+        for (i = 1; i <= 2 * n; i++) print i, 2, 2, 1, 1, i, i + 1, i + 2
+        print "$EndElements" }' >drawing.msh
+}
+
+@test "a mesh beyond the limit of triangles is refused, and a false count costs no memory" {
+    section drawn.wg 'mesh drawing.msh'
+    squares 100001
+    refuses 1 'more than the limit of 200000 triangles' 'ulimit -v 1500000; wg-mesh drawn.wg'
+    squares 3
+    sed -i 's/^8$/2000000000/' drawing.msh
+    refuses 1 'Nodes declares 2000000000' 'ulimit -v 1500000; wg-mesh drawn.wg'
+    draw_strip
+    drawn 41 -bin
+    local at
+    at=$(grep -abo '^.Elements' drawing.msh | cut -d : -f 1)
+    printf '\1' | dd of=drawing.msh bs=1 seek=$((at + 21)) conv=notrunc status=none
+    refuses 1 'Elements declares 16777' 'wg-mesh drawn.wg'
+}
+
+@test "meshing leaves the home folder alone" {
+    mkdir home
+    HOME=$PWD/home XDG_CONFIG_HOME='' wg-mesh strip.wg -o strip.nc
+    [ -z "$(ls -A home)" ]
+}

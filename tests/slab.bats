@@ -260,3 +260,8 @@ overlaps() {
     refuses 2 'goes with --view field' 'wg-slab slab.wg --y 0:1:3'
     refuses 2 NAME=VALUE 'wg-slab slab.wg -D d'
 }
+
+@test "a slab that seems to be in nanometres is flagged, once in a sweep" {
+    run -0 wg-slab slab.wg -n 1 -D d=220,230 -o slab.tsv
+    [ "$output" = 'wg-slab: warning: slab.wg: no shape is thinner than 220; lengths are in micrometres, so write 220nm if you mean that' ]
+}

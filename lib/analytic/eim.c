@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+/* Of one polarization. Their number grows with the core's area, and each keeps its profile. */
+enum { EIM_MODE_LIMIT = 20000 };
+
 /* Relative, for the group index. */
 static const double FREQUENCY_STEP = 1e-6;
 
@@ -59,6 +62,10 @@ static bool add_modes(const Reduction *reduction, const Planar *lateral, Complex
                                     (reduction->lossless && fabs(cimag(own)) > 1e-9));
         if (artefact || creal(own + shift) <= reduction->cladding)
             continue;
+        if (reduction->modes->count == EIM_MODE_LIMIT)
+            return FAIL(reduction->status,
+                        "more than the limit of %d modes; lengths are in micrometres",
+                        EIM_MODE_LIMIT);
         mode.index = csqrt(own + shift);
         mode.factor[0] = (Factor){lateral, &found.mode[m]};
         APPEND(reduction->pool, reduction->modes->mode, reduction->modes->count, mode);

@@ -91,6 +91,14 @@ static int cross_ellipses(Ellipse path, Ellipse other, double snap, Point *found
     return count;
 }
 
+/* Surely and by more than a snap, as seen in the frame where the outer one is the unit circle. */
+static bool lies_within(Ellipse inner, Ellipse outer, double snap) {
+    const Point centre = ellipse_unit(outer, inner.centre);
+    return hypot(centre.x, centre.y) +
+               fmax(inner.radius.x / outer.radius.x, inner.radius.y / outer.radius.y) <
+           1 - 2 * snap / fmin(outer.radius.x, outer.radius.y);
+}
+
 int curves_cross(const Curve *a, const Curve *b, double snap, Point found[CROSSING_LIMIT]) {
     if (!a->round || !b->round)
         return b->round   ? cross_segment_and_ellipse(a, b->ellipse, snap, found)
@@ -98,7 +106,9 @@ int curves_cross(const Curve *a, const Curve *b, double snap, Point found[CROSSI
                           : cross_segments(a, b, snap, found);
     const double reach = fmax(a->ellipse.radius.x, a->ellipse.radius.y) +
                          fmax(b->ellipse.radius.x, b->ellipse.radius.y) + snap;
-    return point_distance(a->ellipse.centre, b->ellipse.centre) > reach
+    return point_distance(a->ellipse.centre, b->ellipse.centre) > reach ||
+                   lies_within(a->ellipse, b->ellipse, snap) ||
+                   lies_within(b->ellipse, a->ellipse, snap)
                ? 0
                : cross_ellipses(a->ellipse, b->ellipse, snap, found);
 }

@@ -1,5 +1,7 @@
 #include "mesher/gmsh.h"
 
+#include "mesher/msh_file.h"
+
 #include <errno.h>
 #include <gmshc.h>
 #include <stdlib.h>
@@ -8,11 +10,26 @@
 
 enum { TRIANGLE_TYPE = 2, MESH_FILE_LIMIT = 256 << 20 };
 
+#define GMSH_SINCE(major, minor)                                                                   \
+    (GMSH_API_VERSION_MAJOR * 100 + GMSH_API_VERSION_MINOR >= (major)*100 + (minor))
+
+#if !GMSH_SINCE(4, 8)
+#error "Gmsh 4.8 or later is needed"
+#endif
+
+/* Gmsh turns on FLTK's tooltips even with no window, and FLTK then rewrites its preferences in
+ * ~/.fltk and /etc/fltk. This takes the place of that setter, Fl::option(Fl_Option, bool). */
+void fltk_set_option(int option, bool value) __asm__("_ZN2Fl6optionENS_9Fl_OptionEb");
+void fltk_set_option(int option, bool value) {
+    (void)option, (void)value;
+}
+
 /* Gmsh's calls each overwrite their error flag; this keeps the first failure, and skips what
  * follows it. */
 typedef struct {
     Pool *scratch;
     int error;
+    bool groups_are_entities; /* of the mesh that was read */
 } Session;
 
 #define CALL(session, function, ...)                                                               \
@@ -31,13 +48,17 @@ static Session session_start(void) {
                    {"Mesh.MeshSizeFromPoints", 0}, {"Mesh.RandomFactor", 1e-11},
                    {"Mesh.Smoothing", 3}};
     static bool started = false;
-    Session session = {pool_new(NULL), 0};
+    Session session = {.scratch = pool_new(NULL)};
     if (started) {
         gmshClear(&session.error);
         return session;
     }
     started = true;
-    CALL(&session, gmshInitialize, 0, NULL, 0);
+#if GMSH_SINCE(4, 9)
+    CALL(&session, gmshInitialize, 0, NULL, false, false);
+#else
+    CALL(&session, gmshInitialize, 0, NULL, false);
+#endif
     for (int i = 0; i < COUNT_OF(options); i++)
         CALL(&session, gmshOptionSetNumber, options[i].name, options[i].value);
     return session;
@@ -89,7 +110,13 @@ static size_t *get_element_nodes(Session *session, int type, int entity, size_t 
     return nodes;
 }
 
+#if GMSH_SINCE(4, 9)
+static double size_at(int dimension, int tag, double x, double y, double z, double suggested,
+                      void *spacing) {
+    (void)suggested;
+#else
 static double size_at(int dimension, int tag, double x, double y, double z, void *spacing) {
+#endif
     (void)dimension, (void)tag, (void)z;
     return spacing_at(spacing, (Point){x, y});
 }
@@ -153,20 +180,22 @@ static bool merge_copy(Session *session, const char *path, Status *status) {
     Bytes bytes;
     if (!bytes_load(session->scratch, path, MESH_FILE_LIMIT, &bytes, status))
         return false;
-    const size_t mark = bytes.size > 3 && memcmp(bytes.data, "\xef\xbb\xbf", 3) == 0 ? 3 : 0,
-                 size = bytes.size - mark;
-    if (size < 11 || memcmp(bytes.data + mark, "$MeshFormat", 11) != 0)
-        return FAIL(status, "%s: not a Gmsh mesh of format 2.2 or 4.1", path);
+    MshFile msh;
+    if (!msh_file_check(bytes, &msh, status))
+        return FAIL_AT(status, "%s", path);
     char *folder =
         text_format(session->scratch, "%s/wg-XXXXXX", getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp");
     if (!mkdtemp(folder))
         return FAIL(status, "%s: %s", folder, strerror(errno));
     const char *copy = text_format(session->scratch, "%s/copy.msh", folder);
     FILE *file = fopen(copy, "wb");
-    bool written = file && fwrite(bytes.data + mark, 1, size, file) == size;
+    bool written = file && fwrite(msh.bytes.data, 1, msh.bytes.size, file) == msh.bytes.size;
     written = file && fclose(file) == 0 && written;
     if (written) {
         CALL(session, gmshOptionSetNumber, "General.AbortOnError", 3);
+        /* Gmsh keeps groups only by entity, and other programs put all groups in one entity. */
+        session->groups_are_entities = msh.groups_by_element;
+        CALL(session, gmshOptionSetNumber, "Mesh.SwitchElementTags", msh.groups_by_element);
         CALL(session, gmshMerge, copy);
         int ignored = 0;
         gmshOptionSetNumber("General.AbortOnError", 0, &ignored);
@@ -212,6 +241,8 @@ static bool read_elements(Session *session, Mesh *mesh, const int *number, int t
     if (!session->error && corners != 3)
         return FAIL(status, "it has elements of the kind '%s'; only triangles are read", name);
     const size_t *tag = get_element_nodes(session, type, entity, &count);
+    if (mesh->triangles + count > MSH_TRIANGLE_LIMIT)
+        return FAIL(status, "it has more than the limit of %d triangles", MSH_TRIANGLE_LIMIT);
     for (size_t t = 0; t < count; t++, tag += nodes) {
         Triangle triangle = {{number[tag[0]], number[tag[1]], number[tag[2]]},
                              {STRAIGHT, STRAIGHT, STRAIGHT},
@@ -232,34 +263,59 @@ static bool read_elements(Session *session, Mesh *mesh, const int *number, int t
     return true;
 }
 
+/* The name of a surface's physical group. Its number is negative where it reverses the surface. */
+static const char *surface_name(Session *session, int entity, Status *status) {
+    int *group = &entity;
+    size_t groups = entity != 0;
+    Words names = {0};
+    if (!session->groups_are_entities) {
+        CALL(session, gmshModelGetPhysicalGroupsForEntity, 2, entity, &group, &groups);
+        own(session, group == &entity ? NULL : group);
+    }
+    for (size_t i = 0; i < groups; i++) {
+        char *name = NULL;
+        CALL(session, gmshModelGetPhysicalName, 2, abs(group[i]), &name);
+        own(session, name);
+        if (name && *name)
+            words_add(session->scratch, &names, name);
+    }
+    if (names.count == 1)
+        return names.item[0];
+    if (names.count)
+        status_set(status, "surface %d is in both '%s' and '%s'; give it just one physical surface",
+                   entity, names.item[0], names.item[1]);
+    else if (groups)
+        status_set(status, "physical surface %d has no name; name it after its material",
+                   abs(group[0]));
+    else
+        status_set(status, "some triangles are in no physical surface; put each surface in one, "
+                           "named after its material");
+    return NULL;
+}
+
 static bool read_surface(Session *session, Mesh *mesh, const int *number, int entity,
                          Words *surfaces, Status *status) {
-    int *groups = NULL, *types = NULL;
-    size_t group_count = 0, type_count = 0;
-    char *name = NULL;
-    CALL(session, gmshModelGetPhysicalGroupsForEntity, 2, entity, &groups, &group_count);
-    CALL(session, gmshModelMeshGetElementTypes, &types, &type_count, 2, entity);
-    if (group_count == 1)
-        CALL(session, gmshModelGetPhysicalName, 2, groups[0], &name);
-    own(session, groups);
+    int *types = NULL;
+    size_t count = 0;
+    CALL(session, gmshModelMeshGetElementTypes, &types, &count, 2, entity);
     own(session, types);
-    own(session, name);
-    if (type_count && (!name || !*name))
-        return FAIL(status,
-                    "surface %d must belong to one physical surface, named after its material",
-                    entity);
-    for (size_t i = 0; i < type_count; i++)
+    const char *name = count ? surface_name(session, entity, status) : "";
+    for (size_t i = 0; name && i < count; i++)
         if (!read_elements(session, mesh, number, types[i], entity,
                            words_add(mesh->pool, surfaces, name), status))
             return false;
-    return true;
+    return name != NULL;
 }
 
 static bool read_model(Session *session, Mesh *mesh, Words *surfaces, Status *status) {
     int *entities = NULL;
     size_t count = 0;
+#if GMSH_SINCE(4, 12)
+    CALL(session, gmshModelMeshRenumberNodes, NULL, 0, NULL, 0);
+#else
     if (!session->error)
         gmshModelMeshRenumberNodes(&session->error);
+#endif
     const Nodes nodes = get_nodes(session, -1, -1);
     int *number = NEW(session->scratch, int, nodes.highest + 1);
     for (size_t i = 0; i < nodes.count; i++) {

@@ -1,11 +1,13 @@
 #include "mesher/import.h"
 
 #include "mesh/locate.h"
+#include "mesher/conformity.h"
 #include "mesher/gmsh.h"
 #include "mesher/triangulate.h"
+#include "section/scale.h"
 
 /* Sets a mesh that is not a rectangle in a box of the one medium at its rim. */
-static Mesh *padded(Pool *pool, const Mesh *mesh, Status *status) {
+static Mesh *padded(Pool *pool, const Section *section, const Mesh *mesh, Status *status) {
     const Topology topology = mesh_topology(pool, mesh);
     Outline outline = outline_of_box(pool, box_grown(mesh->box, 0.3 * box_size(mesh->box)));
     Seed *seed = NULL;
@@ -35,6 +37,11 @@ static Mesh *padded(Pool *pool, const Mesh *mesh, Status *status) {
         const Point start = mesh->node[edge->node[0]];
         APPEND(pool, seed, seeds, (Seed){start, point_distance(start, mesh->node[edge->node[1]])});
     }
+    if (mesh->nodes - topology.edges + mesh->triangles < 1) /* Euler's: pieces less holes */
+        status_warn(status,
+                    "%s: the mesh has a hole, which is filled with '%s'; Gmsh saves only the "
+                    "surfaces that are in a physical surface",
+                    section_name(section), section->region[region].name);
     spacing = spacing_of_seeds(seed, seeds, spacing.largest);
     const Mesh *around =
         outline_triangulate(pool, &outline, &spacing, NEW(pool, Edge, outline.links), status);
@@ -79,6 +86,19 @@ static bool square_up(Pool *pool, Mesh *mesh) {
     return true;
 }
 
+/* Each surface counts as a shape. */
+static bool check_scale(Pool *pool, const Section *section, const Mesh *mesh, int surfaces,
+                        Status *status) {
+    Box *bounds = NEW(pool, Box, surfaces);
+    for (int i = 0; i < surfaces; i++)
+        bounds[i] = box_empty();
+    for (int t = 0; t < mesh->triangles; t++) {
+        Box *own = &bounds[mesh->triangle[t].region];
+        *own = box_union(*own, mesh_triangle_bounds(mesh, t));
+    }
+    return section_check_surfaces(section, bounds, surfaces, status);
+}
+
 bool mesh_import(Pool *pool, Section *section, Mesh **result, Status *status) {
     Words surfaces = {0};
     if (section->shapes)
@@ -86,7 +106,8 @@ bool mesh_import(Pool *pool, Section *section, Mesh **result, Status *status) {
     Mesh *mesh =
         gmsh_read(pool, source_resolve(pool, section->mesh->file, section->mesh->operands.item[0]),
                   &surfaces, status);
-    if (!mesh)
+    if (!mesh || !check_scale(pool, section, mesh, surfaces.count, status) ||
+        !mesh_conforms(mesh, surfaces, status))
         return false;
     int *region = NEW(pool, int, surfaces.count), open = 0;
     for (int i = 0; i < surfaces.count; i++) {
@@ -114,6 +135,6 @@ bool mesh_import(Pool *pool, Section *section, Mesh **result, Status *status) {
     if (!closed_or_square && open < SIDES)
         return FAIL(status,
                     "a mesh that is not a rectangle must be open all round, or walled all round");
-    *result = closed_or_square ? mesh : padded(pool, mesh, status);
+    *result = closed_or_square ? mesh : padded(pool, section, mesh, status);
     return *result && mesh_check(*result, status);
 }

@@ -10,4 +10,10 @@ bool section_check_small(const Section *section, Status *status);
 /* Fails beyond the limit of size. With `warn`, also flags what seems written in nanometres. */
 bool section_check_large(const Section *section, bool warn, Status *status);
 
+/* That warning alone, for methods that need no mesh. */
+void section_flag_nanometres(const Section *section, const Status *status);
+
+/* All of these checks for a mesh file, whose physical surfaces have these bounds. */
+bool section_check_surfaces(const Section *section, const Box *bounds, int count, Status *status);
+
 #endif

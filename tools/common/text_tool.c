@@ -2,6 +2,7 @@
 
 #include "common/output.h"
 #include "common/printer.h"
+#include "section/scale.h"
 
 #include <limits.h>
 
@@ -129,6 +130,9 @@ static bool print_case(Pool *pool, Loop *loop, int number) {
     for (int s = 0; s < count; s++) {
         const char *subject = text_format(pool, "%s%s", section_name(section[s]), which);
         Table *own = table_new(pool);
+        tool_set_subject(NULL);
+        if (number == 0)
+            section_flag_nanometres(section[s], status);
         tool_set_subject(subject);
         if (!loop->tabulate(text, section[s], own, loop->context, status))
             return FAIL_AT(status, "%s", subject);
