@@ -14,7 +14,7 @@ LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -DWG_VERSION='"$(VERSION)"' -Ilib -Itoo
 ARITHMETIC := -fcx-limited-range -fno-math-errno -fopenmp-simd
 # Each program loads only the libraries that it calls: Gmsh alone takes a tenth of a second.
 LIBRARIES := -Wl,--as-needed -lgmsh -lnetcdf -larpack -ldmumps_seq -lzmumps_seq -llapacke \
-	-lopenblas -lmuparser -lyaml -lgsl -lm -pthread
+	-lopenblas -lmuparser -lyaml -lgsl -lgeos_c -lz -lm -pthread
 
 LIBRARY_SOURCES := $(wildcard lib/*/*.c tools/common/*.c)
 PROGRAMS := $(patsubst tools/%.c,$(BUILD)/bin/%,$(wildcard tools/*.c))
