@@ -56,7 +56,7 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
 int main(int argc, char **argv) {
     Job job = {.request = {.formulation = &EDGE_FORMULATION, .near = NAN}};
     Request *request = &job.request;
-    const char *method = "edge";
+    const char *method = "edge", *polarization = NULL;
     bool track = false;
     int cores;
     const Option options[] = {
@@ -64,6 +64,10 @@ int main(int argc, char **argv) {
          .integer = &request->count, .least = 1, .most = MODE_LIMIT},
         {0, "near", "NEFF", "find the modes nearest to this effective index",
          .number = &request->near, .least = 1e-3, .most = 1e4},
+        {0, "in", "REGION", "find the modes that live in this region or material",
+         .text = &request->regions},
+        {0, "pol", "TE|TM", "find the modes of this polarization", .text = &polarization,
+         .choices = "TE|TM|te|tm"},
         {0, "tol", "T", "refine until neff_err is under T (default 1e-6)",
          .number = &request->tolerance, .least = 1e-14, .most = 1},
         {0, "order", "P", "fix the elements' order; refine only with --tol",
@@ -96,6 +100,10 @@ int main(int argc, char **argv) {
     for (int k = 0; k < COUNT_OF(formulations); k++)
         request->formulation =
             text_equal(formulations[k]->name, method) ? formulations[k] : request->formulation;
+    if (polarization)
+        request->polarization = text_equal(text_lower(tool.pool, polarization), "te")
+                                    ? POLARIZATION_TE
+                                    : POLARIZATION_TM;
     if (request->penalty > 0 && request->formulation != &MAGNETIC_FORMULATION)
         tool_misused("--penalty goes only with --method hfield");
     job.tool = &tool;

@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     Chart chart;
     int count;
-    Polygon piece[4];
+    Polygon *piece;
 } Pieces;
 
 static Polygon lens(Pool *pool, Ellipse ellipse, Point a, Point b, Point opposite) {
@@ -25,12 +25,51 @@ static Polygon lens(Pool *pool, Ellipse ellipse, Point a, Point b, Point opposit
                  span = remainder(ellipse_angle(ellipse, b) - from, 2 * PI);
     if (span < 0)
         return lens(pool, ellipse, b, a, opposite);
+    const double first = ellipse_radius(ellipse, a), rise = ellipse_radius(ellipse, b) - first;
     Polygon polygon = {.sign = point_turn(a, b, opposite) > 0 ? 1 : -1};
     APPEND(pool, polygon.corner, polygon.corners, a);
     for (int k = (int)ceil(from / step + 1e-3); k < (from + span) / step - 1e-3; k++)
-        APPEND(pool, polygon.corner, polygon.corners, ellipse_point(ellipse, k * step));
+        APPEND(pool, polygon.corner, polygon.corners,
+               point_between(ellipse.centre, ellipse_point(ellipse, k * step),
+                             first + rise * (k * step - from) / span));
     APPEND(pool, polygon.corner, polygon.corners, b);
     return polygon;
+}
+
+static void add_straight(Pool *pool, Pieces *pieces, Point a, Point b, Point c) {
+    const bool anticlockwise = point_turn(a, b, c) > 0;
+    const Point corner[3] = {a, anticlockwise ? b : c, anticlockwise ? c : b};
+    APPEND(pool, pieces->piece, pieces->count, (Polygon){3, COPY(pool, corner, 3), 1});
+}
+
+/* The lenses of a polar triangle may be far thicker than it is, and its polynomial is worthless out
+ * there. It is cut across into straight strips instead, which stray by a small share of its
+ * thickness. One that is too thin for that lies in a good conductor, and carries no power. */
+static void add_strips(Pool *pool, Pieces *pieces, double area) {
+    enum { LEAST_STRIPS = 8, MOST_STRIPS = 128 };
+    static const double stray = 0.1;
+    static const Point corner[3] = {{0, 0}, {1, 0}, {0, 1}};
+    const Chart *chart = &pieces->chart;
+    double turn[3];
+    int apex = 0;
+    for (int k = 0; k < 3; k++) {
+        turn[k] = fabs(chart->place[(k + 1) % 3].y - chart->place[(k + 2) % 3].y);
+        apex = turn[k] < turn[apex] ? k : apex;
+    }
+    const double length = point_distance(chart->vertex[apex], chart->vertex[(apex + 1) % 3]),
+                 sagitta = length * turn[(apex + 2) % 3] / 8,
+                 strips = fmax(ceil(sqrt(sagitta * length / (2 * area * stray))), LEAST_STRIPS);
+    Point before[2] = {chart->vertex[apex], chart->vertex[apex]};
+    for (int i = 1; i <= strips && strips <= MOST_STRIPS; i++)
+        for (int side = 0; side < 2; side++) {
+            const Point next =
+                chart_map(chart,
+                          point_between(corner[apex], corner[(apex + 1 + side) % 3], i / strips))
+                    .point;
+            if (i > 1 || side)
+                add_straight(pool, pieces, before[0], before[1], next);
+            before[side] = next;
+        }
 }
 
 static Pieces *cut_up(Pool *pool, const Mesh *mesh) {
@@ -39,14 +78,17 @@ static Pieces *cut_up(Pool *pool, const Mesh *mesh) {
         Pieces *own = &all[t];
         own->chart = chart_of(mesh, &mesh->triangle[t]);
         const Point *vertex = own->chart.vertex;
-        const int second = own->chart.orientation > 0 ? 1 : 2;
-        const Point straight[3] = {vertex[0], vertex[second], vertex[3 - second]};
-        own->piece[own->count++] = (Polygon){3, COPY(pool, straight, 3), 1};
+        if (own->chart.polar) {
+            if (!mesh_absorbs_at(mesh, chart_map(&own->chart, (Point){1.0 / 3, 1.0 / 3}).point))
+                add_strips(pool, own, mesh_triangle_area(mesh, t));
+            continue;
+        }
+        add_straight(pool, own, vertex[0], vertex[1], vertex[2]);
         for (int k = 0; k < 3; k++)
             if (own->chart.curved_edge[k])
-                own->piece[own->count++] =
-                    lens(pool, mesh->ellipse[mesh->triangle[t].arc[k]], vertex[EDGE_CORNERS[k][0]],
-                         vertex[EDGE_CORNERS[k][1]], vertex[2 - k]);
+                APPEND(pool, own->piece, own->count,
+                       lens(pool, mesh->ellipse[mesh->triangle[t].arc[k]],
+                            vertex[EDGE_CORNERS[k][0]], vertex[EDGE_CORNERS[k][1]], vertex[2 - k]));
     }
     return all;
 }

@@ -72,3 +72,38 @@ void product_add(const Product *product, Complex factor, Matrix in, Matrix out) 
     }
     pool_free(scratch);
 }
+
+typedef struct {
+    const Product *product;
+    Matrix vectors, energies;
+} Weighing;
+
+static void weigh_part(void *context, int part, int thread) {
+    const Weighing *work = context;
+    const Space *space = work->product->space;
+    const int triangles = space->mesh->triangles, columns = work->vectors.columns;
+    (void)thread;
+    for (int t = part_start(part, triangles); t < part_start(part + 1, triangles); t++) {
+        Pool *pool = pool_new(NULL);
+        const Matrix matrix = matrix_copy(pool, COMPLEX, work->product->matrix[t]),
+                     trial = matrix_raw(pool, COMPLEX, matrix.columns, columns),
+                     test = matrix_raw(pool, COMPLEX, matrix.rows, columns);
+        slots_gather(work->product->trial[t], trial.rows, work->vectors, trial);
+        slots_gather(space->element[t].slot, test.rows, work->vectors, test);
+        const Matrix image = matrix_product(pool, "NN", matrix, trial);
+        for (int j = 0; j < columns; j++) {
+            Complex sum = 0;
+            for (int i = 0; i < test.rows; i++)
+                sum += conj(matrix_get(test, i, j)) * matrix_get(image, i, j);
+            matrix_set(work->energies, t, j, sqrt(magnitude_squared(sum)));
+        }
+        pool_free(pool);
+    }
+}
+
+Matrix product_energies(Pool *pool, const Product *product, Matrix vectors) {
+    Weighing work = {product, vectors,
+                     matrix_new(pool, REAL, product->space->mesh->triangles, vectors.columns)};
+    parallel_for(vectors.columns ? PARTS : 0, true, weigh_part, &work);
+    return work.energies;
+}

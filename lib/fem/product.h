@@ -13,7 +13,12 @@ Product *product_new(Pool *pool, const Space *space, Width width, const Form *fo
 /* out += factor * matrix * in */
 void product_add(const Product *product, Complex factor, Matrix in, Matrix out);
 
-/* The same for one triangle, whose slots are the rows of `local`. The buffer has room for as much.
+/* The size of x' matrix x on each triangle, with the conjugate, for each complex column x: a real
+ * matrix of triangles by columns. */
+Matrix product_energies(Pool *pool, const Product *product, Matrix vectors);
+
+/* As product_add for one triangle, whose slots are the rows of `local`. The buffer has room for as
+ * much.
  */
 void product_add_triangle(const Product *product, int triangle, Complex factor, Matrix in,
                           double *buffer, Matrix local);

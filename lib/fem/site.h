@@ -2,7 +2,7 @@
  *
  * Beyond mesh->absorber a coordinate turns 45 degrees into the complex plane: x becomes x - i (x -
  * start). Outgoing waves then die as fast as they oscillate, and evanescent ones as they did, so
- * one absorber suits every mode. */
+ * one absorber suits every mode. Beyond mesh->round_absorber the radius turns likewise. */
 #ifndef WG_FEM_SITE_H
 #define WG_FEM_SITE_H
 

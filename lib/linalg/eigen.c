@@ -99,7 +99,8 @@ static bool solve(Pool *pool, Arnoldi run, int restarts, uint64_t seed, RitzPair
         1; /* exact shifts, standard problem */
     run.parameters[2] = restarts;
     for (int i = 0; i < size; i++)
-        matrix_set(run.residual, i, 0, random_uniform(&seed) - 0.5);
+        matrix_set(run.residual, i, 0,
+                   run.linear->quiet && run.linear->quiet[i] ? 0 : random_uniform(&seed) - 0.5);
     *pairs = (RitzPairs){0, NEW(pool, Complex, run.basis + 1), NEW(pool, double, run.basis),
                          matrix_new(pool, COMPLEX, size, run.wanted + 1)};
     bool ok = iterate(&run, status);

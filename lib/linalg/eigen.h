@@ -10,6 +10,7 @@ typedef struct {
     Width width;
     bool (*apply)(void *context, Matrix in, Matrix out, Status *status); /* to each column */
     void *context;
+    const bool *quiet; /* NULL, or the entries that are zero in a random start */
 } Operator;
 
 typedef struct {

@@ -68,11 +68,24 @@ uint64_t mesh_fingerprint(const Mesh *mesh) {
     return fingerprint(print, mesh->border, sizeof mesh->border);
 }
 
+bool mesh_absorbs_at(const Mesh *mesh, Point point) {
+    return !box_contains(box_grown(mesh->absorber, 1e-9), point) ||
+           (mesh->round_absorber.radius.x > 0 &&
+            ellipse_radius(mesh->round_absorber, point) > 1 + ON_ELLIPSE);
+}
+
 Mesh *mesh_cropped(Pool *pool, const Mesh *mesh, Box box) {
+    bool *kept = NEW(pool, bool, mesh->triangles);
+    for (int t = 0; t < mesh->triangles; t++)
+        kept[t] = box_contains(box, mesh_centroid(mesh, t));
+    return mesh_part(pool, mesh, kept);
+}
+
+Mesh *mesh_part(Pool *pool, const Mesh *mesh, const bool *kept) {
     Mesh *cropped = mesh_new(pool, mesh);
     int *number = NEW(pool, int, mesh->nodes);
     for (int t = 0; t < mesh->triangles; t++)
-        if (box_contains(box, mesh_centroid(mesh, t))) {
+        if (kept[t]) {
             mesh_add_triangle(cropped, mesh->triangle[t]);
             for (int k = 0; k < 3; k++)
                 number[mesh->triangle[t].node[k]] = 1;
@@ -173,9 +186,15 @@ Point mesh_edge_point(const Mesh *mesh, const Edge *edge, double fraction, Point
         const Ellipse ellipse = mesh->ellipse[edge->arc];
         const double from = ellipse_angle(ellipse, a),
                      span = remainder(ellipse_angle(ellipse, b) - from, 2 * PI);
-        point = ellipse_point(ellipse, from + fraction * span);
-        along =
-            point_between((Point){0, 0}, ellipse_tangent(ellipse, from + fraction * span), span);
+        const double first = ellipse_radius(ellipse, a), rise = ellipse_radius(ellipse, b) - first,
+                     radius = first + fraction * rise;
+        const Point outward =
+                        point_minus(ellipse_point(ellipse, from + fraction * span), ellipse.centre),
+                    round = ellipse_tangent(ellipse, from + fraction * span);
+        point =
+            (Point){ellipse.centre.x + radius * outward.x, ellipse.centre.y + radius * outward.y};
+        along = (Point){rise * outward.x + radius * span * round.x,
+                        rise * outward.y + radius * span * round.y};
     }
     if (tangent)
         *tangent = point_between((Point){0, 0}, along, 1 / hypot(along.x, along.y));

@@ -1,4 +1,5 @@
-/* Triangle meshes whose edges are straight or arcs of ellipses. */
+/* Triangle meshes whose edges are straight or arcs of ellipses. An arc whose ends lie off its
+ * ellipse runs beside it: it is straight in the ellipse's polar coordinates. */
 #ifndef WG_MESH_MESH_H
 #define WG_MESH_MESH_H
 
@@ -7,6 +8,9 @@
 #include "base/status.h"
 
 enum { STRAIGHT = -1 };
+
+/* A node lies on an ellipse if it misses it by less than this share of the radius. */
+#define ON_ELLIPSE 1e-6
 
 /* The corners that each edge of a triangle joins. */
 static const int EDGE_CORNERS[3][2] = {{0, 1}, {0, 2}, {1, 2}};
@@ -30,7 +34,16 @@ typedef struct {
     /* Beyond this the triangles stand in columns parallel to that side, each of one order, and
      * every triangle spans its column's width; infinite on a side that needs none. See space.h. */
     Box columns;
+    Ellipse round_absorber; /* beyond this circle the radius is complex; of no radius for none */
 } Mesh;
+
+/* The polar radius of a point, which is 1 on the ellipse. */
+static inline double ellipse_radius(Ellipse ellipse, Point point) {
+    return point_distance(ellipse_unit(ellipse, point), (Point){0, 0});
+}
+
+/* Whether a point lies in an absorber, where a field is not physical. */
+bool mesh_absorbs_at(const Mesh *mesh, Point point);
 
 /* A mesh with the nodes, ellipses and borders of another (or none, for NULL), and no triangles. */
 Mesh *mesh_new(Pool *pool, const Mesh *like);
@@ -50,6 +63,9 @@ uint64_t mesh_fingerprint(const Mesh *mesh);
 
 /* The triangles whose centroids lie in a box, and only the nodes that they use. */
 Mesh *mesh_cropped(Pool *pool, const Mesh *mesh, Box box);
+
+/* The same for the marked triangles. */
+Mesh *mesh_part(Pool *pool, const Mesh *mesh, const bool *kept);
 
 /* Adds columns of rectangular cells to a side, out to each of these coordinates in turn. The
  * regions run on. */

@@ -1,141 +1,8 @@
 #include "mesh/refine.h"
 
 #include "mesh/chart.h"
-
-typedef struct {
-    Pool *scratch;
-    const Mesh *old;
-    Topology topology;
-    double *fraction; /* of each edge from its first node; 0 for no cut */
-    int *middle;      /* each cut edge's new node */
-    Mesh *mesh;
-} Cutting;
-
-static Cutting start_cutting(const Mesh *mesh) {
-    Pool *scratch = pool_new(NULL);
-    const Topology topology = mesh_topology(scratch, mesh);
-    return (Cutting){scratch,
-                     mesh,
-                     topology,
-                     NEW(scratch, double, topology.edges),
-                     NEW(scratch, int, topology.edges),
-                     NULL};
-}
-
-/* A child's corners are named 0 to 2 for its parent's corners, and 3 + k for the cut on the edge
- * that faces corner k. */
-static bool lies_on_edge(int place, int facing) {
-    return place < 3 ? place != facing : place - 3 == facing;
-}
-
-static int node_at(const Cutting *cutting, int parent, int place) {
-    return place < 3 ? cutting->old->triangle[parent].node[place]
-                     : cutting->middle[cutting->topology.of_triangle[parent][5 - place]];
-}
-
-static bool add_child(Cutting *cutting, int parent, int a, int b, int c) {
-    const int place[3] = {a, b, c};
-    const Triangle *old = &cutting->old->triangle[parent];
-    Triangle child = *old;
-    for (int k = 0; k < 3; k++) {
-        child.node[k] = node_at(cutting, parent, place[k]);
-        child.arc[k] = STRAIGHT;
-        for (int facing = 0; facing < 3; facing++)
-            if (lies_on_edge(place[EDGE_CORNERS[k][0]], facing) &&
-                lies_on_edge(place[EDGE_CORNERS[k][1]], facing))
-                child.arc[k] = old->arc[2 - facing];
-    }
-    mesh_add_triangle(cutting->mesh, child);
-    const Chart chart = chart_of(cutting->mesh, &child);
-    const Point *node = cutting->old->node;
-    return chart_is_sound(&chart) &&
-           chart.orientation *
-                   point_turn(node[old->node[0]], node[old->node[1]], node[old->node[2]]) >
-               0;
-}
-
-/* The cosine of the widest angle of a child. */
-static double widest_angle(const Cutting *cutting, int parent, int a, int b, int c) {
-    const Point *node = cutting->mesh->node,
-                corner[3] = {node[node_at(cutting, parent, a)], node[node_at(cutting, parent, b)],
-                             node[node_at(cutting, parent, c)]};
-    double least = 1;
-    for (int k = 0; k < 3; k++) {
-        const Point here = corner[k], next = corner[(k + 1) % 3], last = corner[(k + 2) % 3];
-        least = fmin(least, point_dot(point_minus(next, here), point_minus(last, here)) /
-                                (point_distance(next, here) * point_distance(last, here)));
-    }
-    return least;
-}
-
-/* Takes the diagonal that leaves the milder angles, or the other if curved edges demand it. */
-static bool add_quadrilateral(Cutting *cutting, int parent, const int place[4]) {
-    double quality[2];
-    for (int d = 0; d < 2; d++)
-        quality[d] =
-            fmin(widest_angle(cutting, parent, place[d], place[d + 1], place[d + 2]),
-                 widest_angle(cutting, parent, place[d], place[d + 2], place[(d + 3) % 4]));
-    const int count = cutting->mesh->triangles;
-    for (int attempt = 0; attempt < 2; attempt++) {
-        const int d = (quality[1] > quality[0]) != attempt;
-        cutting->mesh->triangles = count;
-        if (add_child(cutting, parent, place[d], place[d + 1], place[d + 2]) &&
-            add_child(cutting, parent, place[d], place[d + 2], place[(d + 3) % 4]))
-            return true;
-    }
-    return false;
-}
-
-static bool add_children(Cutting *cutting, int parent) {
-    bool cut[3];
-    int cuts = 0;
-    for (int k = 0; k < 3; k++) {
-        cut[k] = cutting->fraction[cutting->topology.of_triangle[parent][2 - k]] > 0;
-        cuts += cut[k];
-    }
-    if (cuts == 0) {
-        mesh_add_triangle(cutting->mesh, cutting->old->triangle[parent]);
-        return true;
-    }
-    if (cuts == 3)
-        return add_child(cutting, parent, 0, 5, 4) && add_child(cutting, parent, 1, 3, 5) &&
-               add_child(cutting, parent, 2, 4, 3) && add_child(cutting, parent, 3, 4, 5);
-    int a = 0; /* the corner that faces the odd edge out */
-    while (a < 2 && cut[a] != (cuts == 1))
-        a++;
-    const int b = (a + 1) % 3, c = (a + 2) % 3;
-    if (cuts == 1)
-        return add_child(cutting, parent, a, b, 3 + a) && add_child(cutting, parent, a, 3 + a, c);
-    return add_child(cutting, parent, a, 3 + c, 3 + b) &&
-           add_quadrilateral(cutting, parent, (const int[]){3 + c, b, c, 3 + b});
-}
-
-/* A triangle whose children would fold is left whole. */
-static Mesh *finish_cutting(Pool *pool, Cutting *cutting) {
-    for (bool sound = false; !sound;) {
-        cutting->mesh = mesh_new(cutting->scratch, cutting->old);
-        for (int e = 0; e < cutting->topology.edges; e++)
-            if (cutting->fraction[e] > 0)
-                cutting->middle[e] = mesh_add_node(
-                    cutting->mesh, mesh_edge_point(cutting->old, &cutting->topology.edge[e],
-                                                   cutting->fraction[e], NULL));
-        sound = true;
-        for (int t = 0; t < cutting->old->triangles; t++)
-            if (!add_children(cutting, t)) {
-                sound = false;
-                for (int k = 0; k < 3; k++)
-                    cutting->fraction[cutting->topology.of_triangle[t][k]] = 0;
-            }
-    }
-    Mesh *mesh = mesh_copy(pool, cutting->mesh);
-    pool_free(cutting->scratch);
-    return mesh;
-}
-
-static double edge_length(const Cutting *cutting, int edge) {
-    const int *node = cutting->topology.edge[edge].node;
-    return point_distance(cutting->old->node[node[0]], cutting->old->node[node[1]]);
-}
+#include "mesh/cutting.h"
+#include "mesh/flip.h"
 
 /* Cutting a triangle's short edge alone would sharpen it, so its longest is cut too. That stops at
  * triangles that are thin on purpose. */
@@ -144,12 +11,12 @@ static bool close_cuts(Cutting *cutting, int triangle) {
     int longest = 0;
     double longest_cut = 0;
     for (int k = 0; k < 3; k++) {
-        if (edge_length(cutting, edge[k]) > edge_length(cutting, edge[longest]))
+        if (cutting_length(cutting, edge[k]) > cutting_length(cutting, edge[longest]))
             longest = k;
         if (cutting->fraction[edge[k]] > 0)
-            longest_cut = fmax(longest_cut, edge_length(cutting, edge[k]));
+            longest_cut = fmax(longest_cut, cutting_length(cutting, edge[k]));
     }
-    const double length = edge_length(cutting, edge[longest]);
+    const double length = cutting_length(cutting, edge[longest]);
     if (length < 1.3 * longest_cut || length > 3 * longest_cut)
         return false;
     cutting->fraction[edge[longest]] = 0.5;
@@ -220,41 +87,72 @@ static void cut_whole_columns(Cutting *cutting) {
         cutting->fraction[e] = 0.5 * cut[e];
 }
 
+static Mesh *finish_halving(Pool *pool, Cutting *cutting) {
+    for (int pass = 0, changed = 1; changed && pass < 3; pass++) {
+        changed = 0;
+        for (int t = 0; t < cutting->old->triangles; t++)
+            changed += close_cuts(cutting, t);
+    }
+    cut_whole_columns(cutting);
+    return cutting_finish(pool, cutting);
+}
+
 Mesh *mesh_quartered(Pool *pool, const Mesh *mesh, const bool *marked) {
-    Cutting cutting = start_cutting(mesh);
+    Cutting cutting = cutting_start(mesh);
     for (int t = 0; t < mesh->triangles; t++)
         for (int k = 0; marked[t] && k < 3; k++)
             cutting.fraction[cutting.topology.of_triangle[t][k]] = 0.5;
-    for (int pass = 0, changed = 1; changed && pass < 3; pass++) {
-        changed = 0;
-        for (int t = 0; t < mesh->triangles; t++)
-            changed += close_cuts(&cutting, t);
-    }
-    cut_whole_columns(&cutting);
-    return finish_cutting(pool, &cutting);
+    return finish_halving(pool, &cutting);
 }
 
-/* Cuts each edge at these distances from its ends, where they are positive and leave a fair
- * remainder. An edge that both ends would cut is halved. */
-static void cut_near_ends(Cutting *cutting, int edge, const double distance[2], double most) {
-    const double length = edge_length(cutting, edge);
-    const bool wanted[2] = {distance[0] > 0 && distance[0]<most * length, distance[1]> 0 &&
-                            distance[1] < most * length};
-    if (wanted[0] || wanted[1])
-        cutting->fraction[edge] = !wanted[1]   ? distance[0] / length
-                                  : !wanted[0] ? 1 - distance[1] / length
-                                               : 0.5;
+static bool is_interface(const Mesh *mesh, const Edge *edge) {
+    return edge->triangle[1] < 0 ||
+           mesh->triangle[edge->triangle[0]].region != mesh->triangle[edge->triangle[1]].region;
+}
+
+/* The long edge that a thin triangle has on a straight interface, or -1. */
+static int face_of_layer(const Cutting *cutting, int triangle) {
+    static const double thin = 0.3, fair = 0.45; /* shares of the longest edge */
+    const Mesh *mesh = cutting->old;
+    const double longest = mesh_longest_edge(mesh, triangle);
+    for (int k = 0; k < 3 && 2 * mesh_triangle_area(mesh, triangle) < thin * square(longest); k++) {
+        const int edge = cutting->topology.of_triangle[triangle][k];
+        if (is_interface(mesh, &cutting->topology.edge[edge]) &&
+            cutting->topology.edge[edge].arc == STRAIGHT &&
+            cutting_length(cutting, edge) > fair * longest)
+            return edge;
+    }
+    return -1;
+}
+
+Mesh *mesh_shortened(Pool *pool, const Mesh *mesh, const bool *marked) {
+    Cutting cutting = cutting_start(mesh);
+    bool layers = false;
+    for (int t = 0; t < mesh->triangles; t++) {
+        const int face = marked[t] ? face_of_layer(&cutting, t) : -1;
+        layers |= face >= 0;
+        for (int k = 0; marked[t] && k < 3; k++) {
+            const int edge = cutting.topology.of_triangle[t][k];
+            if (face >= 0 ? edge == face
+                          : cutting_length(&cutting, edge) > 0.4 * mesh_longest_edge(mesh, t))
+                cutting.fraction[edge] = 0.5;
+        }
+    }
+    Mesh *finer = finish_halving(pool, &cutting);
+    if (layers)
+        mesh_flip_edges(finer);
+    return finer;
 }
 
 Mesh *mesh_ringed(Pool *pool, const Mesh *mesh, int *count, double least) {
-    Cutting cutting = start_cutting(mesh);
+    Cutting cutting = cutting_start(mesh);
     double *radius = NEW(cutting.scratch, double, mesh->nodes);
     bool shared = false;
     for (int e = 0; e < cutting.topology.edges; e++) {
         const int *node = cutting.topology.edge[e].node;
         for (int k = 0; k < 2; k++)
             if (count[node[k]] > 0)
-                radius[node[k]] = fmax(radius[node[k]], RING_RATIO * edge_length(&cutting, e));
+                radius[node[k]] = fmax(radius[node[k]], RING_RATIO * cutting_length(&cutting, e));
         if (count[node[0]] > 0 && count[node[1]] > 0) {
             cutting.fraction[e] = 0.5;
             shared = true;
@@ -267,18 +165,18 @@ Mesh *mesh_ringed(Pool *pool, const Mesh *mesh, int *count, double least) {
     }
     for (int e = 0; !shared && e < cutting.topology.edges; e++) {
         const int *node = cutting.topology.edge[e].node;
-        cut_near_ends(&cutting, e, (const double[]){radius[node[0]], radius[node[1]]}, 0.7);
+        cutting_near_ends(&cutting, e, (const double[]){radius[node[0]], radius[node[1]]}, 0.7);
     }
-    return finish_cutting(pool, &cutting);
+    return cutting_finish(pool, &cutting);
 }
 
 Mesh *mesh_skinned(Pool *pool, const Mesh *mesh, const double *decay, double wanted) {
-    Cutting cutting = start_cutting(mesh);
+    Cutting cutting = cutting_start(mesh);
     double *slowest = NEW(cutting.scratch, double, mesh->nodes);
     for (int i = 0; i < mesh->nodes; i++)
         slowest[i] = INFINITY;
     for (int t = 0; t < mesh->triangles; t++)
-        for (int k = 0; k < 3; k++)
+        for (int k = 0; k < 3 && decay[t] >= 0; k++)
             slowest[mesh->triangle[t].node[k]] = fmin(slowest[mesh->triangle[t].node[k]], decay[t]);
     for (int e = 0; e < cutting.topology.edges; e++) {
         const Edge *edge = &cutting.topology.edge[e];
@@ -286,10 +184,57 @@ Mesh *mesh_skinned(Pool *pool, const Mesh *mesh, const double *decay, double wan
             fmin(decay[edge->triangle[0]], decay[edge->triangle[edge->triangle[1] >= 0]]);
         double distance[2];
         for (int k = 0; k < 2; k++)
-            distance[k] = slowest[edge->node[k]] < rate / 2
-                              ? fmax(wanted / rate, 0.05 * edge_length(&cutting, e))
+            distance[k] = rate > 0 && slowest[edge->node[k]] < rate / 2
+                              ? fmax(wanted / rate, 0.05 * cutting_length(&cutting, e))
                               : 0;
-        cut_near_ends(&cutting, e, distance, 0.5);
+        cutting_near_ends(&cutting, e, distance, 0.5);
     }
-    return finish_cutting(pool, &cutting);
+    return cutting_finish(pool, &cutting);
+}
+
+/* The direction in which an edge leaves one of its ends. */
+static Point leaving(const Mesh *mesh, const Edge *edge, int end) {
+    Point tangent;
+    mesh_edge_point(mesh, edge, end, &tangent);
+    return point_between((Point){0, 0}, tangent, -side_sign(end));
+}
+
+static void cut_at_depth(Cutting *cutting, const double *decay, double depth, bool halving) {
+    const Mesh *mesh = cutting->old;
+    const Topology *topology = &cutting->topology;
+    struct {
+        int count;
+        Point *along;
+    } *surface = pool_take(cutting->scratch, (size_t)mesh->nodes, sizeof *surface);
+    for (const Edge *edge = topology->edge; edge < topology->edge + topology->edges; edge++)
+        for (int end = 0; end < 2 && edge->triangle[1] >= 0 &&
+                          (decay[edge->triangle[0]] == 0) != (decay[edge->triangle[1]] == 0);
+             end++)
+            APPEND(cutting->scratch, surface[edge->node[end]].along, surface[edge->node[end]].count,
+                   leaving(mesh, edge, end));
+    for (int e = 0; e < topology->edges; e++) {
+        const Edge *edge = &topology->edge[e];
+        const double first = decay[edge->triangle[0]],
+                     second = decay[edge->triangle[edge->triangle[1] >= 0]];
+        double distance[2] = {0, 0};
+        for (int end = 0; end < 2 && first != 0 && second != 0 && fmax(first, second) > 0; end++)
+            for (int k = 0; k < surface[edge->node[end]].count; k++) {
+                const Point own = leaving(mesh, edge, end),
+                            along = surface[edge->node[end]].along[k];
+                const double sine = point_dot(own, along) > 0 ? fabs(point_cross(own, along)) : 1;
+                distance[end] = fmax(distance[end], depth / (fmax(first, second) * sine));
+            }
+        const bool both = distance[0] > 0 && distance[1] > 0;
+        if (both == halving)
+            cutting_near_ends(cutting, e, distance, both ? 0.3 : 0.6);
+    }
+}
+
+Mesh *mesh_lined(Pool *pool, const Mesh *mesh, const double *decay, double depth, bool halving) {
+    Cutting cutting = cutting_start(mesh);
+    cutting.lining = !halving;
+    cut_at_depth(&cutting, decay, depth, halving);
+    for (int e = 0; halving && e < cutting.topology.edges; e++)
+        cutting.fraction[e] = cutting.fraction[e] > 0 ? 0.5 : 0;
+    return cutting_finish(pool, &cutting);
 }

@@ -5,6 +5,10 @@
  * micrometres, but no less than this share of the whole. */
 static const double ARC_MARGIN = 2, LEAST_MARGIN = 0.04;
 
+/* A mode with m periods round a bend falls as r^m towards its axis, so nothing is left of it at
+ * this share of the radius. */
+static const double AXIS_SHARE = 0.02;
+
 /* The bounds of the ellipses, and of all else. */
 typedef struct {
     Box round, sharp;
@@ -93,9 +97,23 @@ static bool include_profiles(Box *features, const Section *section, Status *stat
     return true;
 }
 
+/* The window, short of the axis of any bend. What reaches so near to the axis runs on to it. */
+static Box window_outside_axes(Section *const *sections, int count) {
+    Box window = sections[0]->window;
+    for (int s = 0; s < count; s++) {
+        const Bend bend = sections[s]->bend;
+        const int inner = bend.curvature > 0 ? LEFT : RIGHT;
+        const double limit = bend.origin - (1 - AXIS_SHARE) / bend.curvature;
+        if (bend.curvature != 0 && sections[0]->border[inner] == BORDER_OPEN &&
+            side_sign(inner) * (window.edge[inner] - limit) > 0)
+            window.edge[inner] = limit;
+    }
+    return window;
+}
+
 static Features shape_features(Section *const *sections, int count) {
     Pool *scratch = pool_new(NULL);
-    const Box window = sections[0]->window;
+    const Box window = window_outside_axes(sections, count);
     Features features = {box_empty(), box_empty()};
     for (int s = 0; s < count; s++) {
         for (int i = 0; i < sections[s]->shapes; i++)
@@ -148,7 +166,8 @@ bool window_choose(Section *const *sections, int count, Box *box, Status *status
         const double centre = bend.origin - 1 / bend.curvature,
                      room = side_sign(inner) * (centre - features.edge[inner]);
         if (room <= 0)
-            return FAIL(status, "%s: the structure reaches the centre of the bend, at x = %g",
+            return FAIL(status,
+                        "%s: a wall or a graded medium reaches the centre of the bend, at x = %g",
                         section_name(sections[s]), centre);
         if (side_sign(inner) * (box->edge[inner] - features.edge[inner]) > room / 2)
             box->edge[inner] = features.edge[inner] + side_sign(inner) * room / 2;

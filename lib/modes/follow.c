@@ -1,5 +1,7 @@
 #include "modes/follow.h"
 
+#include "modes/survey.h"
+
 enum { RUN_LIMIT = 16 };
 
 typedef struct {
@@ -47,6 +49,7 @@ static void claim(Pool *pool, Eigenpairs run, Eigenpairs found, Eigenpairs *pair
             if (cabs(found.item[k].value - run.item[m].value) <
                 cabs(found.item[best].value - run.item[m].value))
                 best = k;
+        found.item[best].spare = run.item[m].spare;
         if (eigenpair_is_new(pairs, &found.item[best]))
             APPEND(pool, pairs->item, pairs->count, found.item[best]);
         found.item[best] = found.item[--found.count];
@@ -58,9 +61,12 @@ static double offset_of(Disc disc) {
     return 0.013 * disc.radius + fmin(0.3 * disc.doubt, 1e-4) + 1e-9;
 }
 
-static bool find_afresh(Pool *pool, Pencil *pencil, Eigenpairs run, Eigenpairs *found,
-                        Status *status) {
+static bool find_afresh(Pool *pool, Pencil *pencil, const Home *home, Eigenpairs run,
+                        Eigenpairs *found, Status *status) {
     const Disc disc = disc_around(run);
+    if (home)
+        return survey_around(pool, pencil, home, disc.centre + offset_of(disc), run.count, found,
+                             status);
     /* Nearness to the shift may rank complex eigenvalues wrongly, so those get some spare ones to
      * choose from. */
     const int spare = among_false_modes(pencil, run.item + run.count - 1) ||
@@ -119,14 +125,14 @@ static bool follow_right(Pool *pool, Pencil *pencil, const Spectrum *spectrum, T
         Eigenpairs found = {0};
         if (warm && !find_from(pool, pencil, spectrum,
                                (Trail){run, matrix_columns(trail.vectors, first, run.count),
-                                       trail.tolerance},
+                                       trail.tolerance, trail.home},
                                &found, status))
             return false;
         if (warm && !found.count)
             status_trace(status,
                          "%d modes did not settle from their last fields, and are sought afresh",
                          run.count);
-        if (!found.count && !find_afresh(pool, pencil, run, &found, status))
+        if (!found.count && !find_afresh(pool, pencil, trail.home, run, &found, status))
             return false;
         claim(pool, run, found, pairs);
     }

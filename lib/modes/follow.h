@@ -2,14 +2,14 @@
 #ifndef WG_MODES_FOLLOW_H
 #define WG_MODES_FOLLOW_H
 
-#include "modes/pencil.h"
-#include "modes/spectrum.h"
+#include "modes/home.h"
 
 /* What is known of some modes. */
 typedef struct {
     Eigenpairs pairs; /* sorted; only their values and errors are used */
     Matrix vectors;   /* near theirs, in the new pencil's space; or absent */
     double tolerance; /* on the residuals, when starting from those */
+    const Home *home; /* if not NULL, they live there, and modes of other parts may lie nearer */
 } Trail;
 
 /* The pencil's pairs for these modes, with their left vectors if it needs them. Some may be lost.

@@ -70,7 +70,8 @@ static double variance(const Moments *sum, int axis) {
 /* A wave of width w spreads in a distance k0 n w^2. A confined mode outlives that by far, for its
  * width and still more for the part of it that lies outside the box; the absorber's own modes do
  * not. */
-static bool is_confined(const Guide *guide, const Mesh *mesh, Complex value, const Moments *sum) {
+static Confinement confinement_of(const Guide *guide, const Mesh *mesh, Complex value,
+                                  const Moments *sum) {
     const Complex index = csqrt(value);
     const double leak = 2 * creal(index) * fabs(-cimag(index) - sum->absorbed / sum->flux) *
                         square(guide->wavenumber);
@@ -79,8 +80,10 @@ static bool is_confined(const Guide *guide, const Mesh *mesh, Complex value, con
     for (int side = 0; side < SIDES; side++)
         if (mesh->border[side] == BORDER_OPEN)
             width = fmin(width, variance(sum, side / 2));
-    return sum->flux > 0 && creal(value) > 0 && leak * width < 0.25 && leak * outside < 0.02 &&
-           sqrt(outside) < 0.02 * box_size(mesh_bounds(mesh));
+    if (!(sum->flux > 0 && creal(value) > 0 && leak * outside < 1 &&
+          sqrt(outside) < 0.02 * box_size(mesh_bounds(mesh))))
+        return UNCONFINED;
+    return leak * width < 0.25 && leak * outside < 0.02 ? CONFINED : RESONANT;
 }
 
 /* A mode above the cut-off has a tail no longer than its height allows. Coarse far layers can lift
@@ -91,16 +94,19 @@ static bool is_bound(const Guide *guide, double height, const Moments *sum) {
            9;
 }
 
-bool *pairs_confined(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, Eigenpairs pairs) {
+Confinement *pairs_confinement(Pool *pool, const Pencil *pencil, const Spectrum *spectrum,
+                               Eigenpairs pairs) {
     Pool *scratch = pool_new(NULL);
-    bool *confined = NEW(pool, bool, pairs.count);
+    Confinement *confined = NEW(pool, Confinement, pairs.count);
     const Field field = pencil_fields(scratch, pencil, pairs, false);
     const Moments *sums = pairs.count ? integrate(scratch, pencil->guide, &field, NULL) : NULL;
     for (int m = 0; m < pairs.count; m++)
         confined[m] =
             mesh_has_absorber(field.mesh)
-                ? is_confined(pencil->guide, field.mesh, pairs.item[m].value, &sums[m])
-                : is_bound(pencil->guide, creal(pairs.item[m].value) - spectrum->cutoff, &sums[m]);
+                ? confinement_of(pencil->guide, field.mesh, pairs.item[m].value, &sums[m])
+            : is_bound(pencil->guide, creal(pairs.item[m].value) - spectrum->cutoff, &sums[m])
+                ? CONFINED
+                : UNCONFINED;
     pool_free(scratch);
     return confined;
 }
@@ -178,7 +184,8 @@ static ModeKind kind_of(const Pencil *pencil, const Spectrum *spectrum, Complex 
         return spectrum->closed || creal(value) > spectrum->cutoff ? MODE_GUIDED : MODE_RADIATION;
     if (creal(value) > spectrum->cutoff)
         return MODE_GUIDED;
-    return is_confined(pencil->guide, mesh, value, sum) ? MODE_LEAKY : MODE_RADIATION;
+    return confinement_of(pencil->guide, mesh, value, sum) != UNCONFINED ? MODE_LEAKY
+                                                                         : MODE_RADIATION;
 }
 
 /* The root that goes forward: it dies along z if it is evanescent, and else carries its power that
@@ -195,7 +202,8 @@ static void set_index(Mode *mode, const Eigenpair *pair, const Moments *sum, boo
     if (mode->kind == MODE_RADIATION && sum->absorbed == 0 && fabs(mode->keff) < 1e-10)
         mode->keff = 0;
     mode->neff_error = pair->error;
-    mode->keff_error = mode->kind == MODE_GUIDED && sum->absorbed == 0 ? 0 : pair->loss_error;
+    mode->keff_error =
+        mode->kind == MODE_GUIDED && sum->absorbed == 0 ? 0 : fmax(pair->loss_error, 1e-14);
     if (*reverse) {
         mode->neff *= -1;
         mode->keff *= -1;

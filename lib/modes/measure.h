@@ -7,8 +7,12 @@
 #include "modes/pencil.h"
 #include "modes/spectrum.h"
 
-/* Whether each pair is a mode of the structure, and not of its surroundings. */
-bool *pairs_confined(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, Eigenpairs pairs);
+/* A mode of the surroundings; one of the structure that spreads about as fast as a free beam would,
+ * if it is not one of the surroundings after all; and one that far outlives a free beam. */
+typedef enum { UNCONFINED, RESONANT, CONFINED } Confinement;
+
+Confinement *pairs_confinement(Pool *pool, const Pencil *pencil, const Spectrum *spectrum,
+                               Eigenpairs pairs);
 
 /* Whether the estimates cannot tell two pairs apart. */
 bool pairs_unresolved(const Eigenpair *a, const Eigenpair *b);

@@ -16,6 +16,13 @@ void eigenpairs_sort(Eigenpairs pairs) {
         qsort(pairs.item, (size_t)pairs.count, sizeof *pairs.item, by_falling_value);
 }
 
+int eigenpairs_wanted(Eigenpairs pairs) {
+    int count = 0;
+    for (int m = 0; m < pairs.count; m++)
+        count += !pairs.item[m].spare;
+    return count;
+}
+
 Matrix eigenpairs_matrix(Pool *pool, Eigenpairs pairs, Width width, bool left) {
     const Matrix all =
         matrix_new(pool, width, pairs.count ? pairs.item->right.rows : 0, pairs.count);
@@ -192,7 +199,7 @@ static Operator shifted_operator(Pencil *pencil) {
                 product_new(pencil->pool, pencil->space, pencil->width, &linear, FIELD_LIMIT);
     }
     return (Operator){pencil->space->unknowns * (pencil->quadratic ? 2 : 1), pencil->width, apply,
-                      pencil};
+                      pencil, NULL};
 }
 
 /* NaN for a quadratic pencil's backward modes and null space. */
@@ -281,28 +288,65 @@ bool pencil_improve(Pool *pool, Pencil *pencil, Matrix start, double tolerance, 
     return ok;
 }
 
-bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs, double *radius,
-                    Status *status) {
+static const bool *unknowns_outside(Pool *pool, const Space *space, int size, const bool *source) {
+    bool *outside = NEW(pool, bool, size);
+    for (int i = 0; i < size; i++)
+        outside[i] = true;
+    for (int t = 0; t < space->mesh->triangles; t++)
+        for (int i = 0; source[t] && i < space->element[t].count; i++)
+            outside[space->element[t].slot[i].unknown] = false;
+    return outside;
+}
+
+bool pencil_excite(Pool *pool, Pencil *pencil, const bool *source, uint64_t seed, Eigenpairs *pairs,
+                   Status *status) {
     enum { STEPS = 36 };
     Pool *scratch = pool_new(NULL);
-    const Operator shifted = shifted_operator(pencil);
+    Operator shifted = shifted_operator(pencil);
+    shifted.quiet = source ? unknowns_outside(scratch, pencil->space, shifted.size, source) : NULL;
     RitzPairs ritz = {0};
     const bool ok = eigen_explore(scratch, &shifted, STEPS, seed, &ritz, status);
     if (ok && pencil->width == REAL)
         keep_real(&ritz);
+    for (int k = 0; ok && k < ritz.count; k++) {
+        const int before = pairs->count;
+        append_pair(pool, pencil, &ritz, k, pairs);
+        if (pairs->count > before)
+            pairs->item[before].error = ritz.residual[k];
+    }
+    pool_free(scratch);
+    return ok;
+}
+
+bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs, double *radius,
+                    Status *status) {
+    Pool *scratch = pool_new(NULL);
+    Eigenpairs found = {0};
+    const bool ok = pencil_excite(scratch, pencil, NULL, seed, &found, status);
     double farthest = 0;
     *radius = INFINITY;
-    for (int k = 0; ok && k < ritz.count; k++) {
-        const double distance = cabs(eigenvalue(pencil, ritz.value[k]) - pencil->shift);
+    for (const Eigenpair *pair = found.item; pair < found.item + found.count; pair++) {
+        const double distance = cabs(pair->value - pencil->shift);
         farthest = fmax(farthest, distance);
-        if (ritz.residual[k] < 1e-7)
-            append_pair(pool, pencil, &ritz, k, pairs);
+        if (pair->error < RITZ_CONVERGED)
+            APPEND(pool, pairs->item, pairs->count,
+                   (Eigenpair){.value = pair->value,
+                               .right = matrix_copy(pool, COMPLEX, pair->right)});
         else
             *radius = fmin(*radius, distance);
     }
     *radius = fmin(*radius, farthest);
     pool_free(scratch);
     return ok;
+}
+
+Matrix pencil_powers(Pool *pool, Pencil *pencil, Eigenpairs pairs) {
+    Pool *scratch = pool_new(NULL);
+    shifted_operator(pencil);
+    const Matrix powers =
+        product_energies(pool, pencil->mass, eigenpairs_matrix(scratch, pairs, COMPLEX, false));
+    pool_free(scratch);
+    return powers;
 }
 
 typedef struct {

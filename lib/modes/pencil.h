@@ -13,6 +13,7 @@ typedef struct {
     Matrix right;             /* one complex column */
     Matrix left;              /* the adjoint guide's mode; absent if the pencil is symmetric */
     double error, loss_error; /* estimates for neff and keff */
+    bool spare;               /* it is kept only because it may yet mix with a wanted mode */
 } Eigenpair;
 
 typedef struct {
@@ -22,6 +23,9 @@ typedef struct {
 
 /* By falling real part. */
 void eigenpairs_sort(Eigenpairs pairs);
+
+/* How many are not spare. */
+int eigenpairs_wanted(Eigenpairs pairs);
 
 /* The right or the left vectors side by side. */
 Matrix eigenpairs_matrix(Pool *pool, Eigenpairs pairs, Width width, bool left);
@@ -75,10 +79,22 @@ bool pencil_converge(Pool *pool, Pencil *pencil, EigenEnd end, int count, Eigenp
 bool pencil_improve(Pool *pool, Pencil *pencil, Matrix start, double tolerance, Eigenpairs *pairs,
                     Status *status);
 
+/* Appends the Ritz pairs of a fixed effort, from a random field on the triangles marked `source`
+ * (NULL for all). Each one's `error` is its residual, as a share of its distance from the shift. */
+bool pencil_excite(Pool *pool, Pencil *pencil, const bool *source, uint64_t seed, Eigenpairs *pairs,
+                   Status *status);
+
+/* A Ritz pair with a smaller residual is an eigenpair. */
+#define RITZ_CONVERGED 1e-7
+
 /* Appends the pairs that converge in a fixed effort, and gives the distance from the shift within
  * which none is missing. */
 bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs, double *radius,
                     Status *status);
+
+/* The size of the power that each pair carries through each triangle, in any scale: a real matrix
+ * of triangles by pairs. */
+Matrix pencil_powers(Pool *pool, Pencil *pencil, Eigenpairs pairs);
 
 /* The six components of each right vector, or of each left one, in any scale. */
 Field pencil_fields(Pool *pool, const Pencil *pencil, Eigenpairs pairs, bool left);

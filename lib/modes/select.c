@@ -1,5 +1,7 @@
 #include "modes/select.h"
 
+#include "modes/disk.h"
+
 /* A mode is guided if it lies this far above the cut-off in neff, or half the tolerance if that is
  * less. */
 static const double CUTOFF_MARGIN = 5e-7;
@@ -7,6 +9,42 @@ static const double CUTOFF_MARGIN = 5e-7;
 /* The modes that a short reach holds lie this share of the way from the cut-off to the highest
  * index, or higher. */
 static const double SHORT_REACH_HEIGHT = 0.04;
+
+/* A first look leaves unresolved what the light reaches only after dying by this many nepers. */
+static const double PILOT_DEPTH = 3;
+
+/* The light of a first look fills the home, is as weakly bound as a short reach allows, and is
+ * followed for only a few times the home's size. */
+static void plan_pilot(const Home *home, Plan *plan) {
+    const double height = home->highest - home->cladding;
+    plan->pilot = true;
+    plan->dark = INFINITY;
+    plan->dim = height > 0 && !home->hollow ? PILOT_DEPTH : 0;
+    plan->glow.bright = home->bounds;
+    plan->glow.squared = home->cladding + SHORT_REACH_HEIGHT * height;
+    plan->glow.least_decay = 1 / fmax(box_size(home->bounds), home->guide->section->wavelength);
+}
+
+/* The lowest squared index that the found modes may turn out to have. */
+static double lowest_found(const Solution *solution) {
+    const Eigenpair *last = &solution->stage.pairs.item[solution->stage.pairs.count - 1];
+    return creal(last->value) - 20 * sqrt(fabs(creal(last->value))) * last->error;
+}
+
+/* Meshes anew for the light of the modes that a first look found. A part moves neff by about the
+ * power that arrives there, and keff is wanted down to 1e-5 of the tolerance. */
+static bool mesh_for_found(Pool *pool, Solution *solution, Status *status) {
+    Plan *plan = &solution->plan;
+    plan->pilot = false;
+    plan->lowest = lowest_found(solution);
+    plan->glow = (Glow){pairs_bright(solution->stage.pencil, solution->stage.pairs), plan->lowest,
+                        0, plan->glow.stretches};
+    plan->dim = 1 - 0.5 * log(fmin(solution->request->tolerance, 1e-6));
+    plan->dark = plan->dim + 0.5 * log(1e5);
+    const Mesh *mesh =
+        discretise(pool, solution->guide, &solution->spectrum, &solution->plan, status);
+    return mesh && solution_move(pool, solution, mesh, status);
+}
 
 static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *status) {
     Stage *stage = &solution->stage;
@@ -16,28 +54,46 @@ static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *s
     if (!mesh)
         return false;
     stage->pencil = pencil_new(stage->pool, solution->guide, solution->request->formulation, mesh);
+    status_trace(status, "surveying %d triangles, %d unknowns", mesh->triangles,
+                 stage->pencil->space->unknowns);
     return solution_survey(solution, search, status);
 }
 
 static Search search_above(const Solution *solution, double low) {
-    const double high = solution->spectrum.highest * (1 + 1e-4) + 1e-4,
-                 near = solution->request->near;
-    return (Search){
-        low,       high,    isnan(near) ? high : square(near), request_count(solution->request),
-        -INFINITY, INFINITY};
+    const Home *home = &solution->home;
+    const double near = solution->request->near,
+                 high = (home->region ? home->ceiling : solution->spectrum.highest) * (1 + 1e-4) +
+                        1e-4;
+    return (Search){.low = low,
+                    .high = high,
+                    .focus = isnan(near) ? high : square(near),
+                    .count = request_count(solution->request),
+                    .enough = home->crowded && home->cladding > low
+                                  ? fmin(home->cladding, square(near))
+                                  : -INFINITY,
+                    .hope = INFINITY,
+                    .guess = {spectrum_floor(solution->guide, home->mesh, 0.5),
+                              spectrum_floor(solution->guide, home->mesh, 4)},
+                    .home = home->region ? home : NULL};
 }
 
 /* The squared index down to which the first mesh must resolve waves, given that no mode is wanted
- * below `low`. */
+ * below `low`. It leaves room for twice the modes that are wanted, and some more. */
 static double floor_for(const Solution *solution, double low) {
     const Request *request = solution->request;
+    const Guide *guide = solution->guide;
+    const Home *home = &solution->home;
     Pool *scratch = pool_new(NULL);
-    const Mesh *mesh = mesh_cropped(scratch, solution->guide->mesh, solution->guide->mesh->box);
-    const double floor = spectrum_floor(
-        solution->guide, mesh,
-        request_count(request) || isinf(low) ? 2 * request->count + 20 : 2 * MODE_LIMIT);
+    const Mesh *mesh = home->crowded || home->hollow
+                           ? home->mesh
+                           : mesh_cropped(scratch, guide->mesh, guide->mesh->box);
+    const int wanted = request->count * (request->polarization == POLARIZATION_ANY ? 1 : 2);
+    double count = request_count(request) || isinf(low) ? 2 * wanted + 20 : 2 * MODE_LIMIT;
+    for (int t = 0; t < mesh->triangles && !isnan(request->near); t++)
+        count += spectrum_count(guide, mesh, t, square(request->near));
+    const double floor = spectrum_floor(guide, mesh, count);
     pool_free(scratch);
-    return fmax(low, isnan(request->near) ? floor : fmin(floor, 0.98 * square(request->near)));
+    return fmax(low, floor);
 }
 
 /* By default a closed guide gives the modes that its structure would hold without the walls; if
@@ -48,7 +104,7 @@ static bool select_closed(Pool *pool, Solution *solution, Status *status) {
         const bool counted = request_count(solution->request);
         solution->threshold = counted ? -INFINITY : lows[k];
         solution->plan.floor = floor_for(solution, solution->threshold);
-        solution->complete = !counted;
+        solution->complete = !counted && !solution->home.crowded;
         pool_free(solution->stage.pool);
         if (!survey_plan(pool, solution,
                          search_above(solution, counted ? fmin(2 * solution->plan.floor -
@@ -87,7 +143,28 @@ static void place_absorbers(Solution *solution) {
                  solution->plan.absorbing[side] && room > 0.05 * box_size(box) ? room : 0);
     }
     solution->plan.floor = fmin(solution->plan.floor, lowest);
-    solution->plan.lowest = lowest - 20 * sqrt(fabs(lowest)) * pairs.item[pairs.count - 1].error;
+}
+
+static Search leaky_search(const Solution *solution) {
+    const Spectrum *spectrum = &solution->spectrum;
+    const Home *home = &solution->home;
+    const double near = square(solution->request->near);
+    const int inner = disk_inner_side(solution->guide, spectrum);
+    Search search = search_above(solution, home->hollow ? fmax(floor_for(solution, -INFINITY), 0)
+                                                        : fmin(spectrum->lowest, 0.8 * near));
+    if (inner >= 0) /* a lower mode would reach beyond the box */
+        search.low = fmax(search.low, spectrum->side[inner]);
+    search.high = fmin(fmin(search.high, spectrum->cutoff), home->ceiling * (1 + 1e-6));
+    if (!home->region && !home->hollow)
+        search.high = fmin(search.high, fmax(spectrum_confined(solution->guide, spectrum), near));
+    search.focus = fmin(search.focus, search.high);
+    search.enough = home->hollow ? search.focus : fmin(home->cladding, search.focus);
+    search.hope = !isnan(near)                   ? INFINITY
+                  : home->region || home->hollow ? search.low
+                                                 : spectrum->mean;
+    search.home = home;
+    search.lenient = !isnan(near);
+    return search;
 }
 
 /* Looks among the absorber's modes for confined ones, and adds them to the guided ones. */
@@ -96,27 +173,24 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
     const Request *request = solution->request;
     const Stage guided = solution->stage;
     Solution leaky = *solution;
-    Search search = search_above(
-        solution, isnan(request->near) ? spectrum->lowest
-                                       : fmin(spectrum->lowest, 0.8 * square(request->near)));
-    search.high = fmin(fmin(search.high, spectrum->cutoff),
-                       fmax(spectrum_confined(solution->guide, spectrum), square(request->near)));
-    search.focus = fmin(search.focus, search.high);
-    search.enough = fmin(spectrum->cladding, search.focus);
-    search.hope = isnan(request->near) ? spectrum->mean : INFINITY;
-    search.count =
-        isnan(request->near) ? larger(search.count - guided.pairs.count, 0) : search.count;
+    const Home *home = &solution->home;
+    Search search = leaky_search(solution);
+    search.last_resort = !guided.pairs.count;
+    search.count = isnan(request->near) ? larger(search.count - eigenpairs_wanted(guided.pairs), 0)
+                                        : search.count;
     if (isinf(search.high) && !guided.pairs.count)
         status_warn(status,
                     "no part guides better than the layers at the sides, with neff = %.6g; --near "
-                    "looks for leaky modes beneath that",
+                    "looks for leaky modes beneath that, and so does --in",
                     sqrt(spectrum->cladding));
     if (search.low >= search.high)
         return true;
-    const bool barrier =
-        spectrum->cladding < search.high * (1 - 1e-6) && spectrum->cladding < search.focus;
+    const bool barrier = !home->hollow && home->cladding > 0 &&
+                         home->cladding < search.high * (1 - 1e-6) && home->cladding < search.focus;
+    plan_pilot(home, &leaky.plan);
+    leaky.plan.glow.squared = fmin(leaky.plan.glow.squared, search.focus);
     leaky.plan.floor =
-        barrier ? spectrum->cladding : fmin(floor_for(solution, -INFINITY), search.focus);
+        barrier ? home->cladding : fmin(floor_for(solution, -INFINITY), search.focus);
     leaky.plan.floor = fmax(leaky.plan.floor, search.low);
     leaky.plan.lowest = -INFINITY;
     leaky.plan.reach = fmin(leaky.plan.reach, 50 * solution->guide->section->wavelength);
@@ -138,6 +212,7 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
         APPEND(pool, all.item, all.count,
                (Eigenpair){.value = guided.pairs.item[m].value,
                            .error = guided.pairs.item[m].error,
+                           .spare = guided.pairs.item[m].spare,
                            .right = space_transfer(leaky.stage.pool, guided.pencil->space,
                                                    guided.pairs.item[m].right,
                                                    leaky.stage.pencil->space)});
@@ -148,13 +223,13 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
     solution->stage.pairs = all;
     solution->threshold = -INFINITY;
     solution->complete = false;
+    solution->passed += leaky.passed;
     if (!all.count)
         return true;
     solution->plan.floor = leaky.plan.floor;
     solution->plan.reach = guided.pairs.count ? solution->plan.reach : leaky.plan.reach;
     place_absorbers(solution);
-    const Mesh *mesh = discretise(pool, solution->guide, spectrum, &solution->plan, status);
-    return mesh && solution_move(pool, solution, mesh, status);
+    return mesh_for_found(pool, solution, status);
 }
 
 /* A count of modes is first sought within a short reach, which serves if all of them die out well
@@ -163,12 +238,11 @@ static bool select_guided(Pool *pool, Solution *solution, Status *status) {
     const Request *request = solution->request;
     const Spectrum *spectrum = &solution->spectrum;
     const double height = SHORT_REACH_HEIGHT * (spectrum->highest - spectrum->cutoff);
-    if (request_count(request) && height > 0 && !spectrum->metal) {
-
+    if (request_count(request) && height > 0 && !spectrum->metal && !solution->home.crowded) {
         solution->plan.lowest = spectrum->cutoff + height;
         if (!survey_plan(pool, solution, search_above(solution, solution->plan.lowest), status))
             return false;
-        if (solution->stage.pairs.count >= request_count(request) &&
+        if (eigenpairs_wanted(solution->stage.pairs) >= request_count(request) &&
             (isnan(request->near) ||
              square(request->near) - solution->plan.lowest >
                  fabs(square(request->near) -
@@ -188,7 +262,12 @@ static bool all_nearer_than(const Solution *solution, double value) {
         if (request_distance(solution->request, pairs.item[m].value) >
             request_distance(solution->request, value))
             return false;
-    return pairs.count >= request_count(solution->request);
+    return eigenpairs_wanted(pairs) >= request_count(solution->request);
+}
+
+static bool leave_pilot(Pool *pool, Solution *solution, Status *status) {
+    return !solution->plan.pilot || !solution->stage.pairs.count ||
+           mesh_for_found(pool, solution, status);
 }
 
 bool select_modes(Pool *pool, Solution *solution, Status *status) {
@@ -200,8 +279,13 @@ bool select_modes(Pool *pool, Solution *solution, Status *status) {
     solution->plan.order = request->order;
     solution->plan.lowest = -INFINITY;
     solution->plan.tail = fmax(1.5 - 0.5 * log(request->tolerance), 8.4);
+    solution->plan.home = &solution->home;
+    if (solution->home.crowded) {
+        plan_pilot(&solution->home, &solution->plan);
+        solution->plan.glow.stretches = stretches_of(pool, solution->guide, spectrum);
+    }
     if (spectrum->closed)
-        return select_closed(pool, solution, status);
+        return select_closed(pool, solution, status) && leave_pilot(pool, solution, status);
     if (square(request->near) < spectrum->cutoff) {
         Solution leaky = *solution;
         if (!select_leaky(pool, &leaky, status))
@@ -213,19 +297,24 @@ bool select_modes(Pool *pool, Solution *solution, Status *status) {
         }
         pool_free(leaky.stage.pool);
     }
-    if (isfinite(spectrum->cutoff) && spectrum->highest > spectrum->cutoff) {
+    if (isfinite(spectrum->cutoff) && solution->home.ceiling > spectrum->cutoff) {
         solution->threshold = spectrum->cutoff + margin;
-        solution->plan.floor = floor_for(solution, spectrum->cutoff);
-        solution->complete = true;
+        solution->plan.floor =
+            floor_for(solution, solution->home.crowded
+                                    ? fmax(fmin(solution->home.cladding, square(request->near)),
+                                           spectrum->cutoff)
+                                    : spectrum->cutoff);
+        solution->complete = !solution->home.crowded;
         if (!select_guided(pool, solution, status))
             return false;
     }
-    const bool satisfied = solution->stage.pairs.count >= larger(request_count(request), 1) &&
-                           !(square(request->near) < spectrum->cutoff);
+    const bool satisfied =
+        eigenpairs_wanted(solution->stage.pairs) >= larger(request_count(request), 1) &&
+        !(square(request->near) < spectrum->cutoff);
     if (!satisfied && !select_leaky(pool, solution, status))
         return false;
     if (solution->stage.pool)
-        return true;
+        return leave_pilot(pool, solution, status);
     solution->plan.floor = spectrum->highest;
     return survey_plan(pool, solution, search_above(solution, INFINITY), status);
 }
@@ -236,12 +325,13 @@ bool select_missed_modes(Solution *solution, bool *added, Status *status) {
     int above = 0;
     *added = false;
     if (!solution->complete || solution->false_modes ||
-        !survey_can_count(stage->pencil, &solution->spectrum) || (count && before >= count) ||
+        !survey_can_count(stage->pencil, &solution->spectrum) ||
+        (count && eigenpairs_wanted(stage->pairs) >= count) ||
         solution->threshold >= solution->spectrum.highest)
         return true;
     if (!pencil_shift(stage->pencil, solution->threshold, &above, status))
         return false;
-    *added = above > before;
+    *added = above > before + solution->passed;
     return !*added ||
            solution_survey(solution, search_above(solution, solution->threshold), status);
 }

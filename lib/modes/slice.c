@@ -1,5 +1,7 @@
 #include "modes/slice.h"
 
+#include "modes/media.h"
+
 #include <stdlib.h>
 
 /* With p the normal of the line, s the coordinate along it, and z the direction of travel, a slab's
@@ -29,15 +31,27 @@ static Slice sorted(Slice slice) {
     return slice;
 }
 
+/* A conductor stands as a lossless metal of the same skin. */
 static Tensor permittivity_at(const Slice *slice, int region, double along) {
-    return guide_permittivity(slice->guide, region,
-                              slice->normal ? (Point){along, slice->position}
-                                            : (Point){slice->position, along});
+    const Tensor eps = guide_permittivity(slice->guide, region,
+                                          slice->normal ? (Point){along, slice->position}
+                                                        : (Point){slice->position, along});
+    Tensor metal = {0};
+    for (int k = 0; k < 3; k++)
+        metal.at[k][k] = -cabs(eps.at[k][k]);
+    return tensor_conducts(&eps) ? metal : eps;
 }
 
 double slice_highest(const Slice *slice, int layer) {
     const Stratum *own = &slice->layer[layer];
     return tensor_highest(permittivity_at(slice, own->region, (own->from + own->to) / 2));
+}
+
+double slice_opacity(const Slice *slice) {
+    double highest = -INFINITY;
+    for (int i = 0; i < slice->layers; i++)
+        highest = fmax(highest, slice_highest(slice, i));
+    return slice->layers && highest < 0 ? slice->guide->wavenumber * sqrt(-highest) : 0;
 }
 
 Slice slice_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology,
@@ -132,6 +146,30 @@ static void add_half_space(Slab *slab, int end, double step) {
                         layer->from - step * (exp2(STEPS - k - 1) - 1));
 }
 
+/* The length of the first element in a layer: two of its own skin depths if it conducts. */
+static double first_step(const Slice *slice, int layer, double step) {
+    const double highest = slice_highest(slice, layer);
+    return highest < 0 ? fmin(step, 2 / (slice->guide->wavenumber * sqrt(-highest))) : step;
+}
+
+/* Equal elements in a dielectric; in a conductor they double from each face to the middle. */
+static void add_layer(Slab *slab, int index, double step) {
+    const Stratum *layer = &slab->slice.layer[index];
+    const double width = layer->to - layer->from;
+    const bool conducts = slice_highest(&slab->slice, index) < 0;
+    const int half = (int)ceil(log2(1 + width / (2 * first_step(&slab->slice, index, step)))),
+              pieces = conducts ? 2 * half : (int)clamp(ceil(width / step), 1, 200);
+    double from = layer->from;
+    for (int k = 1; k <= pieces; k++) {
+        const double graded = (exp2(smaller(k, pieces - k)) - 1) / (2 * (exp2(half) - 1)),
+                     to = layer->from + width * (!conducts  ? (double)k / pieces
+                                                 : k < half ? graded
+                                                            : 1 - graded);
+        add_element(slab, layer->region, from, to);
+        from = to;
+    }
+}
+
 /* The signs of the pivots of L D L'. A wall holds Ep or Hp at zero, by a huge pivot. */
 static int count_negatives(const Slab *slab, double squared, double (*band)[BAND]) {
     const double index = sqrt(squared);
@@ -180,17 +218,13 @@ double slice_threshold(Slice slice, Waves waves) {
                                                     waves == WAVES_BOTH))))
         return high;
     high *= least > 0 ? 1.001 : 16;
-    const double step = 2 / (slice.guide->wavenumber * sqrt(high - fmin(least, low)));
+    const double step = 2 / (slice.guide->wavenumber * sqrt(high - fmin(fmax(least, 0), low)));
     Pool *pool = pool_new(NULL);
     Slab slab = {.pool = pool, .slice = slice, .waves = waves};
-    add_half_space(&slab, 0, step);
-    for (const Stratum *layer = slice.layer; layer < slice.layer + slice.layers; layer++) {
-        const int pieces = (int)clamp(ceil((layer->to - layer->from) / step), 1, 200);
-        for (int k = 0; k < pieces; k++)
-            add_element(&slab, layer->region, layer->from + (layer->to - layer->from) * k / pieces,
-                        layer->from + (layer->to - layer->from) * (k + 1) / pieces);
-    }
-    add_half_space(&slab, 1, step);
+    add_half_space(&slab, 0, first_step(&slice, 0, step));
+    for (int i = 0; i < slice.layers; i++)
+        add_layer(&slab, i, step);
+    add_half_space(&slab, 1, first_step(&slice, slice.layers - 1, step));
     double(*band)[BAND] = pool_take(pool, (size_t)slab.size, sizeof *band);
     const int above = count_negatives(&slab, high, band);
     if (count_negatives(&slab, low + 1e-10, band) <= above)

@@ -34,6 +34,9 @@ Slice slice_at_x(Pool *pool, const Guide *guide, const Mesh *mesh, double x);
 /* The largest permittivity of a layer. */
 double slice_highest(const Slice *slice, int layer);
 
+/* If all the layers conduct, the least rate per micrometre at which light dies in them; else 0. */
+double slice_opacity(const Slice *slice);
+
 /* Opens the walls, and replaces a half-space by the medium in front of it if that is less dense,
  * unless the peak is buried in that half-space. */
 Slice slice_peeled(Slice slice, Peak peak);

@@ -1,8 +1,11 @@
 #include "modes/solution.h"
 
-#include "modes/follow.h"
+#include "modes/measure.h"
 
 static const double TRAPPED_ERROR = 0.05;
+
+/* A coarse mesh cannot tell the polarization of a mode whose te_fraction is this near to a half. */
+static const double HYBRID_MARGIN = 0.02;
 
 int request_count(const Request *request) {
     return request->count ? request->count : !isnan(request->near);
@@ -13,9 +16,9 @@ double request_distance(const Request *request, Complex value) {
 }
 
 void request_keep_wanted(const Request *request, Eigenpairs *pairs) {
-    const int count = request_count(request);
+    const int wanted = request_count(request);
     Eigenpair *item = pairs->item;
-    if (!count || pairs->count <= count)
+    if (!wanted || pairs->count <= wanted)
         return;
     for (int m = 0; m < pairs->count; m++)
         for (int k = m + 1; k < pairs->count; k++)
@@ -25,6 +28,9 @@ void request_keep_wanted(const Request *request, Eigenpairs *pairs) {
                 item[m] = item[k];
                 item[k] = held;
             }
+    int count = 0;
+    for (int found = 0; count < pairs->count && found < wanted; count++)
+        found += !item[count].spare;
     int kept = count;
     for (int k = count; k < pairs->count; k++)
         for (int m = 0; m < count; m++)
@@ -85,6 +91,66 @@ static int drop_trapped(Solution *solution, Status *status) {
     return found - kept.count;
 }
 
+/* Positive if the mode has the wanted polarization. */
+static double polarization_margin(const Request *request, const Mode *mode) {
+    return request->polarization == POLARIZATION_ANY  ? 1
+           : request->polarization == POLARIZATION_TE ? mode->te_fraction - (0.5 - 1e-16)
+                                                      : 0.5 - mode->te_fraction;
+}
+
+/* Those that may yet mix with a wanted mode, or turn into one, stay as spares. */
+static void drop_other_polarization(Solution *solution) {
+    Stage *stage = &solution->stage;
+    if (solution->request->polarization == POLARIZATION_ANY || !stage->pairs.count)
+        return;
+    Pool *pool = pool_new(NULL);
+    const Eigenpair *item = stage->pairs.item;
+    const Modes modes =
+        modes_measure(pool, stage->pencil, &solution->spectrum, stage->pairs, false);
+    Eigenpairs kept = {0};
+    for (int first = 0, end = 1; first < modes.count; first = end++) {
+        double best = polarization_margin(solution->request, &modes.mode[first]);
+        for (; end < modes.count && pairs_unresolved(&item[end - 1], &item[end]); end++)
+            best = fmax(best, polarization_margin(solution->request, &modes.mode[end]));
+        for (int m = first; m < end && best > -HYBRID_MARGIN; m++) {
+            APPEND(stage->pool, kept.item, kept.count, item[m]);
+            kept.item[kept.count - 1].spare =
+                polarization_margin(solution->request, &modes.mode[m]) < HYBRID_MARGIN;
+        }
+    }
+    solution->passed += modes.count - kept.count;
+    keep_pairs(stage, kept);
+    pool_free(pool);
+}
+
+static void drop_strangers(Solution *solution) {
+    Stage *stage = &solution->stage;
+    const Presence *presence =
+        home_presence(stage->pool, &solution->home, stage->pencil, stage->pairs);
+    const int found = stage->pairs.count;
+    stage->pairs.count = 0;
+    for (int m = 0; m < found; m++)
+        if (presence[m].lives)
+            stage->pairs.item[stage->pairs.count++] = stage->pairs.item[m];
+    solution->passed += found - stage->pairs.count;
+}
+
+/* Where unwanted modes may lie between the wanted ones, nothing keeps a shift clear of them. */
+static Spectrum spectrum_to_follow(const Solution *solution) {
+    Spectrum spectrum = solution->spectrum;
+    if (solution->home.crowded || solution->passed)
+        spectrum.cutoff = INFINITY;
+    return spectrum;
+}
+
+bool solution_follow(Pool *pool, const Solution *solution, Pencil *pencil, Trail trail,
+                     Eigenpairs *pairs, Status *status) {
+    const Spectrum spectrum = spectrum_to_follow(solution);
+    trail.home =
+        solution->home.crowded || mesh_has_absorber(pencil->space->mesh) ? &solution->home : NULL;
+    return follow_modes(pool, pencil, &spectrum, trail, pairs, status);
+}
+
 /* Returns how many it dropped. */
 static int drop_divergent(Stage *stage, Status *status) {
     const int found = stage->pairs.count;
@@ -100,22 +166,32 @@ static int drop_divergent(Stage *stage, Status *status) {
 
 bool solution_survey(Solution *solution, Search search, Status *status) {
     Stage *stage = &solution->stage;
-    const bool counting =
-        survey_can_count(stage->pencil, &solution->spectrum) && isnan(solution->request->near);
-    for (const int wanted = search.count;; search.count *= 2) {
+    const bool counting = survey_can_count(stage->pencil, &solution->spectrum) &&
+                          isnan(solution->request->near) && !solution->home.crowded &&
+                          search.low >= solution->spectrum.cutoff;
+    const int wanted = search.count;
+    if (solution->request->polarization != POLARIZATION_ANY)
+        search.count = smaller(2 * search.count, MODE_LIMIT);
+    for (;; search.count *= 2) {
         if (!(counting ? survey_by_counting : survey_by_scanning)(
                 stage->pool, stage->pencil, &solution->spectrum, search, &stage->pairs, status))
             return false;
         const int found = stage->pairs.count;
         solution->false_modes = drop_divergent(stage, status);
+        solution->passed = 0;
+        if (counting && solution->home.region)
+            drop_strangers(solution);
         for (int m = 0; m < stage->pairs.count; m++)
             stage->pairs.item[m].error = 1e-7;
-        if (!follow_adjoints(stage->pool, stage->pencil, &solution->spectrum, stage->pairs, status))
+        const Spectrum spectrum = spectrum_to_follow(solution);
+        if (!follow_adjoints(stage->pool, stage->pencil, &spectrum, stage->pairs, status))
             return false;
         stage->indicators =
             estimate_modes(stage->pool, stage->pencil, stage->pairs, solution->spectrum.cutoff);
         drop_trapped(solution, status);
-        if (stage->pairs.count == found || stage->pairs.count >= wanted || found < search.count)
+        drop_other_polarization(solution);
+        if (eigenpairs_wanted(stage->pairs) >= smaller(found, wanted) || found < search.count ||
+            2 * search.count > MODE_LIMIT)
             break;
     }
     drop_unwanted(solution);
@@ -136,10 +212,10 @@ bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *sta
                                               eigenpairs_matrix(stage->pool, known, COMPLEX, false),
                                               pencil->space)
                              : (Matrix){0},
-                         clamp(3e-3 * sqrt(solution->request->tolerance), 1e-10, 3e-6)};
+                         clamp(3e-3 * sqrt(solution->request->tolerance), 1e-10, 3e-6), NULL};
     pool_free(stage->pool);
     *stage = (Stage){.pool = next, .pencil = pencil};
-    if (!follow_modes(next, pencil, &solution->spectrum, trail, &stage->pairs, status))
+    if (!solution_follow(next, solution, pencil, trail, &stage->pairs, status))
         return false;
     if (stage->pairs.count < known.count &&
         creal(known.item[known.count - 1].value) - solution->threshold >
@@ -151,7 +227,8 @@ bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *sta
         stage->pairs.count--;
     stage->indicators =
         estimate_modes(next, stage->pencil, stage->pairs, solution->spectrum.cutoff);
-    drop_unwanted(solution);
+    if (solution->request->polarization == POLARIZATION_ANY)
+        drop_unwanted(solution);
     return true;
 }
 
@@ -168,9 +245,12 @@ int request_choose(const Request *request, const Modes *modes, int *position) {
             const Mode *mode = &modes->mode[m];
             int rank = 0; /* without a count, equals share their rank */
             for (int k = 0; k < modes->count; k++)
-                rank += ranks_before(request, &modes->mode[k], mode) ||
-                        (request->count && k < m && !ranks_before(request, mode, &modes->mode[k]));
-            if ((mode->kind != MODE_RADIATION) == confined &&
+                rank +=
+                    polarization_margin(request, &modes->mode[k]) > 0 &&
+                    (ranks_before(request, &modes->mode[k], mode) ||
+                     (request->count && k < m && !ranks_before(request, mode, &modes->mode[k])));
+            if (polarization_margin(request, mode) > 0 &&
+                (mode->kind != MODE_RADIATION) == confined &&
                 (request_count(request) ? rank < request_count(request) : confined))
                 position[count++] = m;
         }

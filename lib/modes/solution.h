@@ -4,6 +4,7 @@
 
 #include "modes/adapt.h"
 #include "modes/discretise.h"
+#include "modes/follow.h"
 #include "modes/solve.h"
 #include "modes/survey.h"
 
@@ -19,10 +20,12 @@ typedef struct {
     const Guide *guide;
     const Request *request;
     Spectrum spectrum;
+    Home home;
     Plan plan;
     double threshold; /* modes that sink beneath it are dropped */
     bool complete;    /* the request is for all modes above the threshold */
     int false_modes;  /* that the survey rejected */
+    int passed;       /* true modes that it found, and that are not wanted */
     Stage stage;
 } Solution;
 
@@ -41,6 +44,10 @@ int request_choose(const Request *request, const Modes *modes, int *position);
 
 /* Finds the wanted pairs of the stage's pencil, without false ones, and estimates their errors. */
 bool solution_survey(Solution *solution, Search search, Status *status);
+
+/* Finds the solution's modes again with another pencil. */
+bool solution_follow(Pool *pool, const Solution *solution, Pencil *pencil, Trail trail,
+                     Eigenpairs *pairs, Status *status);
 
 /* Moves the solution on to another mesh. */
 bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *status);

@@ -1,12 +1,12 @@
 #include "modes/solve.h"
 
-#include "modes/follow.h"
+#include "modes/disk.h"
+#include "modes/doubts.h"
 #include "modes/measure.h"
 #include "modes/radiation.h"
 #include "modes/select.h"
 
 #include <stdio.h>
-#include <string.h>
 
 enum { ROUND_LIMIT = 24, UNKNOWN_LIMIT = 1500000 };
 
@@ -128,9 +128,10 @@ static bool add_dispersion(const Solution *solution, Modes *modes, Status *statu
                                : NULL;
         Eigenpairs pairs = {0};
         ok = pencil &&
-             follow_modes(pool, pencil, &solution->spectrum,
-                          (Trail){known, eigenpairs_matrix(pool, known, COMPLEX, false), 1e-10},
-                          &pairs, status) &&
+             solution_follow(
+                 pool, solution, pencil,
+                 (Trail){known, eigenpairs_matrix(pool, known, COMPLEX, false), 1e-10, NULL},
+                 &pairs, status) &&
              (pairs.count == known.count || FAIL(status, "a mode was lost at a nearby wavelength"));
         for (int m = 0; ok && m < pairs.count; m++)
             pairs.item[m].error = fmin(solution->stage.pairs.item[m].error, 1e-8);
@@ -146,56 +147,18 @@ static bool add_dispersion(const Solution *solution, Modes *modes, Status *statu
     return ok;
 }
 
-static void flag_doubts(const Solution *solution, const Modes *modes, Status *status) {
-    const Request *request = solution->request;
-    const int confined = modes_confined(modes);
-    int worst = -1;
-    char tight[80] = "";
-    double noise = 0;
-    for (int m = 0; m < modes->count; m++) {
-        const Mode *mode = &modes->mode[m];
-
-        if (!(mode->neff_error <= request->tolerance) &&
-            (worst < 0 || mode->neff_error > modes->mode[worst].neff_error))
-            worst = m;
-        if (mode->kind == MODE_LEAKY && mode->keff == 0) {
-            noise = fmax(noise, 2 * mode->keff_error);
-            snprintf(tight + strlen(tight), sizeof tight - strlen(tight), "%s%d",
-                     tight[0] ? ", " : "", m);
-        } else if (mode_is_confined(mode) && mode->keff_error > 0.05 * fabs(mode->keff) &&
-                   mode->keff != 0)
-            status_warn(status, "mode %d: keff = %.2g is known only to within %.1e", m, mode->keff,
-                        mode->keff_error);
-    }
-    if (tight[0])
-        status_warn(status,
-                    "mode %s: the leakage is beneath the numerical noise; keff is under %.1e, and "
-                    "is given as 0",
-                    tight, noise);
-    if (worst >= 0)
-        status_warn(status, "the tolerance of %g is not met: mode %d has neff_err = %.1e%s",
-                    request->tolerance, worst, modes->mode[worst].neff_error,
-                    request->refine ? "" : "; --order refines only with --tol");
-    if (!modes->count && isfinite(solution->spectrum.cutoff))
-        status_warn(status,
-                    "there is no guided mode: none lies above the cut-off of the surrounding "
-                    "layers, neff = %.7g",
-                    sqrt(solution->spectrum.cutoff));
-    else if (!modes->count)
-        status_warn(status, "there is no %s mode",
-                    solution->spectrum.closed ? "guided" : "guided or confined");
-    else if ((modes->count < request->count && !request->one_of_many) ||
-             (confined < modes->count && !solution->spectrum.closed))
-        status_warn(status, "there %s only %d confined mode%s, not %d",
-                    confined == 1 ? "is" : "are", confined, confined == 1 ? "" : "s",
-                    larger(request->count, modes->count));
-}
-
+/* An earlier mesh must absorb where this guide's would, and reach nearly as far. */
 static bool suits(const Mesh *earlier, const Mesh *mesh) {
-    for (int side = 0; earlier && side < SIDES; side++)
-        if (isfinite(earlier->absorber.edge[side]) != isfinite(mesh->absorber.edge[side]))
+    static const double nearly = 0.7;
+    if (!earlier || earlier->round_absorber.radius.x != mesh->round_absorber.radius.x)
+        return false;
+    const Box before = mesh_bounds(earlier), now = mesh_bounds(mesh);
+    for (int side = 0; side < SIDES; side++)
+        if (isfinite(earlier->absorber.edge[side]) != isfinite(mesh->absorber.edge[side]) ||
+            fabs(before.edge[side] - mesh->box.edge[side]) <
+                nearly * fabs(now.edge[side] - mesh->box.edge[side]))
             return false;
-    return earlier != NULL;
+    return true;
 }
 
 static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *earlier, Modes *modes,
@@ -203,6 +166,7 @@ static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *ear
     const Request *request = solution->request;
     if (!select_modes(scratch, solution, status))
         return false;
+    flag_plasmons(solution, status);
     const bool again = request->refine && !request->radiation &&
                        suits(earlier, solution->stage.pencil->space->mesh);
     const Mesh *start = again                ? earlier
@@ -255,10 +219,13 @@ bool modes_solve(Pool *pool, const Guide *guide, const Request *request, const M
     Formulation formulation = *request->formulation;
     Request own = *request;
     own.formulation = &formulation;
+    guide = disk_widened(scratch, guide, &own);
     Solution solution = {
         .guide = guide, .request = &own, .spectrum = guide_spectrum(guide, formulation.waves)};
-    const bool ok = set_penalty(&solution, &formulation, status) &&
-                    solve(pool, scratch, &solution, earlier, modes, status);
+    const bool ok =
+        home_new(scratch, guide, &solution.spectrum, own.regions, &solution.home, status) &&
+        set_penalty(&solution, &formulation, status) &&
+        solve(pool, scratch, &solution, earlier, modes, status);
     if (ok)
         *used = mesh_copy(pool, solution.stage.pencil->space->mesh);
     pool_free(scratch);

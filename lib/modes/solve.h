@@ -4,6 +4,8 @@
 
 #include "modes/modes.h"
 
+typedef enum { POLARIZATION_ANY, POLARIZATION_TE, POLARIZATION_TM } PolarizationFilter;
+
 typedef struct {
     const Formulation *formulation;
     int count;        /* 0 for all that are guided */
@@ -16,8 +18,10 @@ typedef struct {
     bool refine;
     int radiation;
     bool dispersion;
-    bool one_of_many; /* of a sweep or a taper, where fewer modes than `count` are no surprise */
-    bool in_sweep;    /* it may start from the mesh of an earlier case */
+    bool one_of_many;    /* of a sweep or a taper, where fewer modes than `count` are no surprise */
+    bool in_sweep;       /* it may start from the mesh of an earlier case */
+    const char *regions; /* NULL, or those that the modes live in, parted by commas */
+    PolarizationFilter polarization;
 } Request;
 
 /* `earlier` is NULL, or the mesh that served a guide of the same geometry. It is used again if it

@@ -1,12 +1,16 @@
 #include "modes/spectrum.h"
 
+#include "modes/media.h"
+
 static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectrum) {
     for (int t = 0; t < mesh->triangles; t++) {
         const Tensor eps =
             guide_permittivity(guide, mesh->triangle[t].region, mesh_centroid(mesh, t));
         const double least =
-            fmin(fmin(creal(eps.at[0][0]), creal(eps.at[1][1])), creal(eps.at[2][2]));
-        const double highest = guide_highest_in(guide, mesh, t);
+            tensor_conducts(&eps)
+                ? 0
+                : fmin(fmin(creal(eps.at[0][0]), creal(eps.at[1][1])), creal(eps.at[2][2]));
+        const double highest = media_highest(guide, mesh, t);
         if (highest > spectrum->peak.permittivity)
             spectrum->peak = (Peak){mesh_centroid(mesh, t), highest};
         spectrum->metal |= least <= 0;
@@ -18,16 +22,24 @@ static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectru
     spectrum->highest = spectrum->peak.permittivity;
 }
 
-/* What lies between the half-spaces at the open sides, which confine nothing. */
-static const Mesh *core_of(Pool *pool, const Guide *guide, const Mesh *mesh) {
+static int inner_side(const Guide *guide) {
+    const double curvature = guide->section->bend.curvature;
+    return curvature > 0 ? LEFT : curvature < 0 ? RIGHT : -1;
+}
+
+/* What lies between the half-spaces at the open sides, which confine nothing unless they are the
+ * densest part of a bend, and on its inside. */
+static Box core_of(Pool *pool, const Guide *guide, const Mesh *mesh, double densest) {
     Box inner = mesh->box;
     for (int side = 0, region = -1; side < SIDES; side++) {
         const double start = mesh_half_space(mesh, side, &region);
-        if (mesh->border[side] == BORDER_OPEN && isfinite(start) && !guide->medium[region].varies)
+        if (mesh->border[side] == BORDER_OPEN && isfinite(start) &&
+            !(side == inner_side(guide) &&
+              guide_highest(guide, region, (Point){start, 0}) >= densest) &&
+            !guide->medium[region].varies)
             inner.edge[side] = start;
     }
-    const Mesh *core = mesh_cropped(pool, mesh, inner);
-    return core->triangles ? core : mesh;
+    return mesh_cropped(pool, mesh, inner)->triangles ? inner : mesh->box;
 }
 
 /* The first mode of a core has a Weyl count near 3 above it, and less only if it lies low or walls
@@ -40,7 +52,7 @@ static void survey_core(const Guide *guide, const Mesh *core, Spectrum *spectrum
         open &= core->border[side] == BORDER_OPEN;
     for (int t = 0; t < core->triangles; t++) {
         area += mesh_triangle_area(core, t);
-        spectrum->mean += mesh_triangle_area(core, t) * fmax(guide_highest_in(guide, core, t), 0);
+        spectrum->mean += mesh_triangle_area(core, t) * fmax(media_highest(guide, core, t), 0);
     }
     spectrum->mean /= area;
     spectrum->confined =
@@ -59,7 +71,7 @@ static double highest_slice(const Guide *guide, const Mesh *mesh, const Mesh *co
     double *x = NULL, highest = cladding;
     int count = 0;
     for (int t = 0; t < core->triangles; t++)
-        if (guide_highest_in(guide, core, t) > cladding)
+        if (media_highest(guide, core, t) > cladding)
             APPEND(pool, x, count, mesh_centroid(core, t).x);
     for (int k = 0; k < count; k += (count + SLICES - 1) / SLICES)
         highest =
@@ -75,14 +87,23 @@ double spectrum_confined(const Guide *guide, const Spectrum *spectrum) {
         return spectrum->confined;
     Pool *pool = pool_new(NULL);
     const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
-    const double slices =
-        highest_slice(guide, mesh, core_of(pool, guide, mesh), spectrum->peak, spectrum->cladding);
+    const double slices = highest_slice(guide, mesh, mesh_cropped(pool, mesh, spectrum->core),
+                                        spectrum->peak, spectrum->cladding);
     pool_free(pool);
     if (slices < spectrum->cladding * (1 + 1e-8) && spectrum->cladding < 0.999 * spectrum->cutoff &&
         guide->mesh->border[LEFT] == BORDER_OPEN && guide->mesh->border[RIGHT] == BORDER_OPEN &&
         isfinite(spectrum->cutoff))
         return -INFINITY;
     return fmin(spectrum->confined, slices + 0.02 * fmax(spectrum->confined - slices, 0));
+}
+
+static double densest_on_metal(const Guide *guide, const Mesh *mesh, const Topology *topology) {
+    double densest = 0;
+    for (const Edge *edge = topology->edge; edge < topology->edge + topology->edges; edge++)
+        for (int k = 0; k < 2 && edge->triangle[1] >= 0; k++)
+            if (media_conductor(guide, mesh, edge->triangle[k]) != 0)
+                densest = fmax(densest, media_highest(guide, mesh, edge->triangle[!k]));
+    return densest;
 }
 
 Spectrum guide_spectrum(const Guide *guide, Waves waves) {
@@ -101,9 +122,10 @@ Spectrum guide_spectrum(const Guide *guide, Waves waves) {
     for (int side = 0; side < SIDES; side++) {
         const Slice slice = slice_at_side(pool, guide, mesh, &topology, side),
                     peeled = slice_peeled(slice, spectrum.peak);
-        const bool open = mesh->border[side] == BORDER_OPEN, same = peeled.layers == slice.layers &&
-                                                                    slice.end[0] == BORDER_OPEN &&
-                                                                    slice.end[1] == BORDER_OPEN;
+        spectrum.opaque[side] = slice_opacity(&slice);
+        const bool open = mesh->border[side] == BORDER_OPEN && spectrum.opaque[side] == 0,
+                   same = peeled.layers == slice.layers && slice.end[0] == BORDER_OPEN &&
+                          slice.end[1] == BORDER_OPEN;
         const double own = open ? slice_threshold(slice, waves) : -INFINITY;
         for (int i = 0; open && i < slice.layers; i++)
             spectrum.excess[side] = fmax(spectrum.excess[side], slice_highest(&slice, i) - own);
@@ -117,24 +139,38 @@ Spectrum guide_spectrum(const Guide *guide, Waves waves) {
     }
     spectrum.cladding =
         fmax(fmin(cladding[LEFT], cladding[RIGHT]), fmin(cladding[BOTTOM], cladding[TOP]));
-    if (spectrum.metal)
-        spectrum.highest =
-            fmax(4 * spectrum.highest, isfinite(spectrum.cutoff) ? 2 * spectrum.cutoff : 0);
-    survey_core(guide, core_of(pool, guide, mesh), &spectrum);
+    if (spectrum.metal) {
+        spectrum.plasmon = PLASMON_FACTOR * densest_on_metal(guide, mesh, &topology);
+        spectrum.highest = fmax(fmax(HYBRID_FACTOR * spectrum.highest, spectrum.plasmon),
+                                isfinite(spectrum.cutoff) ? HYBRID_FACTOR * spectrum.cutoff : 0);
+    }
+    spectrum.core = core_of(pool, guide, mesh, spectrum.peak.permittivity * (1 - 1e-3));
+    survey_core(guide, mesh_cropped(pool, mesh, spectrum.core), &spectrum);
     pool_free(pool);
     return spectrum;
 }
 
 /* Both polarizations together have k0^2 / (2 pi) modes for each unit of area and of eps - n^2. */
+static double mode_density(const Guide *guide, const Mesh *mesh, int triangle) {
+    return media_conductor(guide, mesh, triangle) != 0
+               ? 0
+               : mesh_triangle_area(mesh, triangle) * square(guide->wavenumber) / (2 * PI);
+}
+
+double spectrum_count(const Guide *guide, const Mesh *mesh, int triangle, double squared) {
+    return mode_density(guide, mesh, triangle) *
+           fmax(media_highest(guide, mesh, triangle) - squared, 0);
+}
+
 double spectrum_floor(const Guide *guide, const Mesh *mesh, double count) {
     Pool *pool = pool_new(NULL);
     double *area = NEW(pool, double, mesh->triangles),
            *highest = NEW(pool, double, mesh->triangles), low = -1e12, high = 1e9;
     for (int t = 0; t < mesh->triangles; t++) {
-        area[t] = mesh_triangle_area(mesh, t) * square(guide->wavenumber) / (2 * PI);
-        highest[t] = guide_highest_in(guide, mesh, t);
+        area[t] = mode_density(guide, mesh, t);
+        highest[t] = media_highest(guide, mesh, t);
     }
-    for (int step = 0; step < 70; step++) {
+    for (int step = 0; step < 80; step++) {
         const double middle = (low + high) / 2;
         double modes = 0;
         for (int t = 0; t < mesh->triangles; t++)

@@ -2,8 +2,7 @@
 #ifndef WG_MODES_SURVEY_H
 #define WG_MODES_SURVEY_H
 
-#include "modes/pencil.h"
-#include "modes/spectrum.h"
+#include "modes/home.h"
 
 enum { MODE_LIMIT = 1000 };
 
@@ -13,6 +12,10 @@ typedef struct {
     int count;        /* 0 for all */
     double enough;    /* below this the search ends once it has a mode, or has tried for a while */
     double hope;      /* above this it tries longer for its first mode */
+    double guess[2];  /* by Weyl's law: above the highest mode, and among the first few */
+    const Home *home; /* if not NULL, only its modes are sought */
+    bool lenient;     /* modes that leak too fast to be called confined will do */
+    bool last_resort; /* they will do if there is no other */
 } Search;
 
 /* Whether the pencil's eigenvalues can be counted. */
@@ -27,5 +30,9 @@ bool survey_by_counting(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Se
  * absorber it keeps only confined modes. It may give more than search.count. */
 bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search,
                         Eigenpairs *pairs, Status *status);
+
+/* Appends the pairs of the home that converge about a shift. */
+bool survey_around(Pool *pool, Pencil *pencil, const Home *home, Complex shift, int count,
+                   Eigenpairs *pairs, Status *status);
 
 #endif

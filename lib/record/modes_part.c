@@ -67,6 +67,11 @@ void record_put_modes(Record *record, const Modes *modes, const char *method) {
         (Description){"region_power", "mode region", "1", "share of the power in each region"},
         DATA_REAL, (const int[]){modes->count, modes->regions}, modes->power);
     record_put_lattice(record, FILTER_MODES, "field_", &modes->field);
+    if (modes->field.mesh->round_absorber.radius.x > 0)
+        record_put(record, FILTER_MODES,
+                   (Description){"field_round_absorber", "four", "um",
+                                 "a circle, as in field_ellipses: beyond it the field is damped"},
+                   DATA_REAL, &(int){4}, &modes->field.mesh->round_absorber);
     for (int c = 0; c < COMPONENTS; c++) {
         const Description description = {
             COMPONENT_NAMES[c], "mode field_point complex", c < HX ? "V um-1" : "A um-1",
@@ -79,6 +84,21 @@ void record_put_modes(Record *record, const Modes *modes, const char *method) {
     }
 }
 
+static bool get_round_absorber(Pool *pool, const Record *record, Field *field, Status *status) {
+    if (!dataset_find(record->dataset, "field_round_absorber"))
+        return true;
+    const Ellipse *circle =
+        dataset_get(pool, record->dataset, "field_round_absorber", DATA_REAL, 4, status);
+    if (!circle)
+        return false;
+    Mesh *mesh = mesh_copy(pool, field->mesh);
+    mesh->round_absorber = *circle;
+    field->mesh = mesh;
+    return (isfinite(circle->centre.x + circle->centre.y + circle->radius.x) &&
+            circle->radius.x > 0 && circle->radius.x == circle->radius.y) ||
+           FAIL(status, "the record is damaged: its round absorber is no circle");
+}
+
 static bool get_fields(Pool *pool, const Record *record, Modes *modes, Status *status) {
     const size_t size =
         2 * (size_t)modes->count * (size_t)dataset_length(record->dataset, "field_point_x", 0);
@@ -89,7 +109,8 @@ static bool get_fields(Pool *pool, const Record *record, Modes *modes, Status *s
             return false;
     }
     if (!record_get_lattice(pool, record, "field_", COMPONENTS * modes->count, &modes->field,
-                            status))
+                            status) ||
+        !get_round_absorber(pool, record, &modes->field, status))
         return false;
     const Matrix values = modes->field.values;
     for (int m = 0; m < modes->count; m++)

@@ -1,0 +1,139 @@
+#include "modes/doubts.h"
+
+#include "modes/disk.h"
+#include "modes/media.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* A mode with this share of its power in a core of finite size is the core's, metal or no metal. */
+static const double CORE_SHARE = 0.15;
+
+/* The densest dielectric that could guide, by preference one that stays within the box; or -1. */
+static int find_core(Pool *pool, const Solution *solution, bool *bounded) {
+    const Guide *guide = solution->guide;
+    const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
+    const Box inside = box_grown(mesh->box, -1e-9 * box_size(mesh->box));
+    bool *endless = NEW(pool, bool, guide->regions);
+    double *highest = NEW(pool, double, guide->regions);
+    for (int t = 0; t < mesh->triangles; t++) {
+        const Triangle *triangle = &mesh->triangle[t];
+        highest[triangle->region] = fmax(highest[triangle->region], media_highest(guide, mesh, t));
+        for (int k = 0; k < 3; k++)
+            for (int side = 0; side < SIDES; side++)
+                endless[triangle->region] |=
+                    mesh->border[side] == BORDER_OPEN &&
+                    side_sign(side) * (point_coordinate(mesh->node[triangle->node[k]], side / 2) -
+                                       inside.edge[side]) >
+                        0;
+    }
+    int core = -1;
+    for (int r = 0; r < guide->regions; r++)
+        if (highest[r] >
+                fmax(solution->spectrum.cladding, solution->spectrum.lowest) * (1 + 1e-9) &&
+            (core < 0 ||
+             (endless[r] == endless[core] ? highest[r] > highest[core] : endless[core])))
+            core = r;
+    *bounded = core >= 0 && !endless[core];
+    return core;
+}
+
+void flag_plasmons(const Solution *solution, const Status *status) {
+    const Stage *stage = &solution->stage;
+    if (!solution->spectrum.metal || solution->spectrum.closed || solution->home.region ||
+        !stage->pairs.count || !isnan(solution->request->near))
+        return;
+    Pool *pool = pool_new(NULL);
+    const Mesh *mesh = stage->pencil->space->mesh;
+    const double *power =
+        pencil_powers(pool, stage->pencil, (Eigenpairs){stage->pairs.item, 1}).data;
+    bool bounded = false;
+    const int core = find_core(pool, solution, &bounded);
+    double total = 0, in_core = 0, in_metal = 0;
+    for (int t = 0; t < mesh->triangles; t++) {
+        total += power[t];
+        in_core += bounded && mesh->triangle[t].region == core ? power[t] : 0;
+        in_metal += power[t] * plasmon_weight(creal(stage->pairs.item->value),
+                                              cabs(media_conductor(solution->guide, mesh, t)));
+    }
+    if (core >= 0 && in_metal > total / 2 && in_core < CORE_SHARE * total)
+        status_warn(status,
+                    "the first mode lives on a metal; --in %s finds those of the dielectric core",
+                    solution->guide->section->region[core].name);
+    pool_free(pool);
+}
+
+static bool is_filtered(const Request *request) {
+    return request->regions || request->polarization != POLARIZATION_ANY;
+}
+
+static void flag_absence(const Solution *solution, const Status *status) {
+    static const char *const kinds[] = {"", " TE", " TM"};
+    const Request *request = solution->request;
+    const Spectrum *spectrum = &solution->spectrum;
+    if (is_filtered(request))
+        status_warn(status, "there is no confined%s mode%s%s; try --near, or without %s",
+                    kinds[request->polarization], request->regions ? " that lives in " : "",
+                    request->regions ? request->regions : "",
+                    !request->regions                           ? "--pol"
+                    : request->polarization == POLARIZATION_ANY ? "--in"
+                                                                : "--in or --pol");
+    else if (spectrum->closed)
+        status_warn(status, "there is no guided mode; -n gives the evanescent ones");
+    else if (isfinite(spectrum->cutoff))
+        status_warn(status,
+                    "there is no guided mode: none lies above the cut-off of the surrounding "
+                    "layers, neff = %.7g; --near or --in looks for leaky ones beneath it",
+                    sqrt(spectrum->cutoff));
+    else
+        status_warn(status, "there is no guided or confined mode; try a larger radius, or --near "
+                            "or --in for one that leaks fast");
+}
+
+void flag_doubts(const Solution *solution, const Modes *modes, const Status *status) {
+    const Request *request = solution->request;
+    const int confined = modes_confined(modes),
+              inner = disk_inner_side(solution->guide, &solution->spectrum);
+    int worst = -1;
+    char tight[80] = "";
+    double noise = 0;
+    for (int m = 0; m < modes->count; m++) {
+        const Mode *mode = &modes->mode[m];
+        if (!(mode->neff_error <= request->tolerance) &&
+            (worst < 0 || mode->neff_error > modes->mode[worst].neff_error))
+            worst = m;
+        if (mode->kind == MODE_LEAKY && mode->keff == 0) {
+            noise = fmax(noise, 2 * mode->keff_error);
+            snprintf(tight + strlen(tight), sizeof tight - strlen(tight), "%s%d",
+                     tight[0] ? ", " : "", m);
+        } else if (mode_is_confined(mode) && mode->keff_error > 0.05 * fabs(mode->keff) &&
+                   mode->keff != 0)
+            status_warn(status, "mode %d: keff = %.2g is known only to within %.1e", m, mode->keff,
+                        mode->keff_error);
+    }
+    if (tight[0])
+        status_warn(status,
+                    "mode %s: the leakage is beneath the numerical noise; keff is under %.1e, and "
+                    "is given as 0",
+                    tight, noise);
+    if (worst >= 0)
+        status_warn(status, "the tolerance of %g is not met: mode %d has neff_err = %.1e%s",
+                    request->tolerance, worst, modes->mode[worst].neff_error,
+                    !request->refine           ? "; --order refines only with --tol"
+                    : solution->spectrum.metal ? "; rounding the corners of metals may help"
+                                               : "");
+    if (!modes->count)
+        flag_absence(solution, status);
+    else if ((modes->count < request->count && !request->one_of_many) ||
+             (confined < modes->count && !solution->spectrum.closed))
+        status_warn(status, "there %s only %d confined mode%s%s, not %d",
+                    confined == 1 ? "is" : "are", confined, confined == 1 ? "" : "s",
+                    is_filtered(request) ? " of that kind" : "",
+                    larger(request->count, modes->count));
+    if (modes->count && !request_count(request) && inner >= 0 &&
+        solution->spectrum.side[inner] > solution->home.cladding)
+        status_warn(status,
+                    "only the modes near the rim of the disk are given; -n or --near finds those "
+                    "beneath neff = %.6g",
+                    sqrt(solution->spectrum.side[inner]));
+}
