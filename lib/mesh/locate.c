@@ -1,18 +1,10 @@
 #include "mesh/locate.h"
 
-#include <stdlib.h>
+#include "base/box_tree.h"
 
-typedef struct {
-    Box box;
-    double key;
-    int triangle;
-} Leaf;
-
-/* The branch over leaves first to end - 1 parts them at their middle, and is stored there. */
 struct Locator {
     const Mesh *mesh;
-    Leaf *leaf;
-    Box *branch;
+    const BoxTree *tree;
     int *found;
     struct {
         int triangle;
@@ -36,54 +28,22 @@ Box mesh_triangle_bounds(const Mesh *mesh, int triangle) {
     return box;
 }
 
-static int by_key(const void *a, const void *b) {
-    const Leaf *first = a, *second = b;
-    return first->key != second->key ? (first->key < second->key ? -1 : 1)
-                                     : first->triangle - second->triangle;
-}
-
-static Box build(Locator *locator, int first, int end, int axis) {
-    if (end - first == 1)
-        return locator->leaf[first].box;
-    for (int i = first; i < end; i++)
-        locator->leaf[i].key = point_coordinate(box_centre(locator->leaf[i].box), axis);
-    qsort(locator->leaf + first, (size_t)(end - first), sizeof(Leaf), by_key);
-    const int middle = (first + end) / 2;
-    locator->branch[middle] =
-        box_union(build(locator, first, middle, !axis), build(locator, middle, end, !axis));
-    return locator->branch[middle];
-}
-
 Locator *locator_new(Pool *pool, const Mesh *mesh) {
     Locator *locator = NEW(pool, Locator, 1);
+    Pool *scratch = pool_new(NULL);
+    Box *bounds = NEW(scratch, Box, mesh->triangles);
+    for (int t = 0; t < mesh->triangles; t++)
+        bounds[t] = mesh_triangle_bounds(mesh, t);
     *locator =
-        (Locator){mesh, NEW(pool, Leaf, mesh->triangles), NEW(pool, Box, mesh->triangles),
+        (Locator){mesh, box_tree_new(pool, bounds, mesh->triangles),
                   NEW(pool, int, mesh->triangles), pool_take(pool, 1, sizeof *locator->last)};
     locator->last->triangle = -1;
-    for (int t = 0; t < mesh->triangles; t++)
-        locator->leaf[t] = (Leaf){mesh_triangle_bounds(mesh, t), 0, t};
-    if (mesh->triangles)
-        build(locator, 0, mesh->triangles, 0);
+    pool_free(scratch);
     return locator;
 }
 
-static int search(const Locator *locator, int first, int end, const Box *box, int *found) {
-    const int middle = (first + end) / 2;
-    const double *own =
-        end - first == 1 ? locator->leaf[first].box.edge : locator->branch[middle].edge;
-    if (own[LEFT] > box->edge[RIGHT] || own[RIGHT] < box->edge[LEFT] ||
-        own[BOTTOM] > box->edge[TOP] || own[TOP] < box->edge[BOTTOM])
-        return 0;
-    if (end - first == 1) {
-        *found = locator->leaf[first].triangle;
-        return 1;
-    }
-    const int count = search(locator, first, middle, box, found);
-    return count + search(locator, middle, end, box, found + count);
-}
-
 int locator_search(const Locator *locator, Box box, int *found) {
-    return locator->mesh->triangles ? search(locator, 0, locator->mesh->triangles, &box, found) : 0;
+    return box_tree_search(locator->tree, box, found);
 }
 
 static double depth_of(Point reference) {

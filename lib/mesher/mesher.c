@@ -17,9 +17,13 @@ static Mesh *mesh_shapes(Pool *pool, Section *const *sections, int count, Status
             largest = box_size(box) / 10;
     for (int attempt = 0; attempt < 4; attempt++) {
         const double snap = SNAP * pow(10, attempt);
-        Outline outline = outline_of_sections(pool, sections, count, box, snap);
+        Outline outline;
+        if (!outline_of_sections(pool, sections, count, box, snap, &outline, status))
+            break;
         const Spacing spacing = spacing_of_outline(pool, &outline, largest);
         outline_divide(&outline, &spacing);
+        if (!outline_check_size(&outline, status))
+            break;
         Mesh *mesh = outline_mesh(pool, &outline, &spacing, snap, status);
         if (mesh && attempt > 0)
             status_warn(status,

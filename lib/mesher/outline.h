@@ -10,6 +10,8 @@
  * contrasts. */
 #define SNAP 1e-7
 
+enum { LINK_LIMIT = 50000 };
+
 typedef struct {
     int node[2];
     int arc;         /* an ellipse, or STRAIGHT */
@@ -22,13 +24,20 @@ typedef struct {
     Link *link;
 } Outline;
 
-/* Points that are nearer than `snap` become one. */
-Outline outline_of_sections(Pool *pool, Section *const *sections, int count, Box box, double snap);
+/* Points that are nearer than `snap` become one. Fails only beyond a limit of size. */
+bool outline_of_sections(Pool *pool, Section *const *sections, int count, Box box, double snap,
+                         Outline *outline, Status *status);
+
+/* Fails if it has too many links to be meshed. */
+bool outline_check_size(const Outline *outline, Status *status);
 
 /* An outline that is only the box. */
 Outline outline_of_box(Pool *pool, Box box);
 
 Point link_point(const Outline *outline, const Link *link, double fraction);
+
+/* A box that holds the link. */
+Box link_bounds(const Outline *outline, const Link *link);
 
 /* The fraction of a link at which it comes nearest to a point. */
 double link_nearest(const Outline *outline, const Link *link, Point point);

@@ -3,7 +3,7 @@
 #include "mesh/chart.h"
 #include "mesher/gmsh.h"
 
-enum { ALGORITHMS = 3, ARC_ROUNDS = 16, LINK_LIMIT = 50000 };
+enum { ALGORITHMS = 3, ARC_ROUNDS = 16 };
 
 /* Each link's edge of the mesh, which takes the link's arc. False if one is missing. */
 static bool match_links(Pool *pool, Mesh *mesh, const Outline *outline, Edge *matched,
@@ -42,10 +42,8 @@ static bool fills_box(const Mesh *mesh, Status *status) {
 
 Mesh *outline_triangulate(Pool *pool, const Outline *outline, const Spacing *spacing, Edge *matched,
                           Status *status) {
-    if (outline->links > LINK_LIMIT) {
-        status_set(status, "the outline needs more than the limit of %d edges", LINK_LIMIT);
+    if (!outline_check_size(outline, status))
         return NULL;
-    }
     for (int attempt = 0; attempt < ALGORITHMS; attempt++) {
         Mesh *mesh = gmsh_triangulate(pool, outline, spacing, attempt, status);
         if (mesh && mesh_check(mesh, status) && fills_box(mesh, status) &&

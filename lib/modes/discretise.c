@@ -49,17 +49,16 @@ static Mesh *resolve_waves(Pool *pool, const Guide *guide, const Plan *plan, Mes
             marked[t] = phase[t] > WIDEST_PHASE;
             count += marked[t];
         }
-        if (!count)
-            break;
         if (mesh->triangles + 3 * count > TRIANGLE_LIMIT) {
-            status_set(status,
-                       "the structure spans too many wavelengths: it needs over %d triangles%s",
-                       TRIANGLE_LIMIT,
-                       plan->home && !plan->home->region
+            status_set(status, "the structure %s: it needs over %d triangles%s",
+                       count ? "spans too many wavelengths" : "has too much detail", TRIANGLE_LIMIT,
+                       count && plan->home && !plan->home->region
                            ? "; --in REGION meshes only what the light of that region reaches"
                            : "");
             return NULL;
         }
+        if (!count)
+            break;
         mesh = mesh_shortened(pool, mesh, marked);
     }
     return mesh;

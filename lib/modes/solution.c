@@ -165,6 +165,9 @@ static int drop_divergent(Stage *stage, Status *status) {
 }
 
 bool solution_survey(Solution *solution, Search search, Status *status) {
+    if (solution->stage.pencil->space->unknowns > UNKNOWN_LIMIT)
+        return FAIL(status, "the mesh has %d unknowns, more than the limit of %d",
+                    solution->stage.pencil->space->unknowns, UNKNOWN_LIMIT);
     Stage *stage = &solution->stage;
     const bool counting = survey_can_count(stage->pencil, &solution->spectrum) &&
                           isnan(solution->request->near) && !solution->home.crowded &&

@@ -8,6 +8,8 @@
 #include "modes/solve.h"
 #include "modes/survey.h"
 
+enum { UNKNOWN_LIMIT = 1500000 };
+
 /* A pencil and its pairs, in a pool of their own. */
 typedef struct {
     Pool *pool;

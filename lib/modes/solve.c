@@ -8,7 +8,7 @@
 
 #include <stdio.h>
 
-enum { ROUND_LIMIT = 24, UNKNOWN_LIMIT = 1500000 };
+enum { ROUND_LIMIT = 24 };
 
 static const double BEAT_TOLERANCE =
     2.5e-3; /* each of two neighbours' errors, as a share of their gap */
