@@ -50,23 +50,10 @@ Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *s
     return check_graded(guide, status) ? guide : NULL;
 }
 
-void guide_set_bias(Pool *pool, Guide *guide, Field unit) {
-    const Section *section = guide->section;
-    Bias *bias = NEW(pool, Bias, 1);
-    *bias = (Bias){unit, field_new(pool, unit.mesh, STATIC_QUANTITIES),
-                   guide->bias ? guide->bias->locator : locator_new(pool, unit.mesh)};
-    for (int k = 0; k < section->conductors.names.count; k++)
-        matrix_add(bias->field.values, section->conductors.value[k],
-                   matrix_rows(unit.values, STATIC_QUANTITIES * k, STATIC_QUANTITIES));
-    const bool live = matrix_norm(bias->field.values) > 0;
-    for (Medium *medium = guide->medium; medium < guide->medium + guide->regions; medium++) {
-        for (int axis = 0; axis < 2; axis++)
-            medium->pockels[axis] = material_pockels(
-                medium->material[1], box_centre(guide->mesh->box), (Point){!axis, axis});
-        medium->electro_optic = live && material_is_electro_optic(medium->material[1]);
-        medium->varies |= medium->electro_optic;
-    }
-    guide->bias = bias;
+void guide_impose(Guide *guide, const Imposed *imposed) {
+    guide->imposed[effect_slot(imposed->effect->tool)] = imposed;
+    for (int r = 0; r < guide->regions; r++)
+        guide->medium[r].varies |= imposed->region[r].acts;
 }
 
 Guide *guide_varied(Pool *pool, const Guide *guide, const char *name, double value,
@@ -83,10 +70,9 @@ Guide *guide_varied(Pool *pool, const Guide *guide, const char *name, double val
         varied->medium[r].permittivity =
             tensor_sum(varied->medium[r].permittivity, 1, guide->medium[r].edit);
     }
-    if (varied && guide->bias) {
-        varied->bias = guide->bias;
-        guide_set_bias(pool, varied, guide->bias->unit);
-    }
+    for (int slot = 0; varied && slot < FIELD_TOOLS; slot++)
+        if (guide->imposed[slot])
+            guide_impose(varied, imposed_on(pool, guide->imposed[slot], section));
     return varied;
 }
 
@@ -109,24 +95,20 @@ Tensor guide_unbiased(const Guide *guide, int region, Point point) {
                : medium->permittivity;
 }
 
-Tensor guide_pockels(const Guide *guide, int region, Point point) {
-    const Medium *medium = &guide->medium[region];
-    Complex value[STATIC_QUANTITIES];
-    if (!guide->bias || !medium->electro_optic)
-        return (Tensor){0};
-    point = held(guide, point);
-    field_probe(&guide->bias->field, guide->bias->locator, point, value);
-    if (medium->material[1]->graded)
-        return material_pockels(medium->material[1], point,
-                                (Point){creal(value[STATIC_X]), creal(value[STATIC_Y])});
-    return tensor_sum(tensor_sum((Tensor){0}, value[STATIC_X], medium->pockels[0]), value[STATIC_Y],
-                      medium->pockels[1]);
+Tensor guide_change(const Guide *guide, int region, Point point, unsigned without) {
+    Tensor change = {0};
+    for (int slot = 0; slot < FIELD_TOOLS; slot++) {
+        const Imposed *imposed = guide->imposed[slot];
+        if (imposed && imposed->region[region].acts && !(without & 1U << slot))
+            change = tensor_sum(change, 1, imposed_change(imposed, region, held(guide, point)));
+    }
+    return change;
 }
 
 Tensor guide_permittivity(const Guide *guide, int region, Point point) {
     const Tensor unbiased = guide_unbiased(guide, region, point);
-    return as_seen(guide, guide->medium[region].electro_optic
-                              ? tensor_sum(unbiased, 1, guide_pockels(guide, region, point))
+    return as_seen(guide, guide->medium[region].varies
+                              ? tensor_sum(unbiased, 1, guide_change(guide, region, point, 0))
                               : unbiased);
 }
 

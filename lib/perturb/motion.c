@@ -38,6 +38,7 @@ typedef struct {
     const Guide *guide;
     const Section *const *varied; /* NULL for a segment */
     const Segment *segment;
+    bool by_region; /* two regions of one material have an interface */
     Motion motion;
     Mesh *moved[2];
     Balance *balance; /* for each node */
@@ -46,20 +47,19 @@ typedef struct {
     double fastest; /* a bound on the speed across any interface */
 } Mover;
 
-static int material_at(const Section *section, Point point) {
-    return section->region[section_region_at(section, point)].material;
+static int medium_of(const Mover *mover, int region) {
+    return mover->by_region ? region : mover->guide->section->region[region].material;
 }
 
-/* Coming from `depth` along the normal, where a material ends. */
-static double edge_of(const Section *section, int material, Point origin, Point normal,
-                      double depth) {
+/* Coming from `depth` along the normal, where a medium ends. */
+static double edge_of(const Mover *mover, const Section *section, int medium, Point origin,
+                      Point normal, double depth) {
     double inside = depth, outside = -depth;
     for (int step = 0; step < 36; step++) {
         const double middle = (inside + outside) / 2;
-        *(material_at(section, (Point){origin.x + middle * normal.x,
-                                       origin.y + middle * normal.y}) == material
-              ? &inside
-              : &outside) = middle;
+        const Point point = {origin.x + middle * normal.x, origin.y + middle * normal.y};
+        *(medium_of(mover, section_region_at(section, point)) == medium ? &inside : &outside) =
+            middle;
     }
     return inside;
 }
@@ -75,13 +75,14 @@ static double speed_across(Mover *mover, const Edge *edge, Point point, Point no
                               2 * mover->fastest * mover->motion.step + ON_LINE),
                  noise = 1e-5 * mover->fastest;
     for (int k = 0; k < 2; k++) {
-        const int material = section->region[mesh->triangle[edge->triangle[k]].region].material;
+        const int medium = medium_of(mover, mesh->triangle[edge->triangle[k]].region);
         const double start = copysign(depth, height[k]),
-                     now = edge_of(section, material, point, normal, start);
-        const double back = (now - edge_of(mover->varied[0], material, point, normal, start)) /
+                     now = edge_of(mover, section, medium, point, normal, start);
+        const double back = (now - edge_of(mover, mover->varied[0], medium, point, normal, start)) /
                             mover->motion.step,
-                     forth = (edge_of(mover->varied[1], material, point, normal, start) - now) /
-                             mover->motion.step;
+                     forth =
+                         (edge_of(mover, mover->varied[1], medium, point, normal, start) - now) /
+                         mover->motion.step;
         speed[k] = (back + forth) / 2;
         mover->motion.kinked |= fabs(back - forth) > 0.05 * fabs(speed[k]) + noise;
     }
@@ -119,12 +120,11 @@ static double speed_at_end(Mover *mover, const Edge *edge, int end, Point normal
 
 static void follow_interfaces(Pool *pool, Mover *mover) {
     const Mesh *mesh = mover->motion.still;
-    const Section *section = mover->guide->section;
     const Topology topology = mesh_topology(pool, mesh);
     for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++) {
         const bool border = edge->triangle[1] < 0;
-        if (!border && section->region[mesh->triangle[edge->triangle[0]].region].material ==
-                           section->region[mesh->triangle[edge->triangle[1]].region].material)
+        if (!border && medium_of(mover, mesh->triangle[edge->triangle[0]].region) ==
+                           medium_of(mover, mesh->triangle[edge->triangle[1]].region))
             continue;
         Wish wish = {.edge = edge};
         for (int end = 0; end < 2; end++) {
@@ -144,18 +144,20 @@ static void follow_interfaces(Pool *pool, Mover *mover) {
     }
 }
 
-static void follow_electrodes(Mover *mover) {
+static void follow_boxes(Pool *pool, Mover *mover, const Effect *effect) {
     const Mesh *mesh = mover->motion.still;
-    for (int e = 0; e < mover->guide->section->electrodes; e++) {
-        const Box box = mover->guide->section->electrode[e].box;
+    const Boxes boxes = effect->traced(pool, mover->guide->section),
+                back = effect->traced(pool, mover->varied[0]),
+                forth = effect->traced(pool, mover->varied[1]);
+    for (int e = 0; e < boxes.count; e++) {
+        const Box box = boxes.item[e];
         for (int k = 0; k < SIDES * mesh->nodes; k++) {
             const Point point = mesh->node[k / SIDES];
             const int side = k % SIDES, axis = side / 2;
             if (fabs(point_coordinate(point, axis) - box.edge[side]) < ON_LINE &&
                 box_contains(box_grown(box, ON_LINE), point))
                 constrain(&mover->balance[k / SIDES], (Point){!axis, axis},
-                          (mover->varied[1]->electrode[e].box.edge[side] -
-                           mover->varied[0]->electrode[e].box.edge[side]) /
+                          (forth.item[e].edge[side] - back.item[e].edge[side]) /
                               (2 * mover->motion.step));
         }
     }
@@ -265,9 +267,14 @@ static double boxes_displacement(Box first, Box second) {
 
 double sections_displacement(const Section *first, const Section *second) {
     double furthest = boxes_displacement(first->window, second->window);
-    for (int e = 0; e < first->electrodes; e++)
-        furthest =
-            fmax(furthest, boxes_displacement(first->electrode[e].box, second->electrode[e].box));
+    Pool *pool = pool_new(NULL);
+    for (int slot = 0; slot < FIELD_TOOLS; slot++) {
+        const Effect *effect = effect_of_tool(slot, first);
+        const Boxes a = effect->traced(pool, first), b = effect->traced(pool, second);
+        for (int e = 0; e < smaller(a.count, b.count); e++)
+            furthest = fmax(furthest, boxes_displacement(a.item[e], b.item[e]));
+    }
+    pool_free(pool);
     for (int s = 0; s < first->shapes; s++) {
         const Shape *a = &first->shape[s], *b = &second->shape[s];
         if (!a->corners)
@@ -281,7 +288,7 @@ double sections_displacement(const Section *first, const Section *second) {
 }
 
 Motion motion_between(Pool *pool, const Guide *guide, const Section *const varied[2], double step,
-                      bool with_electrodes) {
+                      const Effect *effect) {
     Mover mover = start_moving(pool, guide, step,
                                fmax(sections_displacement(guide->section, varied[0]),
                                     sections_displacement(guide->section, varied[1])) /
@@ -290,6 +297,7 @@ Motion motion_between(Pool *pool, const Guide *guide, const Section *const varie
         return mover.motion;
     const Section *section = guide->section;
     mover.varied = varied;
+    mover.by_region = effect && effect->by_region;
     for (int s = 0; s < section->shapes; s++) {
         const Shape *shape = &section->shape[s];
         mover.motion.opens |=
@@ -306,8 +314,8 @@ Motion motion_between(Pool *pool, const Guide *guide, const Section *const varie
     }
     if (!section->mesh)
         follow_interfaces(pool, &mover);
-    if (with_electrodes)
-        follow_electrodes(&mover);
+    if (effect)
+        follow_boxes(pool, &mover, effect);
     return finish_moving(pool, &mover);
 }
 

@@ -35,13 +35,14 @@ typedef struct {
     bool opens;  /* a medium appears where there was none of it */
 } Motion;
 
-/* The furthest that a shape, an electrode or a wall lies from its place in the other section. */
+/* The furthest that a shape, a wall or a box that a field traces lies from its place in the other
+ * section. */
 double sections_displacement(const Section *first, const Section *second);
 
 /* `varied` are the sections a step back and a step forward. The mesh follows their interfaces and
- * walls, and their electrodes if asked. */
+ * walls, and what the effect traces if there is one. */
 Motion motion_between(Pool *pool, const Guide *guide, const Section *const varied[2], double step,
-                      bool with_electrodes);
+                      const Effect *effect);
 
 /* The segment moves at unit speed along its normal. */
 Motion motion_of_segment(Pool *pool, const Guide *guide, const Segment *segment);

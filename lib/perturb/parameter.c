@@ -1,9 +1,28 @@
 #include "perturb/parameter.h"
 
-#include "perturb/electrostatics.h"
+#include "perturb/follow.h"
 
 /* A step should change the guide by about AIM: far above rounding, and far below curvature. */
 static const double AIM = 1e-5, FAINT = 1e-11;
+
+/* Of its drives, and of the constants that its solution depends on. */
+static double effect_on_field(const Effect *effect, const Guide *guide, const Section *other) {
+    Pool *pool = pool_new(NULL);
+    const Section *section = guide->section;
+    const Values own = effect->drives(pool, section), drives = effect->drives(pool, other);
+    const Imposed *imposed = guide->imposed[effect_slot(effect->tool)];
+    double largest = 0;
+    for (int k = 0; k < smaller(own.names.count, drives.names.count); k++)
+        largest = fmax(largest, fabs(drives.value[k] - own.value[k]) / (1 + fabs(own.value[k])));
+    for (int t = 0; imposed && t < imposed->base->triangles; t++) {
+        const int region = imposed->base->triangle[t].region;
+        largest = fmax(largest, material_distance(section_material(section, region),
+                                                  section_material(other, region),
+                                                  mesh_centroid(imposed->base, t)));
+    }
+    pool_free(pool);
+    return largest;
+}
 
 /* The largest change, in micrometres or as a share. */
 static double effect_of(const Guide *guide, const Guide *varied) {
@@ -11,9 +30,8 @@ static double effect_of(const Guide *guide, const Guide *varied) {
     double effect = fmax(sections_displacement(section, other),
                          fabs(other->wavelength / section->wavelength - 1));
     effect = fmax(effect, fabs(other->bend.curvature - section->bend.curvature));
-    for (int k = 0; k < section->conductors.names.count; k++)
-        effect = fmax(effect, fabs(other->conductors.value[k] - section->conductors.value[k]) /
-                                  (1 + fabs(section->conductors.value[k])));
+    for (int slot = 0; slot < FIELD_TOOLS; slot++)
+        effect = fmax(effect, effect_on_field(effect_of_tool(slot, section), guide, other));
     for (int t = 0; t < guide->mesh->triangles; t++) {
         const int region = guide->mesh->triangle[t].region;
         const Point centre = mesh_centroid(guide->mesh, t);
@@ -61,29 +79,6 @@ static double find_step(Pool *pool, const Guide *guide, const char *name, double
     return effect;
 }
 
-static bool follow_static_field(Pool *pool, const Guide *guide, const char *name, Guide *varied,
-                                Variation *variation, Status *status) {
-    const Section *const sections[2] = {variation->varied[0]->section,
-                                        variation->varied[1]->section};
-    const Motion motion = motion_between(pool, guide, sections, variation->motion.step, true);
-    if (!motion.any && electrostatics_fingerprint(varied) == electrostatics_fingerprint(guide))
-        return true;
-    if (motion.kinked || motion.slips) {
-        status_warn(status,
-                    "%s parts an electrode or a boundary from what it now touches, so its "
-                    "derivative leaves out the change of the Pockels effect",
-                    name);
-        variation->bias_step = INFINITY;
-        return true;
-    }
-    Field unit;
-    if (!electrostatics_follow(pool, guide, varied, &motion, &unit, status))
-        return false;
-    varied->bias = NULL;
-    guide_set_bias(pool, varied, unit);
-    return true;
-}
-
 bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Variation *variation,
                             Status *status) {
     Guide *varied[2];
@@ -99,12 +94,17 @@ bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Va
     if (!(effect <= 4 * AIM))
         return FAIL(status, "the section jumps at %s=%g, so it has no derivative there", name,
                     section_value(guide->section, name));
-    const Section *const sections[2] = {both ? varied[0]->section : guide->section, other->section};
+    Guide *const ends[2] = {
+        both ? varied[0]
+             : guide_varied(pool, guide, name, section_value(guide->section, name), status),
+        other};
+    if (!ends[0])
+        return false;
+    const Section *const sections[2] = {ends[0]->section, other->section};
     step = varied[1] ? step : -step;
     *variation =
-        (Variation){.varied = {both ? varied[0] : guide, other},
-                    .motion = motion_between(pool, guide, sections, both ? step : step / 2, false),
-                    .bias_step = step};
+        (Variation){.varied = {ends[0], other},
+                    .motion = motion_between(pool, guide, sections, both ? step : step / 2, NULL)};
     for (int k = 0; k < guide->section->conductors.names.count; k++)
         variation->voltage |= sections[0]->conductors.value[k] != sections[1]->conductors.value[k];
     if (variation->motion.opens)
@@ -119,11 +119,5 @@ bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Va
                     "%s parts boundaries that now coincide, so its derivative is only a mean of "
                     "the two directions",
                     name);
-    if (variation->voltage && !guide->bias)
-        status_warn(status,
-                    "%s sets a voltage, but the record has no static field; run wg-bias before "
-                    "wg-modes",
-                    name);
-    return !guide->bias || matrix_norm(guide->bias->field.values) == 0 ||
-           follow_static_field(pool, guide, name, other, variation, status);
+    return fields_follow(pool, guide, name, ends, variation, status);
 }

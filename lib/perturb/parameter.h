@@ -7,10 +7,9 @@
 typedef struct {
     const Guide *varied[2]; /* a step of the motion back and forward, on the guide's own mesh */
     Motion motion;
-    /* From the guide to varied[1], which alone has its static field; infinite if the Pockels change
-     * only moves with the mesh. */
-    double bias_step;
-    bool voltage; /* the parameter sets an electrode's */
+    unsigned frozen;   /* a bit for each tool whose field's change only moves with the mesh */
+    bool solves_again; /* it changes a field by more than its drives */
+    bool voltage;      /* the parameter sets an electrode's */
 } Variation;
 
 bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Variation *variation,

@@ -205,8 +205,10 @@ static bool apply_move(Work *work, const Statement *statement, Status *status) {
         !statement_number(statement, work->scope, "by", &amount, status) ||
         !coupling_add_segment(&work->sum, &segment, amount, status))
         return false;
-    if (work->guide->bias && matrix_norm(work->guide->bias->field.values) > 0)
-        status_warn(status, "move leaves out the change of the static field");
+    for (int slot = 0; slot < FIELD_TOOLS; slot++)
+        if (work->guide->imposed[slot] && imposed_is_live(work->guide->imposed[slot]))
+            status_warn(status, "move leaves out the change of the %s",
+                        work->guide->imposed[slot]->effect->noun);
     note_amount(work, amount, before);
     work->only_volts = false;
     return true;

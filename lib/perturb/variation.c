@@ -18,7 +18,7 @@ typedef struct {
     const Complex *values;
     Spot spot;
     Complex weight, metric;
-    Tensor eps, pockels;
+    Tensor eps;
 } Sample;
 
 static void add_strain(const Coupling *coupling, const Sample *sample, const Tensor *strain,
@@ -45,13 +45,16 @@ static void add_sample(const Coupling *coupling, const Coupling *tilt, const Var
     const Complex stretch = (guide_metric(varied[1], site->x + (forth.x - site->point.x)) -
                              guide_metric(varied[0], site->x + (back.x - site->point.x))) /
                             (2 * step * sample->metric);
-    Tensor change = tensor_sum((Tensor){0}, 0.5 / step,
+    Tensor imposed = {0},
+           change = tensor_sum((Tensor){0}, 0.5 / step,
                                tensor_sum(guide_unbiased(varied[1], site->region, forth), -1,
                                           guide_unbiased(varied[0], site->region, back)));
-    if (guide->medium[site->region].electro_optic || varied[1]->medium[site->region].electro_optic)
-        change = tensor_sum(
-            change, 1 / variation->bias_step,
-            tensor_sum(guide_pockels(varied[1], site->region, forth), -1, sample->pockels));
+    for (int k = 0; k < 2; k++)
+        if (varied[k]->medium[site->region].varies)
+            imposed = tensor_sum(
+                imposed, side_sign(k),
+                guide_change(varied[k], site->region, k ? forth : back, variation->frozen));
+    change = tensor_sum(change, 0.5 / step, imposed);
     if (flow.moves || growth != 0 || stretch != 0) {
         const Tensor strain = {{{flow.gradient[0][0], flow.gradient[0][1], 0},
                                 {flow.gradient[1][0], flow.gradient[1][1], 0},
@@ -156,11 +159,10 @@ void couplings_add_variations(const Coupling *coupling, const Variation *variati
                          .values = tour.values,
                          .spot = moves ? motion_locate(&variation->motion, site->point)
                                        : (Spot){.triangle = -1},
-                         .metric = guide_metric(guide, site->x),
-                         .pockels = guide_pockels(guide, site->region, site->point)};
+                         .metric = guide_metric(guide, site->x)};
         sample.weight = amount * tour.weight * site->measure * sample.metric;
-        sample.eps =
-            tensor_sum(guide_unbiased(guide, site->region, site->point), 1, sample.pockels);
+        sample.eps = tensor_sum(guide_unbiased(guide, site->region, site->point), 1,
+                                guide_change(guide, site->region, site->point, 0));
         for (int k = 0; k < count; k++)
             add_sample(&coupling[k], &tilt[k], &variation[k], &sample);
     }
@@ -173,9 +175,8 @@ bool coupling_add_segment(const Coupling *coupling, const Segment *segment, doub
                           Status *status) {
     Pool *pool = pool_new(NULL);
     const Guide *guide = coupling->base->guide;
-    const Variation variation = {.varied = {guide, guide},
-                                 .motion = motion_of_segment(pool, guide, segment),
-                                 .bias_step = INFINITY};
+    const Variation variation = {
+        .varied = {guide, guide}, .motion = motion_of_segment(pool, guide, segment), .frozen = ~0U};
     const bool found = variation.motion.any || variation.motion.slips;
     if (variation.motion.kinked)
         status_warn(status, "a curved boundary meets the segment's end, so the shift is rough");

@@ -10,6 +10,7 @@ typedef struct {
     const char *field; /* a component, intensity or Sz; NULL for each mode's major component of E */
     const char *part;  /* real, imag or abs; NULL for the part that the component mostly has */
     Box window;        /* infinite where it is to be chosen */
+    Filter filter;     /* whose imposed field is drawn */
 } Picture;
 
 typedef bool (*PictureDrawer)(Figure *figure, Records records, const Picture *picture,
@@ -18,8 +19,8 @@ typedef bool (*PictureDrawer)(Figure *figure, Records records, const Picture *pi
 /* The refractive index, with the mesh. */
 bool picture_structure(Figure *figure, Records records, const Picture *picture, Status *status);
 
-/* The potential, the static field, and the changes of index. */
-bool picture_static(Figure *figure, Records records, const Picture *picture, Status *status);
+/* The field of the picture's filter, and the changes of index. */
+bool picture_imposed(Figure *figure, Records records, const Picture *picture, Status *status);
 
 /* The modes, or a device's light at each selected z. */
 bool picture_fields(Figure *figure, Records records, const Picture *picture, Status *status);

@@ -82,6 +82,14 @@ static bool plot_table(Figure *figure, const Table *table, const Plot *plot, Wor
     return curves_draw(figure, table, &curves, status);
 }
 
+/* The filter of the imposed field that is named, or else is the last that the record has. */
+static Filter imposed_shown(const Plot *plot, const Record *record) {
+    for (int slot = 0; slot < FIELD_TOOLS; slot++)
+        if (text_equal(plot->view, effect_of_tool(slot, NULL)->view))
+            return FILTER_FIELD + slot;
+    return plot->view ? FILTER_MESH : record_last_filter(record);
+}
+
 static PictureDrawer choose_picture(const Plot *plot, const Record *record, bool many) {
     const bool fields =
         plot->picture.field || plot->picture.part || plot->picture.selection.z.count;
@@ -92,11 +100,11 @@ static PictureDrawer choose_picture(const Plot *plot, const Record *record, bool
         return picture_structure;
     if (plot->curves.x || plot->curves.y.count)
         return NULL;
+    if (filter_adds_field(imposed_shown(plot, record)))
+        return picture_imposed;
     if (text_equal(plot->view, "field") || fields ||
         (!many && (plot->view ? text_equal(plot->view, "modes") : last == FILTER_MODES)))
         return picture_fields;
-    if (plot->view ? text_equal(plot->view, "static") : last == FILTER_BIAS)
-        return picture_static;
     return (plot->view ? text_equal(plot->view, "mesh") : last == FILTER_MESH) ? picture_structure
                                                                                : NULL;
 }
@@ -197,11 +205,13 @@ bool plot_stream(Figure *figure, Stream *stream, const Plot *plot, Status *statu
             words_add(pool, &swept, own.item[k]);
     }
     const PictureDrawer drawer = choose_picture(plot, records_furthest(records), many);
+    Picture picture = plot->picture;
+    picture.filter = imposed_shown(plot, records_furthest(records));
     if (drawer && many)
         status_warn(status, "only one case is drawn; choose it with --case");
     if (drawer)
         return read_rest(stream, NULL, NULL, plot, status) &&
-               drawer(figure, records, &plot->picture, status);
+               drawer(figure, records, &picture, status);
     const View *view = choose_view(pool, records, plot, many, status);
     Table *table = table_new(pool);
     if (!view_add_rows(view, table, records, selection, status) ||

@@ -2,6 +2,7 @@
 #include "plot/pictures.h"
 #include "record/modes_part.h"
 #include "record/section_part.h"
+#include "view/imposed_view.h"
 #include "view/light.h"
 
 #include <strings.h>
@@ -34,11 +35,10 @@ static bool choose_records(Pool *pool, Records records, const Picture *picture, 
                              FAIL(status, "the chosen section has nothing to draw"));
 }
 
-static void add_electrodes(Pool *pool, Map *map, const Section *section) {
-    for (int i = 0; i < section->electrodes; i++) {
-        const Shape shape =
-            shape_from_box(pool, box_intersection(section->electrode[i].box,
-                                                  box_grown(map->frame, box_size(map->frame))));
+static void add_boxes(Pool *pool, Map *map, Boxes boxes) {
+    for (int i = 0; i < boxes.count; i++) {
+        const Shape shape = shape_from_box(
+            pool, box_intersection(boxes.item[i], box_grown(map->frame, box_size(map->frame))));
         for (int k = 0; k < 4; k++)
             map_add_line(pool, map, LINES_BOLD, shape.corner[k], shape.corner[(k + 1) % 4]);
     }
@@ -70,7 +70,8 @@ bool picture_structure(Figure *figure, Records records, const Picture *picture, 
                                        guide[s], mesh->triangle[t].region, map_pixel(&map, k)))));
         }
         map_add_mesh(pool, &map, mesh, true);
-        add_electrodes(pool, &map, guide[s]->section);
+        for (int slot = 0; slot < FIELD_TOOLS; slot++)
+            add_boxes(pool, &map, effect_of_tool(slot, NULL)->traced(pool, guide[s]->section));
         figure_panel(figure,
                      text_format(pool, "%s: %d triangles", record_label(pool, records.item[s]),
                                  mesh->triangles),
@@ -80,48 +81,107 @@ bool picture_structure(Figure *figure, Records records, const Picture *picture, 
     return true;
 }
 
-bool picture_static(Figure *figure, Records records, const Picture *picture, Status *status) {
-    static const struct {
-        const char *title, *label;
-    } panels[] = {{"potential", "V"},
-                  {"static field", "V/\u00b5m"},
-                  {"index change for Ex", "\u0394n"},
-                  {"index change for Ey", "\u0394n"},
-                  {"index change for Ez", "\u0394n"},
-                  {"coupling of Ex and Ey", "\u0394\u03b5xy"}};
+/* A panel of an imposed field. */
+typedef struct {
+    int column;
+    const char *title, *label;
+    bool vector;
+    Map map;
+} Sheet;
+
+/* The column that is asked for; or the measures, then the changes of the medium. */
+static int list_sheets(Pool *pool, const Effect *effect, const char *wanted, Sheet *sheet,
+                       Status *status) {
+    static const Sheet changes[] = {
+        {DN_X, "index change for Ex", "\u0394n", .vector = false},
+        {DN_X + 1, "index change for Ey", "\u0394n", .vector = false},
+        {DN_X + 2, "index change for Ez", "\u0394n", .vector = false},
+        {DEPS_XY, "coupling of Ex and Ey", "\u0394\u03b5xy", .vector = false},
+        {DK, "absorption", "\u0394k", .vector = false}};
+    const Words columns = imposed_columns(pool, effect);
+    int count = 0;
+    if (wanted) {
+        const int column = words_find(columns, text_lower(pool, wanted));
+        const char *label =
+            column >= 0 && column < effect->measures ? effect->measure[column].label : NULL;
+        *sheet = (Sheet){column, wanted, label ? label : wanted, .vector = false};
+        return column >= 0 || FAIL(status, "the %s has no '%s'%s", effect->noun, wanted,
+                                   words_suggest(pool, columns, wanted));
+    }
+    for (int k = 0; k < effect->measures; k++) {
+        const Measure *measure = &effect->measure[k];
+        if (measure->label)
+            sheet[count++] = (Sheet){k, measure->title, measure->label, .vector = measure->vector};
+    }
+    for (int k = 0; k < COUNT_OF(changes); k++) {
+        sheet[count] = changes[k];
+        sheet[count++].column += effect->measures;
+    }
+    return count;
+}
+
+/* Leaves out the changes that are zero, and shows one change of index if the three are alike. */
+static int prune_sheets(const Imposed *imposed, Box frame, Sheet *sheet, int count) {
+    enum { GRID = 150 };
+    const Map grid = {.frame = frame, .columns = GRID, .rows = GRID};
+    const int first = imposed->effect->measures;
+    bool live[COLUMN_LIMIT] = {0}, isotropic = true;
+    for (int k = 0; k < GRID * GRID; k++) {
+        double values[COLUMN_LIMIT];
+        const double *index = values + first + DN_X;
+        imposed_values_at(imposed, map_pixel(&grid, k), values);
+        for (int p = 0; p < count; p++)
+            live[p] |= fabs(values[sheet[p].column]) > 0;
+        isotropic &= isnan(index[0]) || (index[0] == index[1] && index[0] == index[2]);
+    }
+    int kept = 0;
+    for (int p = 0; p < count; p++) {
+        const int axis = sheet[p].column - first - DN_X;
+        if (axis == 0 && isotropic)
+            sheet[p].title = "index change";
+        if (axis == 0 || sheet[p].column < first ||
+            (live[p] && !(isotropic && (axis == 1 || axis == 2))))
+            sheet[kept++] = sheet[p];
+    }
+    return kept;
+}
+
+bool picture_imposed(Figure *figure, Records records, const Picture *picture, Status *status) {
     Pool *pool = figure->pool;
-    if (!choose_records(pool, records, picture, FILTER_BIAS, 1, &records, status))
+    if (!choose_records(pool, records, picture, picture->filter, 1, &records, status))
         return false;
     const Guide *guide = record_get_guide(pool, records.item[0], status);
     if (!guide)
         return FAIL_AT(status, "%s", records.item[0]->origin);
-    const Field *field = &guide->bias->field;
-    const Box frame = picture_frame(picture, guide->mesh->box);
-    Map map[COUNT_OF(panels)];
-    figure_lay_out(figure, COUNT_OF(panels), 2, box_extent(frame, 1) / box_extent(frame, 0), true,
-                   125);
-    for (int p = 0; p < COUNT_OF(panels); p++)
-        map[p] =
-            map_new(figure, frame, p == 1 ? PALETTE_POSITIVE : PALETTE_SIGNED, panels[p].label);
-    for (int k = 0; k < map->columns * map->rows; k++) {
-        Complex value[STATIC_QUANTITIES];
-        const Point point = map_pixel(map, k);
-        const int t = field_probe(field, guide->bias->locator, point, value),
-                  region = t < 0 ? 0 : field->mesh->triangle[t].region;
-        const Tensor change = guide_pockels(guide, region, point),
-                     eps = guide_unbiased(guide, region, point);
-        map[0].value[k] = creal(value[POTENTIAL]);
-        map[1].value[k] = hypot(creal(value[STATIC_X]), creal(value[STATIC_Y]));
-        for (int i = 0; i < 3; i++)
-            map[2 + i].value[k] = creal(change.at[i][i] / (2 * csqrt(eps.at[i][i])));
-        map[5].value[k] = creal(change.at[0][1]);
+    const Imposed *imposed = guide->imposed[picture->filter - FILTER_FIELD];
+    const Box frame = picture_frame(picture, imposed_frame(imposed));
+    Sheet sheet[COLUMN_LIMIT];
+    int count = list_sheets(pool, imposed->effect, picture->field, sheet, status);
+    if (!count)
+        return false;
+    count = picture->field ? count : prune_sheets(imposed, frame, sheet, count);
+    figure_lay_out(figure, count, smaller(count, 2), box_extent(frame, 1) / box_extent(frame, 0),
+                   true, 125);
+    for (int p = 0; p < count; p++)
+        sheet[p].map = map_new(figure, frame, PALETTE_POSITIVE, sheet[p].label);
+    for (int k = 0; k < sheet->map.columns * sheet->map.rows; k++) {
+        double values[COLUMN_LIMIT];
+        imposed_values_at(imposed, map_pixel(&sheet->map, k), values);
+        for (Sheet *own = sheet; own < sheet + count; own++) {
+            const double *value = values + own->column;
+            own->map.value[k] = own->vector ? hypot(value[0], value[1]) : value[0];
+            if (own->map.value[k] < -1e-9)
+                own->map.palette = PALETTE_SIGNED;
+        }
     }
-    for (int p = 0; p < COUNT_OF(panels); p++) {
-        map[p].clipped = p ? 0.003 : 0;
-        map_add_mesh(pool, &map[p], field->mesh, false);
-        add_electrodes(pool, &map[p], guide->section);
-        figure_panel(figure, panels[p].title, X_LABEL, Y_LABEL);
-        map_draw(figure, &map[p]);
+    for (Sheet *own = sheet; own < sheet + count; own++) {
+        own->map.clipped = own->column ? 0.003 : 0;
+        map_add_mesh(pool, &own->map, imposed->field.mesh, false);
+        add_boxes(pool, &own->map,
+                  effect_of_tool((int)picture->filter - FILTER_FIELD, NULL)
+                      ->traced(pool, guide->section));
+        figure_panel(figure, own->title, X_LABEL, Y_LABEL);
+        map_draw(figure, &own->map);
     }
     return true;
 }

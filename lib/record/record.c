@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-const char *const FILTER_NAMES[FILTERS] = {"wg-mesh", "wg-bias", "wg-modes",
-                                           "wg-pert", "wg-lsbr", "wg-evolve"};
+const char *const FILTER_NAMES[FILTERS] = {"wg-mesh", EFFECT_TOOLS, "wg-modes",
+                                           "wg-pert", "wg-lsbr",    "wg-evolve"};
 
 static const char *const CONVENTIONS = "wg-record";
 
@@ -105,17 +105,21 @@ const Record *records_furthest(Records records) {
 }
 
 bool record_require(const Record *record, Filter filter, Status *status) {
-    static const char *const parts[FILTERS] = {"mesh",          "static field", "modes",
-                                               "perturbations", "junctions",    "powers along z"};
+    static const char *const parts[FILTERS] = {"mesh", [FILTER_MODES] = "modes", "perturbations",
+                                               "junctions", "powers along z"};
+    const char *part = filter_adds_field(filter)
+                           ? effect_of_tool((int)filter - FILTER_FIELD, NULL)->noun
+                           : parts[filter];
     return record_has(record, filter) || FAIL(status, "%s: the record has no %s; run %s first",
-                                              record->origin, parts[filter], FILTER_NAMES[filter]);
+                                              record->origin, part, FILTER_NAMES[filter]);
 }
 
 void record_forget(Record *record, Filter filter) {
     Words filters = {0};
     for (Filter other = 0; other < FILTERS; other++) {
-        /* Perturbations and junctions do not depend on each other. */
-        if (other >= filter && !(filter == FILTER_PERT && other == FILTER_LSBR))
+        /* Perturbations and junctions do not depend on each other, and each field stands alone. */
+        if (other >= filter && !(filter == FILTER_PERT && other == FILTER_LSBR) &&
+            !(other != filter && filter_adds_field(filter) && filter_adds_field(other)))
             dataset_drop(record->dataset, FILTER_NAMES[other]);
         else if (record_has(record, other))
             words_add(record->pool, &filters, FILTER_NAMES[other]);

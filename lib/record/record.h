@@ -2,7 +2,7 @@
 #ifndef WG_RECORD_RECORD_H
 #define WG_RECORD_RECORD_H
 
-#include "linalg/dense.h"
+#include "effects/effect.h"
 #include "record/dataset.h"
 #include "section/expression.h"
 
@@ -11,8 +11,8 @@ enum { FORMAT_VERSION = 1 };
 /* In the order in which they run. Running one again discards what those after it added. */
 typedef enum {
     FILTER_MESH,
-    FILTER_BIAS,
-    FILTER_MODES,
+    FILTER_FIELD, /* the first of EFFECT_TOOLS, which may run in any order */
+    FILTER_MODES = FILTER_FIELD + FIELD_TOOLS,
     FILTER_PERT,
     FILTER_LSBR,
     FILTER_EVOLVE,
@@ -20,6 +20,10 @@ typedef enum {
 } Filter;
 
 extern const char *const FILTER_NAMES[FILTERS];
+
+static inline bool filter_adds_field(Filter filter) {
+    return filter >= FILTER_FIELD && filter < FILTER_MODES;
+}
 
 typedef struct {
     Pool *pool;

@@ -1,7 +1,7 @@
 #include "record/section_part.h"
 
+#include "record/imposed_part.h"
 #include "record/mesh_part.h"
-#include "record/perturb_part.h"
 
 static void put_media(Record *record, const Section *section, const Mesh *mesh) {
     Words regions = {0}, materials = {0};
@@ -138,5 +138,5 @@ Guide *record_get_guide(Pool *pool, const Record *record, Status *status) {
             medium->edit = tensor_sum(stored[r], -1, medium->permittivity);
         medium->permittivity = tensor_sum(medium->permittivity, 1, medium->edit);
     }
-    return guide && record_get_bias(pool, record, guide, status) ? guide : NULL;
+    return guide && record_get_imposed(pool, record, guide, status) ? guide : NULL;
 }

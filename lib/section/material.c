@@ -7,9 +7,17 @@ const char *const TENSOR_KEYS = "eps_xx eps_xy eps_xz eps_yx eps_yy eps_yz eps_z
                                 "eps_xx_im eps_xy_im eps_xz_im eps_yx_im eps_yy_im eps_yz_im "
                                 "eps_zx_im eps_zy_im eps_zz_im eps_xx_loss eps_yy_loss eps_zz_loss";
 
-static const char *const QUANTITY_KEYS[MATERIAL_QUANTITIES] = {
-    "n",       "k",      "eps",      "eps_loss", "nx",  "ny",  "nz",  "no",  "ne",
-    "faraday", "static", "static_o", "static_e", "r41", "r13", "r33", "r22", "r51"};
+static const struct {
+    const char *key;
+    bool positive;
+    double small; /* a value well below the usual ones */
+} QUANTITIES[MATERIAL_QUANTITIES] = {
+    {"n", true, 1},        {"k", false, 1},       {"eps", false, 1},   {"eps_loss", false, 1},
+    {"nx", true, 1},       {"ny", true, 1},       {"nz", true, 1},     {"no", true, 1},
+    {"ne", true, 1},       {"faraday", false, 1}, {"static", true, 1}, {"static_o", true, 1},
+    {"static_e", true, 1}, {"r41", false, 1},     {"r13", false, 1},   {"r33", false, 1},
+    {"r22", false, 1},     {"r51", false, 1},
+};
 
 static bool read_quantity(const Statement *statement, Scope *scope, const char *key,
                           Quantity *quantity, Status *status) {
@@ -168,10 +176,11 @@ static bool any_varies(const Quantity *quantities, int count) {
 
 bool material_parse(const Statement *statement, Scope *scope, Source *source, Light light,
                     Material *material, Status *status) {
-    const char *keys = text_format(
-        statement->pool, "%s like file x axis xaxis m %s",
-        text_join(statement->pool, (Words){(const char **)QUANTITY_KEYS, MATERIAL_QUANTITIES}, " "),
-        TENSOR_KEYS);
+    Words names = {0};
+    for (int i = 0; i < MATERIAL_QUANTITIES; i++)
+        APPEND(statement->pool, names.item, names.count, QUANTITIES[i].key);
+    const char *keys = text_format(statement->pool, "%s like file x axis xaxis m %s",
+                                   text_join(statement->pool, names, " "), TENSOR_KEYS);
     if (!statement_expect(statement, 1, keys, status) || !check_settings(statement, status))
         return false;
     *material = (Material){.name = statement->operands.item[0],
@@ -180,11 +189,10 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
                            .wavelength = light.wavelength};
     for (int i = 0; i < MATERIAL_QUANTITIES; i++) {
         const Quantity *quantity = &material->quantity[i];
-        if (!read_quantity(statement, scope, QUANTITY_KEYS[i], &material->quantity[i], status))
+        if (!read_quantity(statement, scope, QUANTITIES[i].key, &material->quantity[i], status))
             return false;
-        const bool positive = *QUANTITY_KEYS[i] == 'n' || *QUANTITY_KEYS[i] == 's';
-        if (positive && quantity->given && !quantity->profile && quantity->value <= 0)
-            return FAIL(status, "%s= must be positive, not %g", QUANTITY_KEYS[i], quantity->value);
+        if (QUANTITIES[i].positive && quantity->given && !quantity->profile && quantity->value <= 0)
+            return FAIL(status, "%s= must be positive, not %g", QUANTITIES[i].key, quantity->value);
     }
     if (!tensor_settings_parse(statement, scope, &material->entries, status) ||
         !parse_crystal(statement, scope, material->crystal, status) ||
@@ -206,13 +214,13 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
     return true;
 }
 
-static double value_at(const Material *material, int which, Point point) {
+double material_value(const Material *material, MaterialQuantity which, Point point) {
     return quantity_at(&material->quantity[which], placement_undo(material->placement, point));
 }
 
 static Complex index_squared(const Material *material, int which, Point point) {
     const Complex index =
-        value_at(material, which, point) - I * value_at(material, MATERIAL_K, point);
+        material_value(material, which, point) - I * material_value(material, MATERIAL_K, point);
     return index * index;
 }
 
@@ -233,28 +241,57 @@ Tensor material_permittivity(const Material *material, Point point) {
     } else {
         const Complex scalar = quantity[MATERIAL_N].given
                                    ? index_squared(material, MATERIAL_N, point)
-                                   : value_at(material, MATERIAL_EPS, point);
+                                   : material_value(material, MATERIAL_EPS, point);
         tensor = tensor_diagonal(scalar, scalar, scalar);
     }
     tensor = tensor_settings_apply(&material->entries, tensor,
                                    placement_undo(material->placement, point));
-    tensor = tensor_sum(tensor, -I * value_at(material, MATERIAL_EPS_LOSS, point),
+    tensor = tensor_sum(tensor, -I * material_value(material, MATERIAL_EPS_LOSS, point),
                         tensor_diagonal(1, 1, 1));
     if (quantity[MATERIAL_FARADAY].given)
-        tensor = tensor_sum(
-            tensor, 1,
-            faraday_tensor(value_at(material, MATERIAL_FARADAY, point), material->magnetization,
-                           creal(csqrt(tensor_mean(tensor))), material->wavelength));
+        tensor =
+            tensor_sum(tensor, 1,
+                       faraday_tensor(material_value(material, MATERIAL_FARADAY, point),
+                                      material->magnetization, creal(csqrt(tensor_mean(tensor))),
+                                      material->wavelength));
     return placed(material, tensor);
+}
+
+Tensor material_index(const Material *material, Point point) {
+    const Tensor eps = material_permittivity(material, point);
+    if (material->quantity[MATERIAL_NO].given)
+        return placed(material, tensor_uniaxial(csqrt(index_squared(material, MATERIAL_NO, point)),
+                                                csqrt(index_squared(material, MATERIAL_NE, point)),
+                                                material->crystal[2]));
+    Tensor index = tensor_diagonal(csqrt(eps.at[0][0]), csqrt(eps.at[1][1]), csqrt(eps.at[2][2]));
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            if (i != j)
+                index.at[i][j] = eps.at[i][j] / (index.at[i][i] + index.at[j][j]);
+    return index;
+}
+
+double material_distance(const Material *first, const Material *second, Point point) {
+    double largest = 0;
+    for (MaterialQuantity k = MATERIAL_STATIC; k < MATERIAL_QUANTITIES; k++) {
+        const double value = material_value(first, k, point);
+        largest = fmax(largest, fabs(material_value(second, k, point) - value) /
+                                    (fabs(value) + QUANTITIES[k].small));
+    }
+    return largest;
+}
+
+bool material_is_uniform(const Material *material) {
+    return !material->graded && !any_varies(material->quantity, MATERIAL_QUANTITIES);
 }
 
 bool material_static(const Material *material, Point point, Tensor *permittivity) {
     const bool scalar = material->quantity[MATERIAL_STATIC].given;
     *permittivity = placed(
-        material,
-        tensor_uniaxial(value_at(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_O, point),
-                        value_at(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_E, point),
-                        material->crystal[2]));
+        material, tensor_uniaxial(
+                      material_value(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_O, point),
+                      material_value(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_E, point),
+                      material->crystal[2]));
     return scalar || material->quantity[MATERIAL_STATIC_O].given;
 }
 
@@ -278,10 +315,10 @@ Tensor material_pockels(const Material *material, Point point, Point field) {
         for (int j = 0; j < 3; j++)
             axes.at[i][j] = material->crystal[i][j];
     }
-    const double r13 = value_at(material, MATERIAL_R13, point),
-                 r33 = value_at(material, MATERIAL_R33, point);
-    const double r22 = value_at(material, MATERIAL_R22, point),
-                 r51 = value_at(material, MATERIAL_R51, point);
+    const double r13 = material_value(material, MATERIAL_R13, point),
+                 r33 = material_value(material, MATERIAL_R33, point);
+    const double r22 = material_value(material, MATERIAL_R22, point),
+                 r51 = material_value(material, MATERIAL_R51, point);
     /* Class 3m, in the crystal's axes. */
     const Tensor trigonal = {{{r13 * e[2] - r22 * e[1], -r22 * e[0], r51 * e[0]},
                               {-r22 * e[0], r13 * e[2] + r22 * e[1], r51 * e[1]},
@@ -290,7 +327,7 @@ Tensor material_pockels(const Material *material, Point point, Point field) {
     const Tensor cubic = {{{-field.y, -field.x, 0}, {-field.x, 0, 0}, {0, 0, field.y}}};
     const Tensor change =
         tensor_sum(tensor_product(tensor_transposed(axes), tensor_product(trigonal, axes)),
-                   value_at(material, MATERIAL_R41, point), cubic);
+                   material_value(material, MATERIAL_R41, point), cubic);
     Tensor permittivity = material_permittivity(material, point);
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)

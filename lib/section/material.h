@@ -83,6 +83,19 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
 
 Tensor material_permittivity(const Material *material, Point point);
 
+/* The square root of that: exact for a crystal, and to first order in other entries off the
+ * diagonal. */
+Tensor material_index(const Material *material, Point point);
+
+/* One of its numbers; 0 if it is not given. */
+double material_value(const Material *material, MaterialQuantity which, Point point);
+
+/* The largest difference between the numbers that fields need, as a share of their usual sizes. */
+double material_distance(const Material *first, const Material *second, Point point);
+
+/* Whether none of its numbers, optical or other, depends on x or y. */
+bool material_is_uniform(const Material *material);
+
 /* The static permittivity; false if the material has none. */
 bool material_static(const Material *material, Point point, Tensor *permittivity);
 

@@ -15,6 +15,11 @@ typedef struct {
     Box box; /* of no height or no width for a line */
 } Electrode;
 
+typedef struct {
+    Box *item;
+    int count;
+} Boxes;
+
 /* The guide's axis, x = origin, curves about x = origin - 1 / curvature. */
 typedef struct {
     double curvature, origin;

@@ -1,6 +1,5 @@
 /* The field on a grid, a line or a point. */
 #include "record/modes_part.h"
-#include "record/section_part.h"
 #include "view/light.h"
 
 enum { GRID_POINTS = 61, POINT_LIMIT = 4000000 };
@@ -39,8 +38,8 @@ static void add_points(Table *table, const Field *field, int case_number, int se
     pool_free(pool);
 }
 
-static bool choose_axes(Pool *pool, const Selection *selection, Box frame, int planes,
-                        Series axis[2], Status *status) {
+bool view_choose_axes(Pool *pool, const Selection *selection, Box frame, int planes, Series axis[2],
+                      Status *status) {
     axis[0] = axis_or_default(pool, selection->x, frame, 0);
     axis[1] = axis_or_default(pool, selection->y, frame, 1);
     return (double)axis[0].count * axis[1].count * planes <= POINT_LIMIT ||
@@ -53,7 +52,7 @@ static bool add_light(Pool *pool, Table *table, Records records, const Selection
     Series axis[2];
     if (!lit_load(pool, records, selection, &lit, status))
         return false;
-    if (!choose_axes(pool, selection, lit_frame(&lit), selection->z.count, axis, status))
+    if (!view_choose_axes(pool, selection, lit_frame(&lit), selection->z.count, axis, status))
         return false;
     for (int k = 0; k < selection->z.count; k++) {
         Pool *scratch = pool_new(pool);
@@ -73,8 +72,8 @@ static bool add_modes(Pool *pool, Table *table, const Record *record, const Sele
     Modes modes;
     Series axis[2];
     if (!record_get_modes(pool, record, true, &modes, status) ||
-        !choose_axes(pool, selection, light_frame(&modes.field, modes_confined(&modes)),
-                     selection->mode < 0 ? modes.count : 1, axis, status))
+        !view_choose_axes(pool, selection, light_frame(&modes.field, modes_confined(&modes)),
+                          selection->mode < 0 ? modes.count : 1, axis, status))
         return false;
     for (int m = 0; m < modes.count; m++) {
         const Field field = field_of_modes(&modes.field, m, 1);
@@ -98,42 +97,4 @@ bool view_field_rows(Table *table, Records records, const Selection *selection, 
             break;
     }
     return ok;
-}
-
-static void add_static_point(Table *table, const Record *record, const Guide *guide, Point point) {
-    static const char *const names[STATIC_QUANTITIES] = {"potential", "ex", "ey"};
-    Complex value[STATIC_QUANTITIES];
-    const Field *field = &guide->bias->field;
-    const int triangle = field_probe(field, guide->bias->locator, point, value);
-    const Tensor change = triangle < 0
-                              ? (Tensor){0}
-                              : guide_pockels(guide, field->mesh->triangle[triangle].region, point);
-    table_add_row(table);
-    table_set(table, "case", record->case_number);
-    table_set(table, "section", record->section);
-    table_set(table, "x", point.x);
-    table_set(table, "y", point.y);
-    for (int k = 0; k < STATIC_QUANTITIES; k++)
-        table_set(table, names[k], triangle < 0 ? NAN : creal(value[k]));
-    for (int i = 0; i < 3; i++)
-        for (int j = i; j < 3; j++)
-            table_set(table, (char[]){'d', 'e', 'p', 's', '_', "xyz"[i], "xyz"[j], '\0'},
-                      creal(change.at[i][j]));
-}
-
-bool view_static_rows(Table *table, Records records, const Selection *selection, Status *status) {
-    for (int s = 0; s < records.count; s++) {
-        const Record *record = records.item[s];
-        if (!record_has(record, FILTER_BIAS) || !selection_has(selection, record))
-            continue;
-        const Guide *guide = record_get_guide(table->pool, record, status);
-        Series axis[2];
-        if (!guide || !choose_axes(table->pool, selection, guide->mesh->box, 1, axis, status))
-            return FAIL_AT(status, "%s", record->origin);
-        for (int j = 0; j < axis[1].count; j++)
-            for (int i = 0; i < axis[0].count; i++)
-                add_static_point(table, record, guide,
-                                 (Point){series_value(&axis[0], i), series_value(&axis[1], j)});
-    }
-    return true;
 }

@@ -2,22 +2,51 @@
 #include "record/modes_part.h"
 #include "view/view.h"
 
-/* A column for each region, and one for each material over all its regions. */
+/* A column for each region, and one for each material over all its regions: their sum, or with
+ * weights their mean. */
 static void set_by_region(Table *table, const Record *record, const char *prefix,
-                          const double *value) {
+                          const double *value, const double *weight) {
     Pool *pool = pool_new(NULL);
     const Words regions = record_words(pool, record, "regions"),
                 materials = record_words(pool, record, "materials");
-    Values sums = {0};
+    Values sums = {0}, weights = {0};
     for (int r = 0; r < regions.count && r < materials.count; r++) {
         const char *names[2] = {regions.item[r], materials.item[r]};
-        for (int k = 0; k < (text_equal(names[0], names[1]) ? 1 : 2); k++)
+        const double share = weight ? weight[r] : 1;
+        for (int k = 0; k < (text_equal(names[0], names[1]) ? 1 : 2) && share > 0; k++) {
             values_set(pool, &sums, names[k],
-                       values_get(sums, names[k], 0) + (value ? value[r] : NAN));
+                       values_get(sums, names[k], 0) + (value ? share * value[r] : NAN));
+            values_set(pool, &weights, names[k],
+                       weight ? values_get(weights, names[k], 0) + share : 1);
+        }
     }
     for (int i = 0; i < sums.names.count; i++)
-        table_set(table, text_format(pool, "%s%s", prefix, sums.names.item[i]), sums.value[i]);
+        table_set(table, text_format(pool, "%s%s", prefix, sums.names.item[i]),
+                  sums.value[i] / weights.value[i]);
     pool_free(pool);
+}
+
+/* The numbers that a field's tool found, and the means of its measures. */
+static bool set_findings(Table *table, const Record *record, const Effect *effect, Status *status) {
+    Pool *pool = record->pool;
+    const Dataset *dataset = record->dataset;
+    const size_t regions = (size_t)record_words(pool, record, "regions").count;
+    for (const Measure *own = effect->measure; own < effect->measure + effect->measures; own++) {
+        if (!own->averaged)
+            continue;
+        const double *mean = dataset_get(pool, dataset, text_format(pool, "region_%s", own->column),
+                                         DATA_REAL, regions, status),
+                     *area = dataset_get(pool, dataset, text_format(pool, "%sarea", effect->prefix),
+                                         DATA_REAL, regions, status);
+        if (!mean || !area)
+            return FAIL_AT(status, "%s", record->origin);
+        set_by_region(table, record, text_format(pool, "%s_", own->column), mean, area);
+    }
+    for (const Variable *own = dataset->variable; own < dataset->variable + dataset->variables;
+         own++)
+        if (!own->rank && text_equal(attribute_text(&own->attributes, "filter"), effect->tool))
+            table_set(table, own->name, record_number(record, own->name));
+    return true;
 }
 
 bool view_mesh_rows(Table *table, Records records, const Selection *selection, Status *status) {
@@ -36,9 +65,13 @@ bool view_mesh_rows(Table *table, Records records, const Selection *selection, S
         view_set_parameters(table, record, "triangles nodes capacitance");
         table_set(table, "triangles", dataset_length(record->dataset, "triangle_nodes", 0));
         table_set(table, "nodes", dataset_length(record->dataset, "node_x", 0));
-        set_by_region(table, record, "area_", area);
+        set_by_region(table, record, "area_", area, NULL);
         table_set(table, "capacitance", record_number(record, "capacitance"));
         table_set(table, "capacitance_err", record_number(record, "capacitance_err"));
+        for (int slot = 0; slot < FIELD_TOOLS; slot++)
+            if (record_has(record, FILTER_FIELD + slot) &&
+                !set_findings(table, record, effect_of_tool(slot, NULL), status))
+                return false;
     }
     return true;
 }
@@ -74,7 +107,8 @@ static void set_mode(Table *table, const Record *record, const Modes *modes, int
     table_set(table, "aeff", mode->area);
     table_set_word(table, "kind", MODE_KIND_NAMES[mode->kind]);
     set_by_region(table, record, "power_",
-                  position < 0 ? NULL : modes->power + (size_t)position * (size_t)modes->regions);
+                  position < 0 ? NULL : modes->power + (size_t)position * (size_t)modes->regions,
+                  NULL);
 }
 
 bool view_mode_rows(Table *table, Records records, const Selection *selection, Status *status) {

@@ -1,6 +1,7 @@
 #include "view/view.h"
 
 #include "record/device_part.h"
+#include "view/imposed_view.h"
 
 #include <string.h>
 
@@ -19,7 +20,6 @@ static const View VIEWS[] = {
      "length* p_te p_tm reflected conversion crosstalk_db loss_db"},
     {"scattering", FILTER_EVOLVE, view_scattering_rows, NULL},
     {"field", FILTER_MODES, view_field_rows, NULL},
-    {"static", FILTER_BIAS, view_static_rows, NULL},
 };
 
 const View *view_named(Pool *pool, const char *name, Status *status) {
@@ -28,6 +28,12 @@ const View *view_named(Pool *pool, const char *name, Status *status) {
         if (text_equal(VIEWS[i].name, name))
             return &VIEWS[i];
         words_add(pool, &names, VIEWS[i].name);
+    }
+    for (int slot = 0; slot < FIELD_TOOLS; slot++) {
+        const View view = {effect_of_tool(slot, NULL)->view, FILTER_FIELD + slot, NULL, NULL};
+        if (text_equal(view.name, name))
+            return COPY(pool, &view, 1);
+        words_add(pool, &names, view.name);
     }
     status_set(status, "there is no view '%s'%s", name, words_suggest(pool, names, name));
     return NULL;
@@ -50,18 +56,22 @@ const View *view_for_columns(Records records, const Selection *selection, Words 
          columns.count && filter >= 0; filter--)
         for (const View *view = VIEWS; view < VIEWS + COUNT_OF(VIEWS); view++)
             if ((int)view->filter == filter && view->add_rows != view_field_rows &&
-                filter != FILTER_BIAS && view_has_columns(view, records, selection, columns))
+                view_has_columns(view, records, selection, columns))
                 return view;
     return usual;
 }
 
 bool view_add_rows(const View *view, Table *table, Records records, const Selection *selection,
                    Status *status) {
+    const Filter last = record_last_filter(records_furthest(records));
+    if (view->add_rows == view_field_rows && filter_adds_field(last)) /* there is no light yet */
+        return view_imposed_rows(table, last, records, selection, status);
     int s = 0; /* only some of a device's sections may be biased or perturbed */
     while (s < records.count - 1 && !record_has(records.item[s], view->filter))
         s++;
     return record_require(records.item[s], view->filter, status) &&
-           view->add_rows(table, records, selection, status);
+           (view->add_rows ? view->add_rows(table, records, selection, status)
+                           : view_imposed_rows(table, view->filter, records, selection, status));
 }
 
 int view_case_of_run(const Record *record, int run) {
@@ -87,8 +97,7 @@ const View *view_default(Records records) {
     const Filter last = record_last_filter(record);
     const bool sensitivities = last == FILTER_PERT && dataset_find(record->dataset, "tolerance");
     for (const View *view = VIEWS; view < VIEWS + COUNT_OF(VIEWS); view++)
-        if (view->filter == last && last != FILTER_BIAS &&
-            (!sensitivities || view->add_rows == view_sensitivity_rows))
+        if (view->filter == last && (!sensitivities || view->add_rows == view_sensitivity_rows))
             return view;
     return VIEWS;
 }
@@ -121,6 +130,13 @@ static const char *column_name(Pool *pool, const char *name, const char *reserve
     const bool taken =
         strstr(text_format(pool, " case section %s ", reserved), text_format(pool, " %s ", name));
     return taken ? text_format(pool, "param_%s", name) : name;
+}
+
+void view_set_yielding(Table *table, const Record *record, const char *column, double value) {
+    Pool *pool = pool_new(NULL);
+    const bool taken = words_find(record_words(pool, record, "parameters"), column) >= 0;
+    table_set(table, taken ? text_format(pool, "result_%s", column) : column, value);
+    pool_free(pool);
 }
 
 void view_set_parameters(Table *table, const Record *record, const char *reserved) {

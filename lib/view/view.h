@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     const char *name;
     Filter filter; /* that it needs */
+    /* NULL for the view of an imposed field. */
     bool (*add_rows)(Table *table, Records records, const Selection *selection, Status *status);
     const char *brief; /* the columns for a terminal, besides those that tell the cases apart */
 } View;
@@ -47,13 +48,20 @@ void view_set_parameters(Table *table, const Record *record, const char *reserve
  * operand has fixed. */
 void view_set_device_parameters(Table *table, Records records, const char *reserved);
 
+/* The selected points, or a grid over the frame. It fails if so many planes of them are too many.
+ */
+bool view_choose_axes(Pool *pool, const Selection *selection, Box frame, int planes, Series axis[2],
+                      Status *status);
+
+/* A column gives way to a parameter of its name, and is then called result_NAME. */
+void view_set_yielding(Table *table, const Record *record, const char *column, double value);
+
 bool view_mesh_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_mode_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_shift_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_coupling_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_sensitivity_rows(Table *table, Records records, const Selection *selection,
                            Status *status);
-bool view_static_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_junction_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_power_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_device_rows(Table *table, Records records, const Selection *selection, Status *status);

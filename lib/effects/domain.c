@@ -1,0 +1,103 @@
+#include "effects/domain.h"
+
+/* In micrometres, for nodes that were snapped to a terminal. */
+static const double REACH = 2e-7;
+/* The first column beyond the box is twice this share of its size. */
+static const double FIRST_COLUMN = 0.1;
+enum { LAYER_LIMIT = 12 };
+
+const Electrode *terminal_at(Terminals terminals, Point point) {
+    for (int i = 0; i < terminals.count; i++)
+        if (box_contains(box_grown(terminals.item[i].box, REACH), point))
+            return &terminals.item[i];
+    return NULL;
+}
+
+bool terminals_hold(Terminals terminals, const Mesh *mesh, const Edge *edge) {
+    return terminal_at(terminals, mesh->node[edge->node[0]]) &&
+           terminal_at(terminals, mesh->node[edge->node[1]]) &&
+           terminal_at(terminals, mesh_edge_point(mesh, edge, 0.5, NULL));
+}
+
+Boxes terminals_boxes(Pool *pool, Terminals terminals) {
+    Boxes boxes = {0};
+    for (int i = 0; i < terminals.count; i++)
+        APPEND(pool, boxes.item, boxes.count, terminals.item[i].box);
+    return boxes;
+}
+
+const Electrode *terminals_touching(Terminals terminals, const Electrode **other) {
+    for (int i = 0; i < terminals.count; i++)
+        for (*other = terminals.item; *other < terminals.item + i; ++*other)
+            if (terminals.item[i].conductor != (*other)->conductor &&
+                box_has_area(
+                    box_grown(box_intersection(terminals.item[i].box, (*other)->box), 5 * REACH)))
+                return &terminals.item[i];
+    return NULL;
+}
+
+Mesh *domain_extended(Pool *pool, const Mesh *base, int order, int layers) {
+    Mesh *mesh = mesh_cropped(pool, base, base->box);
+    for (int t = 0; t < mesh->triangles; t++)
+        mesh->triangle[t].order = order;
+    for (int side = 0; side < SIDES; side++) {
+        double coordinates[LAYER_LIMIT];
+        for (int k = 0; k < LAYER_LIMIT; k++)
+            coordinates[k] = mesh->box.edge[side] + side_sign(side) * FIRST_COLUMN *
+                                                        box_size(mesh->box) * (pow(3, k + 1) - 1);
+        mesh_extend(mesh, side, coordinates,
+                    mesh->border[side] == BORDER_OPEN ? smaller(layers, LAYER_LIMIT) : 0);
+    }
+    return mesh;
+}
+
+Point domain_held(const Mesh *base, Point point) {
+    const double *edge = base->box.edge;
+    return (Point){clamp(point.x, edge[LEFT], edge[RIGHT]),
+                   clamp(point.y, edge[BOTTOM], edge[TOP])};
+}
+
+int domain_bodies(Pool *pool, const Mesh *mesh, const bool *member, int **body) {
+    const Topology topology = mesh_topology(pool, mesh);
+    int *label = *body = NEW(pool, int, mesh->triangles), *stack = NEW(pool, int, mesh->triangles),
+        bodies = 0;
+    for (int t = 0; t < mesh->triangles; t++)
+        label[t] = -1;
+    for (int seed = 0; seed < mesh->triangles; seed++) {
+        if (label[seed] >= 0 || (member && !member[seed]))
+            continue;
+        label[stack[0] = seed] = bodies;
+        for (int waiting = 1; waiting;) {
+            const int t = stack[--waiting];
+            for (int k = 0; k < 3; k++) {
+                const int *beside = topology.edge[topology.of_triangle[t][k]].triangle,
+                          next = beside[beside[0] == t];
+                if (next >= 0 && label[next] < 0 && (!member || member[next]))
+                    label[stack[waiting++] = next] = bodies;
+            }
+        }
+        bodies++;
+    }
+    return bodies;
+}
+
+Mesh *domain_of_bodies(Pool *pool, const Mesh *mesh, const int *body) {
+    Mesh *kept = mesh_new(pool, mesh);
+    int *number = NEW(pool, int, mesh->nodes), *owner = NEW(pool, int, mesh->nodes); /* from 1 */
+    kept->nodes = 0;
+    for (int own = 0, last = 0; own <= last; own++)
+        for (int t = 0; t < mesh->triangles; t++) {
+            Triangle triangle = mesh->triangle[t];
+            last = larger(last, body[t]);
+            if (body[t] != own)
+                continue;
+            for (int *node = triangle.node; node < triangle.node + 3; node++) {
+                if (owner[*node] != own + 1)
+                    number[*node] = mesh_add_node(kept, mesh->node[*node]);
+                owner[*node] = own + 1;
+                *node = number[*node];
+            }
+            mesh_add_triangle(kept, triangle);
+        }
+    return kept;
+}

@@ -1,0 +1,36 @@
+/* The part of the plane in which a field is solved, and the places where it is held. */
+#ifndef WG_EFFECTS_DOMAIN_H
+#define WG_EFFECTS_DOMAIN_H
+
+#include "mesh/mesh.h"
+#include "section/section.h"
+
+/* Electrodes, or sinks of heat. */
+typedef struct {
+    const Electrode *item;
+    int count;
+} Terminals;
+
+/* The one at a point, or NULL. */
+const Electrode *terminal_at(Terminals terminals, Point point);
+bool terminals_hold(Terminals terminals, const Mesh *mesh, const Edge *edge);
+Boxes terminals_boxes(Pool *pool, Terminals terminals);
+
+/* The first that touches an earlier one of another conductor, which goes in `other`; or NULL. */
+const Electrode *terminals_touching(Terminals terminals, const Electrode **other);
+
+/* The mesh within its box, at one order, with `layers` columns beyond each open side. Each column
+ * reaches three times as far as the last. */
+Mesh *domain_extended(Pool *pool, const Mesh *base, int order, int layers);
+
+/* Beyond the box, a medium is as it is at the edge. */
+Point domain_held(const Mesh *base, Point point);
+
+/* Numbers the sets of triangles that are joined by edges, among those for which `member` holds
+ * (all, for NULL). The others get -1. Returns the count. */
+int domain_bodies(Pool *pool, const Mesh *mesh, const bool *member, int **body);
+
+/* The triangles that are in a body. Bodies that meet at a point each get a node there. */
+Mesh *domain_of_bodies(Pool *pool, const Mesh *mesh, const int *body);
+
+#endif

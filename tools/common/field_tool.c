@@ -1,0 +1,102 @@
+#include "common/field_tool.h"
+
+#include "common/filter.h"
+#include "record/imposed_part.h"
+#include "record/section_part.h"
+
+/* Enough for the sections of a device that repeats a few. */
+enum { REMEMBERED = 4 };
+
+typedef struct {
+    Pool *pool;
+    const Effect *effect; /* NULL if it holds no solution */
+    uint64_t print, base_print;
+    Adapted solution;
+} Memory;
+
+/* A sweep of the drives reuses the unit fields; a nonlinear one starts from the case before. */
+typedef struct {
+    const Tool *tool;
+    const FieldTool *own;
+    double tolerance;
+    Memory memory[REMEMBERED];
+    int solved;
+} Job;
+
+static const Adapted *solve(Job *job, const Effect *effect, const FieldTask *task, double tolerance,
+                            Status *status) {
+    const uint64_t print = effect_fingerprint(effect, task),
+                   base_print = mesh_fingerprint(task->base);
+    for (int k = 0; k < REMEMBERED; k++)
+        if (job->memory[k].effect == effect && job->memory[k].print == print)
+            return &job->memory[k].solution;
+    const Memory *last = &job->memory[(job->solved + REMEMBERED - 1) % REMEMBERED];
+    const bool follows =
+        effect->nonlinear && last->effect == effect && last->base_print == base_print;
+    Memory *memory = &job->memory[job->solved % REMEMBERED];
+    pool_free(memory->pool);
+    *memory = (Memory){.pool = pool_new(job->tool->pool), .print = print, .base_print = base_print};
+    if (!effect_solve(memory->pool, effect, task, tolerance, follows ? &last->solution.level : NULL,
+                      follows, &memory->solution, status))
+        return NULL;
+    memory->effect = effect;
+    job->solved++;
+    return &memory->solution;
+}
+
+static void flag_order(const Guide *guide, const Effect *effect, const Status *status) {
+    for (int slot = 0; slot < FIELD_TOOLS; slot++) {
+        const Imposed *other = guide->imposed[slot];
+        if (other && other->effect->cause == effect && !imposed_has_cause(other))
+            status_warn(
+                status,
+                "the %s was found first, so it leaves out what the %s adds to it; for that, "
+                "run %s after %s",
+                other->effect->noun, effect->noun, other->effect->tool, effect->tool);
+    }
+}
+
+static bool process(Pool *pool, Records records, void *context, Status *status) {
+    Job *job = context;
+    Record *record = records.item[0];
+    const int slot = effect_slot(job->own->name);
+    record_forget(record, FILTER_FIELD + slot);
+    Guide *guide = record_get_guide(pool, record, status);
+    if (!guide)
+        return false;
+    const Section *section = guide->section;
+    const Effect *effect = effect_of_tool(slot, section);
+    FieldTask task = {section, guide->mesh,
+                      effect->cause ? guide->imposed[effect_slot(effect->cause->tool)] : NULL};
+    if (!effect->wanted(section) && !task.cause && (record->section > 0 || !record->ends_case))
+        return true;
+    if (job->own->mesher)
+        task.base = job->own->mesher(pool, section, guide->mesh, status);
+    const double tolerance = job->tolerance > 0 ? job->tolerance : effect->problem.tolerance;
+    const Adapted *solution = task.base ? solve(job, effect, &task, tolerance, status) : NULL;
+    if (!solution)
+        return false;
+    if (solution->error > tolerance)
+        status_warn(status, "the %s is rough: its error is about %.2g of it, where %g was wanted",
+                    effect->noun, solution->error, tolerance);
+    flag_order(guide, effect, status);
+    const Imposed *imposed = imposed_new(pool, effect, section, task.base,
+                                         effect_cases(pool, effect, &task), solution->level.field);
+    record_begin(record, FILTER_FIELD + slot, job->tool->command);
+    record_put_imposed(record, guide, imposed,
+                       effect->report(pool, &task, solution, imposed_drive_values(pool, imposed)));
+    return true;
+}
+
+int field_tool_main(const FieldTool *own, int argc, char **argv) {
+    Job job = {.own = own};
+    const Option options[] = {
+        {0, "tol", "T", own->tolerance_help, .number = &job.tolerance, .least = 1e-10, .most = 1},
+        filter_keep_going(),
+    };
+    const Usage usage = {own->name, "[RECORDS]...",    own->summary, own->example,
+                         options,   COUNT_OF(options), false};
+    Tool tool = tool_start(&usage, argc, argv);
+    job.tool = &tool;
+    return tool_finish(&tool, filter_run(&tool, EACH_RECORD, process, &job));
+}

@@ -1,0 +1,18 @@
+/* All of a tool that adds an effect's field to records. */
+#ifndef WG_TOOLS_FIELD_TOOL_H
+#define WG_TOOLS_FIELD_TOOL_H
+
+#include "effects/effect.h"
+
+typedef struct {
+    const char *name, *summary, *example;
+    const char *tolerance_help;
+    /* The base mesh; NULL to take the light's. It is given here since it may need the mesher, which
+     * the other tools must not load. */
+    Mesh *(*mesher)(Pool *pool, const Section *section, const Mesh *drawn, Status *status);
+} FieldTool;
+
+/* Returns the exit status. */
+int field_tool_main(const FieldTool *own, int argc, char **argv);
+
+#endif
