@@ -1,4 +1,6 @@
 /* The statements that make a file a device: ranges of z, outlines seen from above, and ports. */
+#include "section/along.h"
+
 #include "section/evaluation.h"
 
 #include <stdlib.h>
@@ -48,6 +50,11 @@ static int copy_at(Range range, double z) {
                               : range.count - 1;
 }
 
+bool range_holds(const Range *range, double z) {
+    const int copy = copy_at(*range, z);
+    return copy >= 0 && z < range->to + copy * range->period;
+}
+
 bool evaluation_presence(Evaluation *evaluation, const Statement *statement, bool *present,
                          Status *status) {
     double ends[2] = {0, 0};
@@ -60,9 +67,7 @@ bool evaluation_presence(Evaluation *evaluation, const Statement *statement, boo
     Range range = {ends[0], ends[1], 0, 1};
     if (!read_repeats(evaluation, statement, &range, status))
         return false;
-    const double z = held_z(evaluation->section);
-    const int copy = copy_at(range, z);
-    *present = copy >= 0 && z < range.to + copy * range.period;
+    *present = range_holds(&range, held_z(evaluation->section));
     return evaluation_add_range(evaluation, range, status);
 }
 
