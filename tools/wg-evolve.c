@@ -1,21 +1,25 @@
 #include "common/filter.h"
+#include "device/join.h"
 #include "device/launch.h"
 #include "record/assembly.h"
 #include "record/device_part.h"
 
 typedef struct {
     const char *command, *launch;
-    DeviceLayout layout;
-    Assembly assembly;
+    DeviceOptions options;
+    JunctionCache *cache;
 } Job;
 
 static bool process(Pool *pool, Records records, void *context, Status *status) {
     const Job *job = context;
-    const Part *part = records_assemble(pool, records, &job->assembly, status);
+    Part *part = records_load_parts(pool, records, status);
     Evolution evolution;
-    if (!part || !device_evolve(pool, part, records.count, &job->layout, job->launch,
-                                job->assembly.joiner, &evolution, status))
+    if (!part || !records_get_junctions(pool, records, part, status) ||
+        !parts_join(pool, part, records.count, JUNCTION_LSBR, 0, job->cache, status) ||
+        !eme_solve(pool, part, records.count, &job->options, job->launch, job->cache, &evolution,
+                   status))
         return false;
+    records_put_junctions(records, part, NULL);
     for (int s = 0; s < records.count; s++)
         record_begin(records.item[s], FILTER_EVOLVE, job->command);
     records_put_evolution(records, part, &evolution);
@@ -49,10 +53,10 @@ int main(int argc, char **argv) {
                          false};
     Tool tool = tool_start(&usage, argc, argv);
     Matrix unused;
-    if (!layout_parse(tool.pool, lengths, repeats, ports, &job.layout, &tool.status) ||
+    if (!device_options_parse(tool.pool, lengths, repeats, ports, &job.options, &tool.status) ||
         !launch_parse(tool.pool, job.launch, NULL, &unused, &tool.status))
         tool_misused("%s", tool.status.error);
     job.command = tool.command;
-    job.assembly = (Assembly){joiner_new(tool.pool, NAN), JUNCTION_LSBR, true, NULL};
+    job.cache = junction_cache_new(tool.pool);
     return tool_finish(&tool, filter_run(&tool, EACH_DEVICE, process, &job));
 }

@@ -1,10 +1,19 @@
 #include "base/parallel.h"
 #include "common/crew.h"
 #include "common/filter.h"
+#include "device/join.h"
 #include "record/assembly.h"
 #include "record/port_part.h"
 
-static bool process(Pool *pool, Records records, void *assembly, Status *status) {
+typedef struct {
+    const char *command;
+    JunctionMethod method;
+    double alpha;
+    JunctionCache *cache;
+} Job;
+
+static bool process(Pool *pool, Records records, void *context, Status *status) {
+    const Job *job = context;
     for (int s = 0; s < records.count; s++)
         if (record_ports(records.item[s]) > 0)
             return FAIL(status,
@@ -16,11 +25,16 @@ static bool process(Pool *pool, Records records, void *assembly, Status *status)
     if (records.count < 2)
         return FAIL(status, "a junction needs two sections; give wg-mesh several files, or wg-lsbr "
                             "several operands");
-    return records_assemble(pool, records, assembly, status) != NULL;
+    Part *part = records_load_parts(pool, records, status);
+    if (!part ||
+        !parts_join(pool, part, records.count, job->method, job->alpha, job->cache, status))
+        return false;
+    records_put_junctions(records, part, job->command);
+    return true;
 }
 
 int main(int argc, char **argv) {
-    double alpha = NAN;
+    double alpha = 0;
     int cores;
     const char *method = "lsbr";
     const Option options[] = {
@@ -40,13 +54,11 @@ int main(int argc, char **argv) {
                          COUNT_OF(options),
                          false};
     Tool tool = tool_start(&usage, argc, argv);
-    if (!isnan(alpha) && !text_equal(method, "lsbr"))
+    if (alpha > 0 && !text_equal(method, "lsbr"))
         tool_misused("--alpha goes only with --method lsbr");
     parallel_set_threads(cores);
-    Assembly assembly = {
-        joiner_new(tool.pool, alpha),
-        (JunctionMethod)words_find((Words){(const char **)JUNCTION_METHOD_NAMES, JUNCTION_METHODS},
-                                   method),
-        false, tool.command};
-    return tool_finish(&tool, filter_run(&tool, EACH_DEVICE, process, &assembly));
+    const Words methods = {(const char **)JUNCTION_METHOD_NAMES, JUNCTION_METHODS};
+    Job job = {tool.command, (JunctionMethod)words_find(methods, method), alpha,
+               junction_cache_new(tool.pool)};
+    return tool_finish(&tool, filter_run(&tool, EACH_DEVICE, process, &job));
 }

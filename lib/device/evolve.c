@@ -1,5 +1,7 @@
 #include "device/evolve.h"
 
+#include "device/doubts.h"
+#include "device/join.h"
 #include "device/launch.h"
 #include "device/polarization.h"
 
@@ -11,7 +13,7 @@ typedef struct {
     int samples; /* of each visit */
 } Meter;
 
-static Meter *make_meters(Pool *pool, const Part *part, int parts, const DeviceLayout *layout) {
+static Meter *make_meters(Pool *pool, const Part *part, int parts, const DeviceOptions *options) {
     Meter *meter = NEW(pool, Meter, parts);
     for (int s = 0; s < parts; s++) {
         const Field *field = &part[s].face.modes.field;
@@ -19,10 +21,10 @@ static Meter *make_meters(Pool *pool, const Part *part, int parts, const DeviceL
         while (part[twin].face.print != part[s].face.print)
             twin++;
         meter[s] = (Meter){&part[s], face_polarization(pool, &part[s].face),
-                           twin < s ? meter[twin].port_flux : NEW(pool, Matrix, layout->ports), 0};
-        for (int p = 0; twin == s && p < layout->ports; p++)
+                           twin < s ? meter[twin].port_flux : NEW(pool, Matrix, options->ports), 0};
+        for (int p = 0; twin == s && p < options->ports; p++)
             meter[s].port_flux[p] =
-                modes_products(pool, field, field, layout->port[p].box, 1U << PRODUCT_FLUX)
+                modes_products(pool, field, field, options->port[p].box, 1U << PRODUCT_FLUX)
                     .of[PRODUCT_FLUX];
     }
     return meter;
@@ -43,14 +45,14 @@ static double set_powers(Table *table, const char *whole, const char *prefix, Ma
 }
 
 static void set_all_powers(Pool *pool, Table *table, const char *whole, const Meter *meter,
-                           const DeviceLayout *layout, const Matrix amplitudes[2]) {
+                           const DeviceOptions *options, const Matrix amplitudes[2]) {
     Matrix te[2] = {{0}, {0}};
     for (Direction way = FORWARD; way <= BACKWARD; way++)
         if (amplitudes[way].data)
             te[way] = matrix_product(pool, "NN", meter->polarization.te_part, amplitudes[way]);
     set_powers(table, whole, "p", meter->part->face.own.of[PRODUCT_FLUX], amplitudes, te);
-    for (int p = 0; p < layout->ports; p++)
-        set_powers(table, layout->port[p].name, layout->port[p].name, meter->port_flux[p],
+    for (int p = 0; p < options->ports; p++)
+        set_powers(table, options->port[p].name, options->port[p].name, meter->port_flux[p],
                    amplitudes, te);
 }
 
@@ -64,7 +66,7 @@ static void set_stokes(Pool *pool, Table *table, const Meter *meter, Matrix forw
     table_set(table, "s3", 2 * cimag(conj(x) * y) / total);
 }
 
-static void add_samples(Table *table, const Meter *meter, const DeviceLayout *layout,
+static void add_samples(Table *table, const Meter *meter, const DeviceOptions *options,
                         const Visit *visit, double length) {
     const Face *face = &meter->part->face;
     for (int k = 0; k < meter->samples; k++) {
@@ -76,7 +78,7 @@ static void add_samples(Table *table, const Meter *meter, const DeviceLayout *la
                          visit->amplitudes[BACKWARD])};
         table_add_row(table);
         table_set(table, "z", visit->z + distance);
-        set_all_powers(pool, table, "power", meter, layout, amplitudes);
+        set_all_powers(pool, table, "power", meter, options, amplitudes);
         table_set(table, "p_backward",
                   power_of(face->own.of[PRODUCT_FLUX], amplitudes[BACKWARD], (Matrix){0}));
         set_stokes(pool, table, meter, amplitudes[FORWARD]);
@@ -125,7 +127,7 @@ static double last_value(const Table *table, const char *column) {
 }
 
 static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts,
-                        const DeviceLayout *layout, const Passage *passage) {
+                        const DeviceOptions *options, const Passage *passage) {
     const Face *first = &meter[0].part->face, *last = &meter[parts - 1].part->face;
     const Matrix launch = passage->visit[0].amplitudes[FORWARD], flux = first->own.of[PRODUCT_FLUX];
     const Matrix out[2] = {leaving_at(pool, last, passage, 1), {0}};
@@ -135,7 +137,7 @@ static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts,
         power_of(flux, launch, (Matrix){0}) * (1 - 1e-9);
     const Defects defects = scattering_defects(passage->whole, first, last);
     table_set(table, "length", passage->length);
-    set_all_powers(pool, table, "transmitted", &meter[parts - 1], layout, out);
+    set_all_powers(pool, table, "transmitted", &meter[parts - 1], options, out);
     const double transmitted = last_value(table, "transmitted"),
                  conversion =
                      clamp(last_value(table, launched_te ? "p_tm" : "p_te") / transmitted, 0, 1);
@@ -149,10 +151,10 @@ static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts,
     table_set(table, "passivity", defects.passivity);
 }
 
-void evolution_measure(Pool *pool, const Part *part, int parts, const DeviceLayout *layout,
+void evolution_measure(Pool *pool, const Part *part, int parts, const DeviceOptions *options,
                        Evolution *evolution) {
     const Runs *runs = &evolution->runs;
-    Meter *meter = make_meters(pool, part, parts, layout);
+    Meter *meter = make_meters(pool, part, parts, options);
     choose_samples(meter, parts, evolution);
     evolution->summary = table_new(pool);
     evolution->along = NEW(pool, Table *, parts);
@@ -164,10 +166,10 @@ void evolution_measure(Pool *pool, const Part *part, int parts, const DeviceLayo
         table_add_row(evolution->summary);
         for (int k = 0; k < runs->names.count; k++)
             table_set(evolution->summary, runs->names.item[k], runs->setting[k * runs->runs + run]);
-        add_summary(scratch, evolution->summary, meter, parts, layout, passage);
+        add_summary(scratch, evolution->summary, meter, parts, options, passage);
         pool_free(scratch);
         for (const Visit *visit = passage->visit; visit < passage->visit + passage->visits; visit++)
-            add_samples(evolution->along[visit->section], &meter[visit->section], layout, visit,
+            add_samples(evolution->along[visit->section], &meter[visit->section], options, visit,
                         runs->length[run * parts + visit->section]);
     }
 }
@@ -189,40 +191,29 @@ static Passage confine(Pool *pool, Passage passage, const Modes *first, const Mo
     return passage;
 }
 
-static bool close_repeats(Pool *pool, const Part *part, const DeviceLayout *layout, Joiner *joiner,
-                          Repeat *repeat, Status *status) {
-    for (int r = 0; r < layout->repeats; r++) {
-        Junction junction;
-        const Part *first = &part[repeat[r].first], *last = &part[repeat[r].last];
-        const JunctionMethod method =
-            first->face.print != last->face.print && last->junction.method == JUNCTION_FULL
-                ? JUNCTION_FULL
-                : JUNCTION_LSBR;
-        if (!joiner_solve(pool, joiner, method, &last->face, &first->face, &junction, status))
-            return false;
-        repeat[r].back = junction.scattering;
-    }
-    return true;
-}
-
-bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *layout,
-                   const char *launch, Joiner *joiner, Evolution *evolution, Status *status) {
+bool eme_solve(Pool *pool, const Part *part, int parts, const DeviceOptions *options,
+               const char *launch, JunctionCache *cache, Evolution *evolution, Status *status) {
     Measures *measures = NEW(pool, Measures, parts);
     Travel *travel = NEW(pool, Travel, parts);
     Scattering *junction = NEW(pool, Scattering, parts);
-    Repeat *repeat = COPY(pool, layout->repeat, layout->repeats);
+    Repeat *repeat = COPY(pool, options->repeat, options->repeats);
     for (int s = 0; s < parts; s++) {
         measures[s] = part[s].measures;
         travel[s] = part[s].travel;
         junction[s] = part[s].junction.scattering;
     }
+    Junction *closing = NEW(pool, Junction, options->repeats);
     Matrix amplitudes;
     Runs *runs = &evolution->runs;
-    if (!layout_runs(pool, layout, measures, parts, runs, status) ||
-        !launch_parse(pool, launch, &part[0].face, &amplitudes, status) ||
-        !close_repeats(pool, part, layout, joiner, repeat, status))
+    if (!device_options_runs(pool, options, measures, parts, runs, status) ||
+        !launch_parse(pool, launch, &part[0].face, &amplitudes, status))
         return false;
-    const Chain chain = {parts, layout->repeats, travel, junction, repeat};
+    for (int r = 0; r < options->repeats; r++) {
+        if (!parts_close_repeat(pool, part, parts, &repeat[r], cache, &closing[r], status))
+            return false;
+        repeat[r].back = closing[r].scattering;
+    }
+    const Chain chain = {parts, options->repeats, travel, junction, repeat};
     evolution->passage = NEW(pool, Passage, runs->runs);
     for (int run = 0; run < runs->runs; run++) {
         Passage passage;
@@ -234,6 +225,7 @@ bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *
             confine(pool, passage, &part[0].face.modes, &part[parts - 1].face.modes);
         pool_free(scratch);
     }
-    evolution_measure(pool, part, parts, layout, evolution);
+    evolution_measure(pool, part, parts, options, evolution);
+    evolution_flag_doubts(part, &chain, closing, evolution, status);
     return true;
 }

@@ -3,14 +3,23 @@
 #define WG_DEVICE_EVOLVE_H
 
 #include "base/table.h"
-#include "device/layout.h"
+#include "device/options.h"
+
+#include <stdlib.h>
 
 typedef struct {
     Face face;
     Travel travel;
     Measures measures;
     Junction junction; /* with the section before */
+    bool given;        /* that junction came solved */
 } Part;
+
+/* Whether they are neighbouring slices of a taper, either way round. */
+static inline bool parts_are_slices(const Part *left, const Part *right) {
+    return left->measures.slices && left->measures.slices == right->measures.slices &&
+           abs(left->measures.slice - right->measures.slice) == 1;
+}
 
 typedef struct {
     Runs runs;
@@ -22,11 +31,12 @@ typedef struct {
 /* Makes `along` and `summary` from the runs and the passages, whose `whole` must be between the
  * confined modes of the first and the last part. The first visit holds the launch. The parts'
  * junctions are not read. */
-void evolution_measure(Pool *pool, const Part *part, int parts, const DeviceLayout *layout,
+void evolution_measure(Pool *pool, const Part *part, int parts, const DeviceOptions *options,
                        Evolution *evolution);
 
-/* The joiner gives the junctions that close the repeats. */
-bool device_evolve(Pool *pool, const Part *part, int parts, const DeviceLayout *layout,
-                   const char *launch, Joiner *joiner, Evolution *evolution, Status *status);
+/* Eigenmode expansion (EME) in the listed modes, of parts that have been joined. The cache gives
+ * the junctions that close the repeats. It warns if the result is doubtful. */
+bool eme_solve(Pool *pool, const Part *part, int parts, const DeviceOptions *options,
+               const char *launch, JunctionCache *cache, Evolution *evolution, Status *status);
 
 #endif

@@ -295,7 +295,7 @@ bool junction_full(Pool *pool, const Face *left, const Face *right, Junction *ju
     Pool *scratch = pool_new(NULL);
     *junction =
         (Junction){JUNCTION_FULL, scattering_new(pool, left->modes.count, right->modes.count),
-                   NEW(pool, double, left->modes.count + right->modes.count)};
+                   NEW(pool, double, left->modes.count + right->modes.count), 0};
     const bool ok = solve(scratch, (const Face *const[]){left, right}, junction, status);
     pool_free(scratch);
     return ok;

@@ -30,8 +30,16 @@ Scattering scattering_confined(Pool *pool, Scattering scattering, const Modes *l
     return confined;
 }
 
+static Matrix hermitian_part(Pool *pool, Matrix matrix) {
+    const Matrix part = matrix_copy(pool, COMPLEX, matrix);
+    matrix_multiply("CN", 0.5, matrix, matrix_identity(pool, COMPLEX, matrix.rows), 0.5, part);
+    return part;
+}
+
 /* Reciprocity makes N S symmetric, where N holds each mode's integral of E x H. Lossy modes are not
- * orthogonal in power, so passivity compares the Hermitian forms F and S* F S. */
+ * orthogonal in power, nor is a wave to its own reflection. With the flux products F the net power
+ * that leaves is the Hermitian part of (S - 1)* F (S + 1), which passivity compares with that of F.
+ */
 Defects scattering_defects(Scattering scattering, const Face *left, const Face *right) {
     Pool *pool = pool_new(NULL);
     const Scattering confined = scattering_confined(pool, scattering, &left->modes, &right->modes),
@@ -45,9 +53,7 @@ Defects scattering_defects(Scattering scattering, const Face *left, const Face *
             reaction[at++] = matrix_get(own->of[PRODUCT_REACTION], i, i);
             for (int j = 0; j < confined.count[side]; j++)
                 matrix_set(scattering_block(power, side, side), i, j,
-                           (matrix_get(own->of[PRODUCT_FLUX], j, i) +
-                            conj(matrix_get(own->of[PRODUCT_FLUX], i, j))) /
-                               2);
+                           matrix_get(own->of[PRODUCT_FLUX], j, i));
         }
     }
     for (int i = 0; i < count; i++)
@@ -55,41 +61,45 @@ Defects scattering_defects(Scattering scattering, const Face *left, const Face *
             defects.reciprocity =
                 fmax(defects.reciprocity, cabs(reaction[i] * matrix_get(confined.matrix, i, j) -
                                                reaction[j] * matrix_get(confined.matrix, j, i)));
-    const Matrix ratio = matrix_product(pool, "CN", confined.matrix,
-                                        matrix_product(pool, "NN", power.matrix, confined.matrix));
-    if (count && matrix_solve(power.matrix, ratio) &&
+    const Matrix sum = matrix_identity(pool, COMPLEX, count),
+                 difference = matrix_copy(pool, COMPLEX, confined.matrix);
+    matrix_add(difference, -1, sum);
+    matrix_add(sum, 1, confined.matrix);
+    const Matrix ratio =
+        hermitian_part(pool, matrix_product(pool, "CN", difference,
+                                            matrix_product(pool, "NN", power.matrix, sum)));
+    if (count && matrix_solve(hermitian_part(pool, power.matrix), ratio) &&
         matrix_eigenvectors(ratio, gain, matrix_new(pool, COMPLEX, count, count)))
         for (int i = 0; i < count; i++)
-            defects.passivity = fmax(defects.passivity, creal(gain[i]) - 1);
+            defects.passivity = fmax(defects.passivity, creal(gain[i]));
     pool_free(pool);
     return defects;
 }
 
-enum { REMEMBERED = 32 };
+enum { CACHE_SIZE = 32 };
 
 typedef struct {
     Pool *pool;
     uint64_t print[2];
     Junction junction;
-} Memory;
+} CacheEntry;
 
-struct Joiner {
+struct JunctionCache {
     Pool *pool;
-    double alpha;
-    Memory memory[REMEMBERED];
+    CacheEntry entry[CACHE_SIZE];
     int next;
 };
 
-Joiner *joiner_new(Pool *pool, double alpha) {
-    Joiner *joiner = NEW(pool, Joiner, 1);
-    joiner->pool = pool;
-    joiner->alpha = alpha;
-    return joiner;
+JunctionCache *junction_cache_new(Pool *pool) {
+    JunctionCache *cache = NEW(pool, JunctionCache, 1);
+    cache->pool = pool;
+    return cache;
 }
 
 static Junction junction_copy(Pool *pool, const Junction *junction, bool mirrored) {
     const int count = junction->scattering.matrix.rows;
-    Junction copy = {junction->method, junction->scattering, NEW(pool, double, count)};
+    Junction copy = *junction;
+    copy.residual = NEW(pool, double, count);
     if (mirrored)
         copy.scattering = scattering_mirrored(pool, junction->scattering);
     else
@@ -100,24 +110,26 @@ static Junction junction_copy(Pool *pool, const Junction *junction, bool mirrore
     return copy;
 }
 
-void joiner_remember(Joiner *joiner, const Face *left, const Face *right,
-                     const Junction *junction) {
-    Memory *memory = &joiner->memory[joiner->next];
-    joiner->next = (joiner->next + 1) % REMEMBERED;
-    pool_free(memory->pool);
-    memory->pool = pool_new(joiner->pool);
-    memory->print[0] = left->print;
-    memory->print[1] = right->print;
-    memory->junction = junction_copy(memory->pool, junction, false);
+void junction_cache_remember(JunctionCache *cache, const Face *left, const Face *right,
+                             const Junction *junction) {
+    CacheEntry *entry = &cache->entry[cache->next];
+    cache->next = (cache->next + 1) % CACHE_SIZE;
+    pool_free(entry->pool);
+    entry->pool = pool_new(cache->pool);
+    entry->print[0] = left->print;
+    entry->print[1] = right->print;
+    entry->junction = junction_copy(entry->pool, junction, false);
 }
 
-bool joiner_solve(Pool *pool, Joiner *joiner, JunctionMethod method, const Face *left,
-                  const Face *right, Junction *junction, Status *status) {
-    for (const Memory *memory = joiner->memory; memory < joiner->memory + REMEMBERED; memory++)
-        for (int mirrored = 0; memory->pool && mirrored < 2; mirrored++)
-            if (memory->junction.method == method && memory->print[mirrored] == left->print &&
-                memory->print[!mirrored] == right->print) {
-                *junction = junction_copy(pool, &memory->junction, mirrored);
+bool junction_cache_solve(Pool *pool, JunctionCache *cache, const Face *left, const Face *right,
+                          Junction *junction, Status *status) {
+    const JunctionMethod method = junction->method;
+    const double alpha = junction->alpha;
+    for (const CacheEntry *entry = cache->entry; entry < cache->entry + CACHE_SIZE; entry++)
+        for (int mirrored = 0; entry->pool && mirrored < 2; mirrored++)
+            if (entry->junction.method == method && entry->junction.alpha == alpha &&
+                entry->print[mirrored] == left->print && entry->print[!mirrored] == right->print) {
+                *junction = junction_copy(pool, &entry->junction, mirrored);
                 return true;
             }
     if (left->modes.backward || right->modes.backward)
@@ -127,8 +139,9 @@ bool joiner_solve(Pool *pool, Joiner *joiner, JunctionMethod method, const Face 
     const bool ok = method == JUNCTION_FULL ? junction_full(pool, left, right, junction, status)
                     : method == JUNCTION_SMOOTH
                         ? junction_smooth(pool, left, right, junction, status)
-                        : junction_lsbr(pool, left, right, joiner->alpha, junction, status);
+                        : junction_lsbr(pool, left, right, alpha, junction, status);
+    junction->alpha = alpha;
     if (ok)
-        joiner_remember(joiner, left, right, junction);
+        junction_cache_remember(cache, left, right, junction);
     return ok;
 }

@@ -1,5 +1,5 @@
-/* The scattering of light where one section meets the next. A backward mode is its forward mode
- * with Ht reversed. */
+/* The S-parameters of the plane where one section meets the next. A backward mode is its forward
+ * mode with Ht reversed. */
 #ifndef WG_DEVICE_JUNCTION_H
 #define WG_DEVICE_JUNCTION_H
 
@@ -25,10 +25,11 @@ typedef struct {
     JunctionMethod method;
     Scattering scattering;
     double *residual; /* for each incoming mode */
+    double alpha;     /* as it was asked for; 0 for the default */
 } Junction;
 
 /* Least squares: minimises |dEt|^2 + alpha Z0^2 |dHt|^2 over the plane. The residual is what is
- * left of that, as a share of the incoming mode's own. For alpha = NaN it takes 1 / (neff1 neff2),
+ * left of that, as a share of the incoming mode's own. For alpha = 0 it takes 1 / (neff1 neff2),
  * which weighs E and H alike. */
 bool junction_lsbr(Pool *pool, const Face *left, const Face *right, double alpha,
                    Junction *junction, Status *status);
@@ -60,11 +61,14 @@ Scattering scattering_confined(Pool *pool, Scattering scattering, const Modes *l
                                const Modes *right);
 
 /* Remembers the latest junctions, so that equal or mirrored ones are solved once. */
-typedef struct Joiner Joiner;
+typedef struct JunctionCache JunctionCache;
 
-Joiner *joiner_new(Pool *pool, double alpha);
-bool joiner_solve(Pool *pool, Joiner *joiner, JunctionMethod method, const Face *left,
-                  const Face *right, Junction *junction, Status *status);
-void joiner_remember(Joiner *joiner, const Face *left, const Face *right, const Junction *junction);
+JunctionCache *junction_cache_new(Pool *pool);
+
+/* By the method and the alpha that `junction` comes with. */
+bool junction_cache_solve(Pool *pool, JunctionCache *cache, const Face *left, const Face *right,
+                          Junction *junction, Status *status);
+void junction_cache_remember(JunctionCache *cache, const Face *left, const Face *right,
+                             const Junction *junction);
 
 #endif

@@ -86,11 +86,11 @@ bool junction_lsbr(Pool *pool, const Face *left, const Face *right, double alpha
                        1U << PRODUCT_ELECTRIC | 1U << PRODUCT_MAGNETIC);
     const Matrix electric = gram(scratch, left, right, &across, PRODUCT_ELECTRIC, -1),
                  magnetic = gram(scratch, left, right, &across, PRODUCT_MAGNETIC, 1);
-    matrix_scale(magnetic, isnan(alpha)
+    matrix_scale(magnetic, alpha == 0
                                ? 1 / (leading_index(left, right) * leading_index(right, left))
                                : alpha);
-    *junction = (Junction){JUNCTION_LSBR,
-                           scattering_new(pool, left->modes.count, right->modes.count), NULL};
+    *junction = (Junction){
+        JUNCTION_LSBR, scattering_new(pool, left->modes.count, right->modes.count), NULL, alpha};
     const bool ok = minimise(pool, scratch, electric, magnetic, junction, status);
     if (ok)
         set_residuals(scratch, junction, electric, magnetic);
@@ -122,7 +122,7 @@ bool junction_smooth(Pool *pool, const Face *left, const Face *right, Junction *
             matrix_set(on_magnetic, k, i, conj(matrix_get(flux.matrix, k, i)));
         }
     *junction =
-        (Junction){JUNCTION_SMOOTH, scattering_new(pool, flux.count[0], flux.count[1]), NULL};
+        (Junction){JUNCTION_SMOOTH, scattering_new(pool, flux.count[0], flux.count[1]), NULL, 0};
     const bool ok =
         minimise(pool, scratch, matrix_product(scratch, "CN", on_electric, on_electric),
                  matrix_product(scratch, "CN", on_magnetic, on_magnetic), junction, status);

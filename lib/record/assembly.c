@@ -4,9 +4,6 @@
 #include "record/modes_part.h"
 #include "record/section_part.h"
 
-/* Beyond these a junction's figures deserve a warning. */
-static const double ROUGH_RESIDUAL = 0.02, LARGE_ASYMMETRY = 0.05, LARGE_GAIN = 0.01;
-
 static bool load_part(Pool *pool, const Record *record, const Part *before, int count, Part *part,
                       Status *status) {
     Modes modes;
@@ -34,70 +31,6 @@ static bool load_part(Pool *pool, const Record *record, const Part *before, int 
     return true;
 }
 
-/* Tensors with xz or yz terms have backward modes that are not the forward ones' mirror images. */
-static bool is_lopsided(const Guide *guide) {
-    for (int r = 0; r < guide->regions; r++) {
-        const Tensor eps = guide->medium[r].permittivity;
-        if (tensor_distance(eps, tensor_mirrored(eps, 2)) > 0)
-            return true;
-    }
-    return false;
-}
-
-static void flag_doubts(Records records, const Part *part, const bool *fresh,
-                        const Status *status) {
-    int rough = -1, label = 0, odd = -1, lopsided = -1;
-    double highest = ROUGH_RESIDUAL, small_steps = 0;
-    for (int s = 1; s < records.count; s++) {
-        const Junction *junction = &part[s].junction;
-        if (!fresh[s])
-            continue;
-        /* Light mostly arrives in the first two modes. */
-        for (int m = 0; m < smaller(2, modes_confined(&part[s - 1].face.modes)) &&
-                        junction->method != JUNCTION_FULL;
-             m++) {
-            small_steps +=
-                junction->method == JUNCTION_LSBR && junction->residual[m] < ROUGH_RESIDUAL
-                    ? junction->residual[m]
-                    : 0;
-            if (junction->residual[m] > highest) {
-                rough = s;
-                label = part[s - 1].face.modes.mode[m].label;
-            }
-            highest = fmax(highest, junction->residual[m]);
-        }
-        if (record_number(records.item[s], "junction_reciprocity") > LARGE_ASYMMETRY ||
-            record_number(records.item[s], "junction_passivity") > LARGE_GAIN)
-            odd = odd < 0 ? s : odd;
-        lopsided =
-            is_lopsided(part[s].face.guide) || is_lopsided(part[s - 1].face.guide) ? s : lopsided;
-    }
-    if (rough >= 0 && part[rough].junction.method == JUNCTION_SMOOTH)
-        status_warn(status, "junction %d has a residual of %.2g: the taper needs more slices",
-                    rough - 1, highest);
-    else if (rough >= 0)
-        status_warn(
-            status,
-            "junction %d has a residual of %.2g for mode %d from the left, so least squares is "
-            "rough for it, above all in "
-            "reflection; wg-mesh --common with wg-lsbr --method full includes all radiation",
-            rough - 1, highest, label);
-    else if (small_steps > 2.5 * ROUGH_RESIDUAL)
-        status_warn(status,
-                    "the residuals of many small steps add up to %.2g; if they stand for a smooth "
-                    "taper, use wg-lsbr --method smooth",
-                    small_steps);
-    if (odd >= 0)
-        status_warn(status, "junction %d misses reciprocity by %.2g and passivity by %.2g", odd - 1,
-                    record_number(records.item[odd], "junction_reciprocity"),
-                    record_number(records.item[odd], "junction_passivity"));
-    if (lopsided >= 0)
-        status_warn(status,
-                    "junction %d has media with xz or yz terms, so its reflections and backward "
-                    "waves are approximate",
-                    lopsided - 1);
-}
-
 static bool check_wavelengths(Records device, Status *status) {
     const double wavelength = record_number(device.item[0], "wavelength");
     for (int s = 0; s < device.count; s++) {
@@ -109,6 +42,36 @@ static bool check_wavelengths(Records device, Status *status) {
     return true;
 }
 
+static bool is_end_slice(const Measures *measures) {
+    return measures->slice == 0 || measures->slice == measures->slices - 1;
+}
+
+/* A shell sorts s-10.nc before s-2.nc. A taper may run backwards, or follow another. */
+static bool check_slices(Records records, const Part *part, Status *status) {
+    int skipping = 0;
+    for (int s = records.count - 1; s > 0; s--)
+        skipping = part[s].measures.slices &&
+                           part[s].measures.slices == part[s - 1].measures.slices &&
+                           abs(part[s].measures.slice - part[s - 1].measures.slice) > 1 &&
+                           !(is_end_slice(&part[s].measures) && is_end_slice(&part[s - 1].measures))
+                       ? s
+                       : skipping;
+    if (!skipping)
+        return true;
+    const int before = part[skipping - 1].measures.slice, after = part[skipping].measures.slice,
+              slices = part[skipping].measures.slices;
+    for (int s = 0; s < records.count; s++)
+        if (part[s].measures.slices == slices && part[s].measures.slice > smaller(before, after) &&
+            part[s].measures.slice < larger(before, after))
+            return FAIL(status,
+                        "%s: the slices of the taper are out of order: slice %d follows slice %d; "
+                        "list the files in order, as by ls -v",
+                        records.item[skipping]->origin, after, before);
+    status_warn(status, "%s: slices of the taper are missing: slice %d follows slice %d",
+                records.item[skipping]->origin, after, before);
+    return true;
+}
+
 Part *records_load_parts(Pool *pool, Records records, Status *status) {
     if (!check_wavelengths(records, status))
         return NULL;
@@ -116,36 +79,26 @@ Part *records_load_parts(Pool *pool, Records records, Status *status) {
     for (int s = 0; s < records.count; s++)
         if (!load_part(pool, records.item[s], part, s, &part[s], status))
             return NULL;
-    return part;
+    return check_slices(records, part, status) ? part : NULL;
 }
 
-Part *records_assemble(Pool *pool, Records records, const Assembly *assembly, Status *status) {
-    Part *part = records_load_parts(pool, records, status);
-    if (!part)
-        return NULL;
-    bool *fresh = NEW(pool, bool, records.count);
-    for (int s = 0; s < records.count; s++) {
-        Record *record = records.item[s];
-        const bool kept = s > 0 && assembly->keep && record_follows(record, &part[s - 1].face);
-        if (!kept)
-            record_begin(record, FILTER_LSBR, assembly->command);
-        if (s == 0)
-            continue;
-        const Face *left = &part[s - 1].face, *right = &part[s].face;
-        const bool slices =
-            part[s].measures.slices && part[s].measures.slice == part[s - 1].measures.slice + 1;
-        if (kept ? !record_get_junction(pool, record, right->modes.count, &part[s].junction, status)
-                 : !joiner_solve(pool, assembly->joiner,
-                                 slices && assembly->method == JUNCTION_LSBR ? JUNCTION_SMOOTH
-                                                                             : assembly->method,
-                                 left, right, &part[s].junction, status))
-            return NULL;
-        fresh[s] = !kept;
-        if (kept)
-            joiner_remember(assembly->joiner, left, right, &part[s].junction);
-        else
-            record_put_junction(record, &part[s].junction, left, right);
+bool records_get_junctions(Pool *pool, Records records, Part *part, Status *status) {
+    for (int s = 1; s < records.count; s++) {
+        part[s].given = record_follows(records.item[s], &part[s - 1].face);
+        if (part[s].given && !record_get_junction(pool, records.item[s], part[s].face.modes.count,
+                                                  &part[s].junction, status))
+            return false;
     }
-    flag_doubts(records, part, fresh, status);
-    return part;
+    return true;
+}
+
+void records_put_junctions(Records records, const Part *part, const char *command) {
+    for (int s = 0; s < records.count; s++) {
+        if (part[s].given)
+            continue;
+        record_begin(records.item[s], FILTER_LSBR, command);
+        if (s > 0)
+            record_put_junction(records.item[s], &part[s].junction, &part[s - 1].face,
+                                &part[s].face);
+    }
 }

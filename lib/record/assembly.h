@@ -8,16 +8,10 @@
 /* A part for each record, with no junction. They must have one wavelength. */
 Part *records_load_parts(Pool *pool, Records records, Status *status);
 
-typedef struct {
-    Joiner *joiner;
-    JunctionMethod
-        method; /* least squares between the slices of a taper is always the smooth kind */
-    bool keep;  /* junctions that the records already have */
-    const char *command;
-} Assembly;
+/* Gives the parts those junctions that the records have, and that still join the same modes. */
+bool records_get_junctions(Pool *pool, Records records, Part *part, Status *status);
 
-/* Loads the sections, solves their junctions, adds those to the records, and warns of rough ones.
- */
-Part *records_assemble(Pool *pool, Records records, const Assembly *assembly, Status *status);
+/* Adds the others. `command` is for the history, or NULL. */
+void records_put_junctions(Records records, const Part *part, const char *command);
 
 #endif

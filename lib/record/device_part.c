@@ -59,6 +59,11 @@ void record_put_junction(Record *record, const Junction *junction, const Face *l
         record, FILTER_LSBR,
         (Description){"junction_passivity", "", "1", "most power that any input gains"},
         defects.passivity);
+    if (junction->alpha > 0)
+        record_put_number(
+            record, FILTER_LSBR,
+            (Description){"junction_alpha", "", "1", "weight of H that was given to least squares"},
+            junction->alpha);
 }
 
 bool record_has_junction(const Record *record) {
@@ -80,7 +85,8 @@ bool record_get_junction(Pool *pool, const Record *record, int right, Junction *
         dataset_get(pool, record->dataset, "junction_residual", DATA_REAL, (size_t)count, status);
     *junction = (Junction){(JunctionMethod)larger(method, 0),
                            {{left, right}, {0}},
-                           residual ? COPY(pool, residual, count) : NULL};
+                           residual ? COPY(pool, residual, count) : NULL,
+                           fmax(record_number(record, "junction_alpha"), 0)};
     return (residual && record_get_matrix(pool, record, "junction_scattering", count, count,
                                           &junction->scattering.matrix, status)) ||
            FAIL_AT(status, "%s", record->origin);

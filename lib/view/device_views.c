@@ -170,14 +170,33 @@ bool view_device_rows(Table *table, Records records, const Selection *selection,
     return true;
 }
 
+/* The swept lengths and the whole length. Each gives way to a parameter of its name. */
+static Words length_columns(Pool *pool, Records records) {
+    const Words swept = record_words(pool, records.item[records.count - 1], "swept_lengths");
+    Table *parameters = table_new(pool);
+    table_add_row(parameters);
+    view_set_device_parameters(parameters, records, "");
+    Words lengths = {0};
+    for (int k = 0; k <= swept.count; k++) {
+        const char *name = k < swept.count ? swept.item[k] : "length";
+        if (words_find(parameters->columns, name) < 0)
+            words_add(pool, &lengths, name);
+    }
+    return lengths;
+}
+
 bool view_scattering_rows(Table *table, Records records, const Selection *selection,
                           Status *status) {
     static const char *const ends[2] = {"in", "out"};
     const Record *last = records.item[records.count - 1];
+    Table *summary = table_new(table->pool);
+    const Words lengths = length_columns(table->pool, records);
     for (int run = 0; run < record_runs(last); run++) {
         Scattering scattering;
         const int *label[2];
-        if (!record_get_scattering(table->pool, last, run, &scattering, label, status))
+        table_add_row(summary);
+        if (!record_get_scattering(table->pool, last, run, &scattering, label, status) ||
+            !record_get_row(summary, last, "device", run, 0, status))
             return false;
         const int ports = scattering.matrix.rows, split = scattering.count[0];
         for (int k = 0; k < ports * ports && run_is_selected(selection, last, run); k++) {
@@ -194,6 +213,10 @@ bool view_scattering_rows(Table *table, Records records, const Selection *select
             set_amplitude(table, "s", "s_phase", matrix_get(scattering.matrix, port[1], port[0]));
             table_set(table, "s_db",
                       20 * log10(cabs(matrix_get(scattering.matrix, port[1], port[0]))));
+            for (int c = 0; c < lengths.count; c++)
+                table_set(
+                    table, lengths.item[c],
+                    table_cell(summary, run, words_find(summary->columns, lengths.item[c])).number);
         }
     }
     return true;

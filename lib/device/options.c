@@ -1,4 +1,4 @@
-#include "device/layout.h"
+#include "device/options.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -39,13 +39,13 @@ static bool parse_rule(Pool *pool, const char *text, LengthRule *rule, Status *s
     return rule_values(pool, rule, 1, &series, status) || FAIL_AT(status, "--length %s", text);
 }
 
-static bool parse_port(Pool *pool, const char *text, Port *port, Status *status) {
+static bool parse_port(Pool *pool, const char *text, Monitor *port, Status *status) {
     static const char *const reserved =
         " case section wavelength z power length reflected transmitted conversion s1 s2 s3 p "
         "reciprocity passivity loss_db crosstalk_db conversion_db ";
     const Words halves = text_split(pool, text, '='),
                 ranges = text_split_outside(pool, halves.item[halves.count - 1], ',');
-    *port = (Port){halves.item[0], box_everything()};
+    *port = (Monitor){halves.item[0], box_everything()};
     if (halves.count != 2 || !text_is_name(port->name) || strlen(port->name) > 64 ||
         ranges.count > 2)
         return FAIL(status, "--port %s should be NAME=X0:X1 or NAME=X0:X1,Y0:Y1", text);
@@ -63,36 +63,36 @@ static int by_first(const void *a, const void *b) {
     return ((const Repeat *)a)->first - ((const Repeat *)b)->first;
 }
 
-bool layout_parse(Pool *pool, Words lengths, Words repeats, Words ports, DeviceLayout *layout,
-                  Status *status) {
-    *layout = (DeviceLayout){lengths.count,
-                             repeats.count,
-                             ports.count,
-                             NEW(pool, LengthRule, lengths.count),
-                             NEW(pool, Repeat, repeats.count),
-                             NEW(pool, Port, ports.count)};
+bool device_options_parse(Pool *pool, Words lengths, Words repeats, Words ports,
+                          DeviceOptions *options, Status *status) {
+    *options = (DeviceOptions){lengths.count,
+                               repeats.count,
+                               ports.count,
+                               NEW(pool, LengthRule, lengths.count),
+                               NEW(pool, Repeat, repeats.count),
+                               NEW(pool, Monitor, ports.count)};
     Words names = {0};
     for (int i = 0; i < lengths.count; i++)
-        if (!parse_rule(pool, lengths.item[i], &layout->rule[i], status))
+        if (!parse_rule(pool, lengths.item[i], &options->rule[i], status))
             return false;
     for (int i = 0; i < ports.count; i++) {
-        if (!parse_port(pool, ports.item[i], &layout->port[i], status))
+        if (!parse_port(pool, ports.item[i], &options->port[i], status))
             return false;
-        if (words_add(pool, &names, layout->port[i].name) < i)
-            return FAIL(status, "the port '%s' is given twice", layout->port[i].name);
+        if (words_add(pool, &names, options->port[i].name) < i)
+            return FAIL(status, "the port '%s' is given twice", options->port[i].name);
     }
     for (int i = 0; i < repeats.count; i++) {
         const Words halves = text_split(pool, repeats.item[i], '=');
-        Repeat *repeat = &layout->repeat[i];
+        Repeat *repeat = &options->repeat[i];
         if (halves.count != 2 ||
             !parse_sections(pool, halves.item[0], &repeat->first, &repeat->last) ||
             !text_to_integer(halves.item[1], &repeat->times) || repeat->times < 1)
             return FAIL(status, "--repeat %s should be FIRST:LAST=TIMES, with TIMES at least 1",
                         repeats.item[i]);
     }
-    qsort(layout->repeat, (size_t)repeats.count, sizeof(Repeat), by_first);
+    qsort(options->repeat, (size_t)repeats.count, sizeof(Repeat), by_first);
     for (int i = 1; i < repeats.count; i++)
-        if (layout->repeat[i].first <= layout->repeat[i - 1].last)
+        if (options->repeat[i].first <= options->repeat[i - 1].last)
             return FAIL(status, "repeats cannot overlap");
     return true;
 }
@@ -132,31 +132,31 @@ static bool apply_rule(Pool *pool, const LengthRule *rule, const Measures *secti
     return used || FAIL(status, "--length taper=: the device has no taper; see wg-mesh --taper");
 }
 
-bool layout_runs(Pool *pool, const DeviceLayout *layout, const Measures *section, int sections,
-                 Runs *runs, Status *status) {
-    int *count = NEW(pool, int, layout->rules);
+bool device_options_runs(Pool *pool, const DeviceOptions *options, const Measures *section,
+                         int sections, Runs *runs, Status *status) {
+    int *count = NEW(pool, int, options->rules);
     double total = 1;
-    for (int i = 0; i < layout->rules; i++) {
+    for (int i = 0; i < options->rules; i++) {
         Series series;
-        if (!rule_values(pool, &layout->rule[i], 1, &series, status))
+        if (!rule_values(pool, &options->rule[i], 1, &series, status))
             return false;
         total *= count[i] = series.count;
     }
     if (total > RUN_LIMIT || total * sections > 100.0 * RUN_LIMIT)
         return FAIL(status, "%g sets of lengths are more than the limit of %d", total,
                     smaller(RUN_LIMIT, 100 * RUN_LIMIT / sections));
-    if (layout->repeats && layout->repeat[layout->repeats - 1].last >= sections)
+    if (options->repeats && options->repeat[options->repeats - 1].last >= sections)
         return FAIL(status, "--repeat names section %d, but the device has only sections 0 to %d",
-                    layout->repeat[layout->repeats - 1].last, sections - 1);
+                    options->repeat[options->repeats - 1].last, sections - 1);
     *runs = (Runs){(int)total,
                    NEW(pool, double, total *sections),
                    {0},
-                   NEW(pool, double, total * layout->rules)};
+                   NEW(pool, double, total * options->rules)};
     for (int k = 0; k < runs->runs * sections; k++)
         runs->length[k] = section[k % sections].length;
-    for (int i = 0, stride = runs->runs; i < layout->rules; i++) {
+    for (int i = 0, stride = runs->runs; i < options->rules; i++) {
         stride /= count[i];
-        if (!apply_rule(pool, &layout->rule[i], section, sections, stride, runs, status))
+        if (!apply_rule(pool, &options->rule[i], section, sections, stride, runs, status))
             return false;
     }
     return true;

@@ -1,14 +1,15 @@
-/* The options that lay a device out: lengths, repeats and ports. */
-#ifndef WG_DEVICE_LAYOUT_H
-#define WG_DEVICE_LAYOUT_H
+/* What wg-evolve's flags say of a chain: its lengths, its repeats, and where to measure power. */
+#ifndef WG_DEVICE_OPTIONS_H
+#define WG_DEVICE_OPTIONS_H
 
 #include "device/chain.h"
 #include "section/sweep.h"
 
+/* A box of --port, through which the power is wanted. */
 typedef struct {
     const char *name;
     Box box;
-} Port;
+} Monitor;
 
 /* SECTION=VALUES, where SECTION is a number, FIRST:LAST, all, or taper. */
 typedef struct {
@@ -21,11 +22,11 @@ typedef struct {
     int rules, repeats, ports;
     LengthRule *rule;
     Repeat *repeat;
-    Port *port;
-} DeviceLayout;
+    Monitor *port;
+} DeviceOptions;
 
-bool layout_parse(Pool *pool, Words lengths, Words repeats, Words ports, DeviceLayout *layout,
-                  Status *status);
+bool device_options_parse(Pool *pool, Words lengths, Words repeats, Words ports,
+                          DeviceOptions *options, Status *status);
 
 /* What the rules need to know of a section. */
 typedef struct {
@@ -41,7 +42,7 @@ typedef struct {
     double *setting; /* and their values in each run */
 } Runs;
 
-bool layout_runs(Pool *pool, const DeviceLayout *layout, const Measures *section, int sections,
-                 Runs *runs, Status *status);
+bool device_options_runs(Pool *pool, const DeviceOptions *options, const Measures *section,
+                         int sections, Runs *runs, Status *status);
 
 #endif
