@@ -36,6 +36,8 @@ struct Scope {
 /* muParser's C interface copies its messages, which quote the expression, into 2048 bytes. */
 enum { EXPRESSION_LIMIT = 1500 };
 
+enum { TOO_MANY_ARGUMENTS = 14 }; /* its code for that error */
+
 static double from_nanometres(double value) {
     return value / 1e3;
 }
@@ -59,7 +61,20 @@ static const Function UNITS[] = {{"nm", from_nanometres},
                                  {"mm", from_millimetres},
                                  {"cm", from_centimetres}};
 
-static const Function EXTRAS[] = {{"erf", erf}, {"erfc", erfc}, {"floor", floor}, {"ceil", ceil}};
+/* Those that muParser lacks, or computes by formulas that lose their digits. */
+static const Function EXTRAS[] = {{"erf", erf},    {"erfc", erfc},   {"floor", floor},
+                                  {"ceil", ceil},  {"asinh", asinh}, {"acosh", acosh},
+                                  {"atanh", atanh}};
+
+/* muParser's own && and || round constants to integers first, so these stand in, as & and |. */
+enum { PRECEDENCE_OR = 1, PRECEDENCE_AND = 2, LEFT_TO_RIGHT = 0 };
+
+static double both(double a, double b) {
+    return a != 0 && b != 0;
+}
+static double either(double a, double b) {
+    return a != 0 || b != 0;
+}
 
 static const char *FUNCTIONS[] = {
     "sqrt", "exp",  "log",   "ln",   "log2", "log10", "sin",   "cos",   "tan",   "asin",
@@ -98,6 +113,8 @@ Scope *scope_new(Pool *pool) {
         mupDefinePostfixOprt(scope->parser, UNITS[i].name, UNITS[i].apply, 1);
     for (int i = 0; i < COUNT_OF(EXTRAS); i++)
         mupDefineFun1(scope->parser, EXTRAS[i].name, EXTRAS[i].apply, 1);
+    mupDefineOprt(scope->parser, "&", both, PRECEDENCE_AND, LEFT_TO_RIGHT, 1);
+    mupDefineOprt(scope->parser, "|", either, PRECEDENCE_OR, LEFT_TO_RIGHT, 1);
     mupDefineVar(scope->parser, "x", &scope->position.x);
     mupDefineVar(scope->parser, "y", &scope->position.y);
     scope_define(scope, "pi", PI);
@@ -111,6 +128,7 @@ typedef struct {
     char *text;
     Values used;
     bool varies, infinite; /* it uses x or y; it uses an infinite value */
+    bool stray_comma;      /* one that parts no arguments */
 } Expression;
 
 /* The language's own words may be in any letter case, but a declared name wins. */
@@ -146,32 +164,93 @@ static const char *resolve(Scope *scope, const char *name, Expression *expressio
     return NULL;
 }
 
+/* What has gone before, within one pair of parentheses. */
+typedef struct {
+    bool call;     /* they hold a function's arguments */
+    bool exponent; /* the present operand follows a ^ */
+    bool ordered;  /* it follows a < or a > */
+} Level;
+
+typedef struct {
+    const char *text, *in;
+    char *out;
+    Level *level;
+    int depth;
+    bool operand, function; /* the last token ended an operand; it named a function */
+} Speller;
+
+static bool respell_name(Scope *scope, Speller *speller, Expression *expression, Status *status) {
+    const size_t length = text_name_length(speller->in);
+    const char *name =
+        resolve(scope, text_slice(scope->pool, speller->in, length), expression, status);
+    if (!name)
+        return false;
+    const bool declared = words_find(scope->defined.names, name) >= 0;
+    if (!declared && unit_named(scope->pool, name) && speller->level[speller->depth].exponent)
+        return FAIL(status, "'%.80s' has a unit in an exponent; use parentheses, as in (10^3)%s",
+                    speller->text, name);
+    speller->out = stpcpy(speller->out, name);
+    speller->in += length;
+    speller->function = !declared && words_find((Words){FUNCTIONS, COUNT_OF(FUNCTIONS)}, name) >= 0;
+    speller->operand = !speller->function;
+    if (speller->function) /* muParser wants the parenthesis at once */
+        speller->in += strspn(speller->in, " \t");
+    return true;
+}
+
+static bool respell_symbol(Speller *speller, Expression *expression, Status *status) {
+    Level *level = &speller->level[speller->depth];
+    const char *in = speller->in;
+    const char symbol = (char)(strncmp(in, "**", 2) == 0 ? '^' : *in);
+    const bool doubled = strchr("*&|", *in) && in[1] == *in,
+               with_equals = strchr("<>!=", *in) && in[1] == '=';
+    if (symbol == '=' && !with_equals)
+        return FAIL(status, "'%.80s' has an '='; settings are parted by spaces", speller->text);
+    if (strchr("&|", symbol) && !doubled)
+        return FAIL(status, "'%.80s' has a single '%c'; write it twice", speller->text, symbol);
+    if (strchr("<>", symbol) && level->ordered)
+        return FAIL(status, "'%.80s' has a chain of comparisons; join them, as in a < b && b < c",
+                    speller->text);
+    if (symbol == '(') {
+        speller->level[++speller->depth] = (Level){.call = speller->function};
+    } else if (symbol == ')') {
+        speller->depth -= speller->depth > 0;
+    } else if (speller->operand) { /* an operator, and not a sign */
+        level->exponent = symbol == '^';
+        level->ordered = strchr("<>", symbol) || (level->ordered && strchr("+-*/^", symbol));
+    }
+    expression->stray_comma |= symbol == ',' && !level->call;
+    speller->operand = symbol == ')';
+    speller->function = false;
+    *speller->out++ = symbol;
+    if (with_equals || (doubled && symbol != '^')) /* muParser's messages count places */
+        *speller->out++ = with_equals ? '=' : ' ';
+    speller->in += 1 + (doubled || with_equals);
+    return true;
+}
+
 static bool respell(Scope *scope, const char *text, Expression *expression, Status *status) {
     *expression = (Expression){.text = NEW(scope->pool, char, strlen(text) + 1)};
-    char *out = expression->text;
-    for (const char *in = text; *in;) {
-        const size_t length = text_name_length(in);
+    Level level[EXPRESSION_LIMIT + 1];
+    Speller speller = {.text = text, .in = text, .out = expression->text, .level = level};
+    level[0] = (Level){0};
+    for (bool ok = true; *speller.in;) {
+        const unsigned char first = (unsigned char)*speller.in;
         char *end = NULL;
-        if (length) {
-            const char *name =
-                resolve(scope, text_slice(scope->pool, in, length), expression, status);
-            if (!name)
-                return false;
-            out = stpcpy(out, name);
-            in += length;
-        } else if ((isdigit((unsigned char)*in) || *in == '.') && isinf(strtod(in, &end))) {
+        if ((isdigit(first) || first == '.') && isinf(strtod(speller.in, &end)))
             return FAIL(status, "'%.80s' is not finite", text);
-        } else if (end && end > in) {
-            while (in < end)
-                *out++ = *in++;
-        } else if (strncmp(in, "**", 2) == 0) {
-            *out++ = '^';
-            in += 2;
-        } else if (*in == '=' && in[1] != '=' && (in == text || !strchr("<>!=", in[-1]))) {
-            return FAIL(status, "'%.80s' has an '='; settings are parted by spaces", text);
+        if (end && end > speller.in) {
+            while (speller.in < end)
+                *speller.out++ = *speller.in++;
+            speller.operand = true;
+        } else if (isspace(first)) {
+            *speller.out++ = *speller.in++;
         } else {
-            *out++ = *in++;
+            ok = text_name_length(speller.in) ? respell_name(scope, &speller, expression, status)
+                                              : respell_symbol(&speller, expression, status);
         }
+        if (!ok)
+            return false;
     }
     return true;
 }
@@ -196,7 +275,9 @@ static bool compile(Scope *scope, const char *text, Expression *expression, doub
     mupSetExpr(scope->parser, expression->text);
     const double *result = mupError(scope->parser) ? NULL : mupEvalMulti(scope->parser, &results);
     const bool failed = mupError(scope->parser) || !result;
-    if ((failed && has_decimal_comma(text)) || (!failed && results != 1))
+    if (expression->stray_comma || (!failed && results != 1))
+        return FAIL(status, "'%.80s' has a comma; write decimals with a point", text);
+    if (failed && mupGetErrorCode(scope->parser) == TOO_MANY_ARGUMENTS && has_decimal_comma(text))
         return FAIL(status, "'%.80s' has a comma; write decimals with a point", text);
     if (failed)
         return FAIL(status, "cannot evaluate '%.80s': %s", text, mupGetErrorMsg(scope->parser));
