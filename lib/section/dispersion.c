@@ -47,6 +47,13 @@ double dispersion_formula(int formula, const double c[FORMULA_TERMS], double wav
     }
 }
 
+/* Ciddor, Appl. Opt. 35, 1566 (1996). It is held at the end of its range, short of its poles. */
+double dispersion_of_air(double wavelength) {
+    static const double coefficient[FORMULA_TERMS] = {0, 0.05792105, 238.0185, 0.00167917, 57.362};
+    const double shortest = 0.23;
+    return dispersion_formula(6, coefficient, fmax(wavelength, shortest));
+}
+
 bool dispersion_in_range(const char *name, Light light, double from, double to, Status *status) {
     const double slack = 1 + light.slack + 1e-12;
     return (light.wavelength * slack >= from && light.wavelength <= to * slack) ||

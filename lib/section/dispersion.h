@@ -16,9 +16,14 @@ typedef struct {
 bool dispersion_built_in(Pool *pool, const char *name, double aluminium, Light light,
                          double index[2], Status *status);
 
-/* n and k from the text of a refractiveindex.info file. */
+/* n and k from the text of a refractiveindex.info file. If `k` is NULL, the range of the file's k
+ * does not matter. */
 bool dispersion_from_file(const char *path, const char *text, Light light, double *n, double *k,
                           Status *status);
+
+/* The index of standard air: dry, at 15 C and 101.325 kPa. Glass makers give indices relative to
+ * air, against the wavelength in air. */
+double dispersion_of_air(double wavelength);
 
 enum { FORMULA_TERMS = 17 };
 

@@ -12,6 +12,7 @@ typedef struct {
     yaml_document_t document;
     Light light;
     double n, k;
+    bool wants_k;
     size_t line; /* of the node last looked up */
 } Reader;
 
@@ -138,7 +139,8 @@ static bool read_samples(Reader *reader, const yaml_node_t *entry, const char *c
     }
     if (!dispersion_in_range(*columns == 'k' ? "k" : "the index", reader->light, column[0],
                              column[rows - 1], status))
-        return false;
+        return *columns == 'k' && FAIL(status, "%s; give k= to replace it",
+                                       text_format(reader->pool, "%s", status->error));
     for (int c = 1; c < width; c++)
         *(columns[c - 1] == 'n' ? &reader->n : &reader->k) =
             interpolate(column, column + c * samples, rows, reader->light.wavelength);
@@ -159,6 +161,8 @@ static bool read_document(Reader *reader, Status *status) {
         if (strncmp(type, "formula ", 8) == 0 && text_to_integer(type + 8, &formula) &&
             formula >= 1 && formula <= 9)
             ok = read_formula(reader, entry, formula, status);
+        else if (text_equal(type, "tabulated k") && !reader->wants_k)
+            ok = true;
         else if (text_equal(type, "tabulated n") || text_equal(type, "tabulated k") ||
                  text_equal(type, "tabulated nk"))
             ok = read_samples(reader, entry, strchr(type, ' ') + 1, status);
@@ -213,11 +217,12 @@ bool dispersion_from_file(const char *path, const char *text, Light light, doubl
     const int tries = strchr(text, '\t') ? COUNT_OF(tab_widths) : 1;
     bool ok = false;
     for (int i = 0; !ok && i < tries; i++) {
-        Reader reader = {.pool = pool_new(NULL), .light = light, .n = NAN, .line = 1};
+        Reader reader = {.pool = pool_new(NULL), .light = light, .n = NAN, .wants_k = k, .line = 1};
         ok = read_text(&reader, path, without_tabs(reader.pool, text, tab_widths[i]),
                        i ? &(Status){0} : status);
         *n = reader.n;
-        *k = reader.k;
+        if (k)
+            *k = reader.k;
         pool_free(reader.pool);
     }
     return ok;
