@@ -186,3 +186,25 @@ END
     wg-modes -n 1 edited.nc | wg-table >edited.tsv
     wg-modes -n 1 mesh.nc | wg-table | cmp - edited.tsv
 }
+
+@test "a value that another program masks is nan" {
+    fixtures
+    wg-modes -q -n 2 --order 2 mesh.nc -o modes.nc
+    wg-table modes.nc >before.tsv
+    cp modes.nc masked.nc
+    /usr/bin/python3 - <<'END'
+import netCDF4, numpy
+with netCDF4.Dataset("masked.nc", "a") as record:
+    record["ng"][0] = numpy.ma.masked
+    record["aeff"].missing_value = -1.0
+    record["aeff"][1] = numpy.ma.masked
+END
+    wg-lsbr -q masked.nc masked.nc -o passed.nc
+    for file in masked.nc passed.nc; do
+        wg-table $file --view modes >after.tsv
+        [ "$(cell after.tsv ng 0) $(cell after.tsv aeff 1)" = 'nan nan' ]
+        near "$(cell after.tsv ng 1)" "$(cell before.tsv ng 1)" 0
+    done
+    edited mesh.nc '/^ triangle_nodes =/{n;s/[0-9][0-9]*/_/}'
+    refuses 1 damaged 'wg-modes edited.nc'
+}

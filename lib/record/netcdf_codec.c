@@ -114,16 +114,61 @@ static int get_attributes(Decoder *decoder, int variable, Attributes *attributes
     return error;
 }
 
-/* Another program may have put its own fill value for NaN. */
-static int get_reals(const Decoder *decoder, int id, Data data) {
-    double *value = data.item, fill = NAN;
-    size_t fills = 0;
-    if (nc_inq_attlen(decoder->file, id, "_FillValue", &fills) == NC_NOERR && fills == 1 &&
-        nc_get_att_double(decoder->file, id, "_FillValue", &fill) != NC_NOERR)
-        fill = NAN;
-    const int error = nc_get_var_double(decoder->file, id, value);
-    for (size_t i = 0; !isnan(fill) && i < data.count; i++)
-        value[i] = value[i] == fill ? NAN : value[i];
+/* Takes a variable's attribute of one number out of its list, and gives that number. */
+static double take_number(Variable *variable, const char *name, double fallback) {
+    Attributes *list = &variable->attributes;
+    for (int i = 0; i < list->count; i++) {
+        const Data data = list->item[i].data;
+        if (!text_equal(list->item[i].name, name) || data.type == DATA_TEXT || data.count != 1)
+            continue;
+        memmove(&list->item[i], &list->item[i + 1],
+                (size_t)(--list->count - i) * sizeof *list->item);
+        return data.type == DATA_REAL ? *(const double *)data.item : *(const int *)data.item;
+    }
+    return fallback;
+}
+
+/* What NetCDF puts for a value that is masked or was never written. Bytes have no such value. */
+static double default_fill(nc_type type) {
+    static const double fill[NC_STRING] = {
+        [NC_SHORT] = NC_FILL_SHORT,         [NC_INT] = NC_FILL_INT,
+        [NC_FLOAT] = NC_FILL_FLOAT,         [NC_DOUBLE] = NC_FILL_DOUBLE,
+        [NC_USHORT] = NC_FILL_USHORT,       [NC_UINT] = NC_FILL_UINT,
+        [NC_INT64] = (double)NC_FILL_INT64, [NC_UINT64] = (double)NC_FILL_UINT64};
+    return fill[type] != 0 ? fill[type] : NAN;
+}
+
+/* Puts NaN where another program has marked a value as missing. Integers become reals if they must.
+ */
+static void unmask(Pool *pool, Variable *variable, nc_type type) {
+    const double fill = take_number(variable, "_FillValue", default_fill(type)),
+                 missing = take_number(variable, "missing_value", NAN);
+    Data *data = &variable->data;
+    if (data->type == DATA_INTEGER) {
+        const int *integer = data->item;
+        size_t plain = 0;
+        while (plain < data->count && integer[plain] != fill && integer[plain] != missing)
+            plain++;
+        if (plain == data->count)
+            return;
+        double *real = NEW(pool, double, data->count);
+        for (size_t i = 0; i < data->count; i++)
+            real[i] = integer[i];
+        *data = (Data){DATA_REAL, data->count, real};
+    }
+    double *value = data->item;
+    for (size_t i = 0; i < data->count; i++)
+        value[i] = value[i] == fill || value[i] == missing ? NAN : value[i];
+}
+
+static int get_values(const Decoder *decoder, int id, nc_type type, Variable *variable) {
+    const Data data = variable->data;
+    if (data.type == DATA_TEXT)
+        return nc_get_var_text(decoder->file, id, data.item);
+    const int error = data.type == DATA_REAL ? nc_get_var_double(decoder->file, id, data.item)
+                                             : nc_get_var_int(decoder->file, id, data.item);
+    if (!error)
+        unmask(decoder->pool, variable, type);
     return error;
 }
 
@@ -149,11 +194,9 @@ static int get_variable(Decoder *decoder, int id, Dataset *dataset) {
     TRY(error, get_attributes(decoder, id, &variable.attributes));
     if (TRY(error, new_data(decoder, type, count, &variable.data)) || count == 0)
         return error;
+    error = get_values(decoder, id, type, &variable);
     APPEND(decoder->pool, dataset->variable, dataset->variables, variable);
-    if (variable.data.type == DATA_REAL)
-        return get_reals(decoder, id, variable.data);
-    return variable.data.type == DATA_TEXT ? nc_get_var_text(decoder->file, id, variable.data.item)
-                                           : nc_get_var_int(decoder->file, id, variable.data.item);
+    return error;
 }
 
 Dataset *dataset_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *status) {
