@@ -64,3 +64,35 @@ unreadable() {
     grep -q 2.25 plain.txt
     wg-plot -x W -y neff --format txt <export.csv | cmp - plain.txt
 }
+
+# gives EXPECTED: table.txt is read as this, with printf's escapes.
+gives() {
+    "$BUILT/tests/table_reader" table.txt | diff - <(printf '%b' "$1")
+}
+
+@test "comments may begin with %, as COMSOL and MATLAB write them, and so may a name" {
+    reads '% Model,guide.mph\n% Date,"Mar 3 2021, 14:10"\n% W,neff,kind\n0.5,-2.25,guided\n1,NaN,leaky\n'
+    reads '% Nodes:     2\n% W      neff     kind\n0.5   -2.25  guided\n1   NaN   leaky\n'
+    reads '%W neff kind\n%\n0.5 -2.25 guided\n1 nan leaky\n'
+    reads 'W neff kind\n0.5 -2.25 guided\n% a note\n1 nan leaky\n'
+    printf '%%Ge,n\n3,1.45\n' >table.txt
+    gives '%Ge\tn\n3\t1.45\n'
+    printf '%%\tn\n3\t1.45\n' >table.txt
+    gives '%\tn\n3\t1.45\n'
+}
+
+@test "aligned names may have spaces and units" {
+    printf '%s\n' '% Model:              guide.mph' '% Table:              Table 1 - Global Evaluation 1' \
+        '% w (m)                  Effective mode index (1) Loss (dB/cm) @ 1.55' \
+        '5.0E-7                   2.445                    3' >table.txt
+    gives 'w (m)\tEffective mode index (1)\tLoss (dB/cm) @ 1.55\n5e-07\t2.445\t3\n'
+    printf 'core width   group index\n0.5   4\n' >table.txt
+    gives 'core width\tgroup index\n0.5\t4\n'
+    printf '# W (um) neff loss [dB]\n0.5 2 3\n' >table.txt
+    gives 'W (um)\tneff\tloss [dB]\n0.5\t2\t3\n'
+}
+
+@test "a complex number gives a second column" {
+    printf 'W,n\n1,2.5\n2,2.25-1.5E-5i\n3,(2+1j)\n4,\n' >table.txt
+    gives 'W\tn\tn_im\n1\t2.5\t0\n2\t2.25\t-1.5e-05\n3\t2\t1\n4\tnan\tnan\n'
+}

@@ -10,8 +10,9 @@ enum { PREAMBLE_LIMIT = 200, COLUMN_LIMIT = 10000 };
 
 typedef struct {
     const char *at;
-    int line;       /* the last that was read */
-    char separator; /* a space stands for any run of blanks */
+    int line;          /* the last that was read */
+    char separator;    /* a space stands for any run of blanks */
+    const char *marks; /* that start a comment */
 } Cursor;
 
 /* A quoted cell may hold separators and line feeds, and "" for a quote. */
@@ -60,9 +61,9 @@ static bool starts_with_error(const char *text) {
     return false;
 }
 
-static bool is_comment(const char *line) {
-    line += strspn(line, " ");
-    return *line == '#' && !starts_with_error(line);
+static bool is_comment(const Cursor *cursor) {
+    const char *line = cursor->at + strspn(cursor->at, " ");
+    return *line && strchr(cursor->marks, *line) && !starts_with_error(line);
 }
 
 static void skip_line(Cursor *cursor) {
@@ -79,17 +80,24 @@ static bool is_missing(const char *text) {
     return starts_with_error(text);
 }
 
-static bool read_number(Pool *pool, const char *text, double *number) {
+/* A real number, or a complex one such as 1-2i or (1-2j). */
+static bool read_number(Pool *pool, const char *text, Complex *number) {
     char *pointed = text_slice(pool, text, strlen(text)), *comma = strchr(pointed, ','),
          *end = NULL;
     if (comma)
         *comma = '.';
-    *number = strtod(pointed, &end);
-    return *text && !*end;
+    const bool enclosed = *pointed == '(';
+    const double real = strtod(pointed + enclosed, &end);
+    *number = real;
+    if (end == pointed + enclosed || (*end != '+' && *end != '-'))
+        return *text && !*end && !enclosed;
+    const double imaginary = strtod(end, &end);
+    *number = CMPLX(real, imaginary);
+    return (*end == 'i' || *end == 'j') && text_equal(end + 1, enclosed ? ")" : "");
 }
 
 static bool has_number(Pool *pool, Words cells) {
-    double unused = 0;
+    Complex unused = 0;
     for (int i = 0; i < cells.count; i++)
         if (read_number(pool, cells.item[i], &unused) || starts_with_error(cells.item[i]))
             return true;
@@ -111,21 +119,54 @@ static bool gives_units(Words header, Words cells, int written, char separator) 
     return marked && cells.count <= header.count && written >= header.count;
 }
 
+/* Cuts a line into `count` names, if that can be done at the wide gaps alone; or also after each
+ * (unit); or at every gap but those before a unit. */
+static bool names_with_spaces(Pool *pool, const char *line, int count, Words *header) {
+    line = text_trim(pool, text_slice(pool, line, strcspn(line, "\n")));
+    for (int way = 0; way < 3; way++) {
+        Words names = {0};
+        for (const char *start = line, *at = line; *at && names.count <= count;) {
+            const char *end = at + strcspn(at, " ");
+            at = end + strspn(end, " ");
+            const bool before_unit = strchr("([@", *at), after_unit = strchr(")]", end[-1]);
+            if (*at && at - end < 2 && (way == 0 || before_unit || (way == 1 && !after_unit)))
+                continue;
+            APPEND(pool, names.item, names.count, text_slice(pool, start, (size_t)(end - start)));
+            start = at;
+        }
+        if (names.count == count && count > 1) {
+            *header = names;
+            return true;
+        }
+    }
+    return false;
+}
+
 /* The header is the last line of `least` or more words above a row of as many cells that has a
  * number. A comment serves only if nothing else does, as when NumPy wrote it. On success the cursor
  * is left below it. */
 static bool find_header(Pool *pool, Cursor *cursor, int least, Words *header) {
     Cursor ahead = *cursor, below = *cursor;
+    const char *above = NULL; /* the last line, if it might have names */
     *header = (Words){0};
     for (bool commented = true; *ahead.at && ahead.line < PREAMBLE_LIMIT;) {
-        const bool comment = is_comment(ahead.at);
+        const bool comment = is_comment(&ahead);
         int written = 0;
         if (comment && !commented) {
             skip_line(&ahead);
             continue;
         }
-        ahead.at += comment ? strspn(ahead.at, " #") : 0;
+        ahead.at += comment ? strspn(ahead.at, text_format(pool, " %s", ahead.marks)) : 0;
+        const Cursor start = ahead;
         const Words cells = read_line(pool, &ahead, &written);
+        const bool data = !comment && has_number(pool, (Words){cells.item, cells.count > 0});
+        if (data && above && ahead.separator == ' ' && header->count != cells.count &&
+            names_with_spaces(pool, above, cells.count, header)) {
+            *cursor = start;
+            return true;
+        }
+        if (cells.count)
+            above = comment || !has_number(pool, cells) ? start.at : NULL;
         if (!has_number(pool, cells)) {
             if (cells.count) {
                 const bool units =
@@ -147,10 +188,12 @@ static bool find_header(Pool *pool, Cursor *cursor, int least, Words *header) {
 
 typedef struct {
     Table *table;
-    bool *numeric;        /* of each column: it has had a number */
-    const char **word;    /* and a word that it has had */
-    bool point, comma;    /* the marks that numbers have had */
-    const char *doubtful; /* a number whose mark might part thousands */
+    int columns;            /* that the text has */
+    const char **imaginary; /* for each: the column of its imaginary parts, if it has had one */
+    bool *numeric;          /* of each column: it has had a number */
+    const char **word;      /* and a word that it has had */
+    bool point, comma;      /* the marks that numbers have had */
+    const char *doubtful;   /* a number whose mark might part thousands */
 } Filling;
 
 static void note_mark(Filling *filling, const char *text) {
@@ -162,15 +205,46 @@ static void note_mark(Filling *filling, const char *text) {
         filling->doubtful = text_slice(filling->table->pool, text, strlen(text));
 }
 
+static bool add_imaginary(Filling *filling, int column, double value, Status *status) {
+    Table *table = filling->table;
+    const char **name = &filling->imaginary[column];
+    if (!*name) {
+        *name = text_format(table->pool, "%s_im", table->columns.item[column]);
+        if (words_find(table->columns, *name) >= 0)
+            return FAIL(status, "two columns are called '%.60s'", *name);
+    }
+    table_set(table, *name, value);
+    return true;
+}
+
+/* A real number in a complex column has an imaginary part of 0. */
+static void fill_imaginary(const Filling *filling) {
+    Table *table = filling->table;
+    for (int i = 0; i < filling->columns; i++) {
+        const int column =
+            filling->imaginary[i] ? words_find(table->columns, filling->imaginary[i]) : -1;
+        for (Row *row = table->row; column >= 0 && row < table->row + table->rows; row++) {
+            while (row->count <= column)
+                APPEND(table->pool, row->cell, row->count, (Cell){NAN, NULL});
+            if (isnan(row->cell[column].number) && !isnan(row->cell[i].number))
+                row->cell[column].number = 0;
+        }
+    }
+}
+
 static bool add_cell(Pool *scratch, Filling *filling, int column, const char *text,
                      Status *status) {
     Table *table = filling->table;
     Cell *cell = &table->row[table->rows - 1].cell[column];
+    Complex number = 0;
     if (is_missing(text)) {
         *cell = (Cell){NAN, NULL};
-    } else if (read_number(scratch, text, &cell->number)) {
+    } else if (read_number(scratch, text, &number)) {
+        cell->number = creal(number);
         filling->numeric[column] |= !isnan(cell->number);
         note_mark(filling, text);
+        if (cimag(number) != 0 && !add_imaginary(filling, column, cimag(number), status))
+            return false;
     } else {
         *cell = (Cell){NAN, text_slice(table->pool, text, strlen(text))};
         filling->word[column] = cell->word;
@@ -188,20 +262,20 @@ static bool add_cell(Pool *scratch, Filling *filling, int column, const char *te
 }
 
 /* Tables that were joined by cat repeat their header. */
-static bool repeats_header(const Table *table, Words cells) {
+static bool repeats_header(const Filling *filling, Words cells) {
     int same = 0;
-    while (same < smaller(cells.count, table->columns.count) &&
-           text_equal(cells.item[same], table->columns.item[same]))
+    while (same < smaller(cells.count, filling->columns) &&
+           text_equal(cells.item[same], filling->table->columns.item[same]))
         same++;
-    return same == table->columns.count;
+    return same == filling->columns;
 }
 
 static bool add_line(Pool *scratch, Filling *filling, Cursor *cursor, Status *status) {
     Table *table = filling->table;
-    const int columns = table->columns.count;
+    const int columns = filling->columns;
     int written = 0;
     const Words cells = read_line(scratch, cursor, &written);
-    if (!cells.count || repeats_header(table, cells))
+    if (!cells.count || repeats_header(filling, cells))
         return true;
     if (written < columns || cells.count > columns)
         return FAIL(status, "%d values for %d columns%s", cells.count, columns,
@@ -218,6 +292,8 @@ static bool add_line(Pool *scratch, Filling *filling, Cursor *cursor, Status *st
 
 static bool fill(Table *table, Cursor *cursor, Status *status) {
     Filling filling = {.table = table,
+                       .columns = table->columns.count,
+                       .imaginary = NEW(table->pool, const char *, table->columns.count),
                        .numeric = NEW(table->pool, bool, table->columns.count),
                        .word = NEW(table->pool, const char *, table->columns.count)};
     if (table->columns.count > COLUMN_LIMIT)
@@ -228,25 +304,47 @@ static bool fill(Table *table, Cursor *cursor, Status *status) {
     bool ok = true;
     while (ok && *cursor->at) {
         Pool *scratch = pool_new(NULL);
-        if (is_comment(cursor->at))
+        if (is_comment(cursor))
             skip_line(cursor);
         else
             ok = add_line(scratch, &filling, cursor, status);
         pool_free(scratch);
     }
+    if (ok)
+        fill_imaginary(&filling);
     return ok;
 }
 
-Table *table_parse(Pool *pool, const char *name, const char *text, Status *status) {
+/* Sets `found` if there is a header, even though what follows it may fail. */
+static Table *parse_with(Pool *pool, const char *name, const char *text, const char *marks,
+                         bool *found, Status *status) {
     static const char separators[] = "\t;,| \n"; /* the last for a single column */
     Table *table = table_new(pool);
     for (const char *separator = separators; *separator; separator++) {
-        Cursor cursor = {text, 0, *separator};
-        if (find_header(pool, &cursor, separator[1] ? 2 : 1, &table->columns))
+        Cursor cursor = {text, 0, *separator, marks};
+        if (find_header(pool, &cursor, separator[1] ? 2 : 1, &table->columns)) {
+            *found = true;
             return fill(table, &cursor, status) || FAIL_AT(status, "%s:%d", name, cursor.line)
                        ? table
                        : NULL;
+        }
     }
+    return NULL;
+}
+
+/* A % starts a comment for COMSOL and MATLAB, but for others a name, such as %Ge. It is a comment
+ * if the text begins with one that a space or another such line follows, or if the table cannot be
+ * read otherwise. */
+Table *table_parse(Pool *pool, const char *name, const char *text, Status *status) {
+    static const char *const marks[] = {"#", "#%"};
+    const bool percent_first = *text == '%' && (strncmp(text, "% ", 2) == 0 || strstr(text, "\n%"));
+    bool found = false;
+    Table *table = parse_with(pool, name, text, marks[percent_first], &found, status);
+    if (!table && strchr(text, '%'))
+        table = parse_with(pool, name, text, marks[!percent_first], &found,
+                           found ? &(Status){0} : status);
+    if (table || found)
+        return table;
     status_set(status,
                "%s: neither records (run wg-mesh first) nor a table: a line of names, and rows "
                "with a value for each",
