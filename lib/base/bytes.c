@@ -108,6 +108,25 @@ char *text_plain(Pool *pool, const char *text) {
     return make_plain(text_slice(pool, text, strlen(text)));
 }
 
+char *text_printable(Pool *pool, const char *text, size_t limit) {
+    const char *decoded = convert(pool, (Bytes){(unsigned char *)text, strlen(text)}, NULL);
+    const unsigned char *in = (const unsigned char *)(decoded ? decoded : "?");
+    char *printable = NEW(pool, char, limit + 1), *out = printable;
+    for (size_t length = 0; *in; in += length) {
+        for (length = 1; in[length] >> 6 == 2;)
+            length++;
+        /* Controls, U+FFFE and U+FFFF, and what lies beyond Unicode. */
+        const bool unfit = *in < ' ' || *in == 0x7f || (*in == 0xc2 && in[1] < 0xa0) ||
+                           (*in == 0xef && in[1] == 0xbf && in[2] >= 0xbe) || *in > 0xf4 ||
+                           (*in == 0xf4 && in[1] >= 0x90);
+        const size_t kept = unfit ? 1 : length;
+        if ((size_t)(out - printable) + kept > limit)
+            break;
+        out = (char *)memcpy(out, unfit ? (const void *)" " : in, kept) + kept;
+    }
+    return printable;
+}
+
 char *text_decode(Pool *pool, Bytes bytes) {
     char *text = convert(pool, bytes, wide_encoding(bytes));
     return text ? make_plain(text) : NULL;

@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 
 #include <string.h>
+#include <strings.h>
 
 Table *table_new(Pool *pool) {
     Table *table = NEW(pool, Table, 1);
@@ -43,6 +44,36 @@ bool table_require(const Table *table, Words columns, Status *status) {
             return FAIL(status, "there is no column '%s'%s", columns.item[i],
                         words_suggest(table->pool, table->columns, columns.item[i]));
     return true;
+}
+
+/* The column of that name, or else the only one that differs in quotes and letter case; or -1. */
+static int column_like(const Table *table, const char *name) {
+    const size_t length = strlen(name);
+    const int exact = words_find(table->columns, name);
+    if (exact < 0 && length > 1 && *name == '"' && name[length - 1] == '"')
+        return column_like(table, text_slice(table->pool, name + 1, length - 2));
+    int found = -1, matches = 0;
+    for (int i = 0; exact < 0 && i < table->columns.count; i++)
+        if (strcasecmp(table->columns.item[i], name) == 0 && !matches++)
+            found = i;
+    return matches == 1 ? found : exact;
+}
+
+Words table_columns_meant(const Table *table, Words pieces) {
+    enum { LONGEST = 16 }; /* pieces of one name */
+    Words names = {0};
+    for (int first = 0, count = 0; first < pieces.count; first += count) {
+        int column = -1;
+        for (count = smaller(pieces.count - first, LONGEST);; count--) {
+            column = column_like(table,
+                                 text_join(table->pool, (Words){pieces.item + first, count}, ","));
+            if (column >= 0 || count == 1)
+                break;
+        }
+        APPEND(table->pool, names.item, names.count,
+               column < 0 ? pieces.item[first] : table->columns.item[column]);
+    }
+    return names;
 }
 
 /* Twelve digits resolve any index difference that the solver does. For reading, indices get ten and

@@ -37,13 +37,18 @@ Cell table_cell(const Table *table, int row, int column);
 /* Fails unless the table has each of these columns. */
 bool table_require(const Table *table, Words columns, Status *status);
 
+/* The columns that a list means, if it was cut at every comma: neighbouring pieces that make up a
+ * column's name, quoted or not, are joined again. A piece that is in no name stays as it is. */
+Words table_columns_meant(const Table *table, Words pieces);
+
 /* Writes the named columns. For TABLE_ALIGNED, `widths` holds each column's width, which only
  * grows. */
 void table_write(const Table *table, Words columns, TableStyle style, bool header, int *widths,
                  FILE *file);
 
 /* Reads text in which a line names the columns, which are parted by tabs, semicolons, commas, bars
- * or spaces. Titles above it, comments and empty rows are passed over. Decimals may have commas. */
+ * or spaces. Titles above it, comments and empty rows are passed over. Decimals may have commas.
+ * A complex number's imaginary part goes into a further column, NAME_im. */
 Table *table_parse(Pool *pool, const char *name, const char *text, Status *status);
 
 #endif

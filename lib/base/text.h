@@ -59,6 +59,10 @@ bool bytes_load(Pool *pool, const char *path, size_t limit, Bytes *bytes, Status
 /* Gives UTF-8 text plain line feeds, spaces and minus signs. */
 char *text_plain(Pool *pool, const char *text);
 
+/* At most `limit` bytes of whole characters that a terminal or XML takes. A control character
+ * becomes a space, and a byte that is not UTF-8 is read as Windows-1252. */
+char *text_printable(Pool *pool, const char *text, size_t limit);
+
 /* Makes plain UTF-8 out of UTF-8, UTF-16, UTF-32 or Windows-1252. NULL if the bytes are not text.
  */
 char *text_decode(Pool *pool, Bytes bytes);

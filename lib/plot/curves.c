@@ -209,13 +209,10 @@ static void set_axes(const Figure *figure, const Drawing *drawing) {
     }
     fprintf(script,
             "set style fill solid 0.85 noborder\nset xrange [-0.6:%g]\nset xzeroaxis lt 1 lc "
-            "'black'\n%sset xtics (",
+            "'black'\n%s",
             drawing->categories.count - 0.4,
             drawing->curves->log[1] ? "" : "set yrange [*<0:0<*]\n");
-    for (int k = 0; k < drawing->categories.count; k++)
-        fprintf(script, "%s%s %d", k ? "," : "", figure_quote(figure, drawing->categories.item[k]),
-                k);
-    fputs(")\n", script);
+    figure_set_tics(figure, 'x', drawing->categories, 1);
 }
 
 static bool draw_panel(Figure *figure, const Drawing *drawing, Words ys, bool named,
@@ -265,8 +262,17 @@ static bool draw_panel(Figure *figure, const Drawing *drawing, Words ys, bool na
                 curves->log[0] || curves->log[1] ? " that suit a logarithmic axis" : "");
 }
 
+/* The request, in the table's own names. */
+static const Curves *with_columns(Pool *pool, const Table *table, Curves curves) {
+    curves.x = table_columns_meant(table, (Words){&curves.x, 1}).item[0];
+    curves.y = table_columns_meant(table, curves.y);
+    curves.by = table_columns_meant(table, curves.by);
+    return COPY(pool, &curves, 1);
+}
+
 bool curves_draw(Figure *figure, const Table *table, const Curves *curves, Status *status) {
     Pool *pool = figure->pool;
+    curves = with_columns(pool, table, *curves);
     if (!table_require(table, (Words){(const char **)&curves->x, 1}, status) ||
         !table_require(table, curves->y, status) || !table_require(table, curves->by, status))
         return false;
@@ -290,10 +296,13 @@ bool curves_draw(Figure *figure, const Table *table, const Curves *curves, Statu
                     CURVE_LIMIT);
     drawing.scattered = curves->points || disorder(table, grouping, drawing.x) > 0;
     for (int row = 0;
-         row < table->rows && drawing.categories.count < CURVE_LIMIT && !curves->points &&
+         row < table->rows && drawing.categories.count <= CURVE_LIMIT && !curves->points &&
          (table_cell(table, 0, drawing.x).word || text_equal(curves->x, "mode"));
          row++)
         words_add(pool, &drawing.categories, cell_label(pool, table_cell(table, row, drawing.x)));
+    if (drawing.categories.count > CURVE_LIMIT)
+        return FAIL(status, "more than the limit of %d bars; narrow the table, or give --points",
+                    CURVE_LIMIT);
     Words units = {0}, *panel = NEW(pool, Words, curves->y.count);
     size_t longest = 0;
     for (int k = 0; k < curves->y.count; k++)

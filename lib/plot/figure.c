@@ -28,13 +28,33 @@ bool figure_open(Figure *figure, Status *status) {
     return figure->script && figure->pixels;
 }
 
+/* Gnuplot reads a text of any length, but no figure has room for more bytes than these. */
+enum { TEXT_LIMIT = 300 };
+
+/* Octal escapes keep quotes, backticks, backslashes and macros from meaning anything. */
+static const char *quoted(Pool *pool, const char *text, bool is_format) {
+    const char *in = text_printable(pool, text, TEXT_LIMIT);
+    char *string = NEW(pool, char, sizeof "\\000" * strlen(in) + sizeof "\"\""), *out = string;
+    *out++ = '"';
+    for (; *in; in++) {
+        if (*in == '%' && is_format)
+            *out++ = '%';
+        out += sprintf(out, strchr("\"'`\\@$#;", *in) ? "\\%03o" : "%c", *in);
+    }
+    *out = '"';
+    return string;
+}
+
 const char *figure_quote(const Figure *figure, const char *text) {
-    char *plain = text_format(figure->pool, "%.300s", text);
-    /* Gnuplot can misread doubled quotes, so a quote becomes its typographic twin. */
-    for (char *at = plain; *at; at++)
-        *at = (char)((unsigned char)*at < ' ' ? ' ' : *at);
-    return text_format(figure->pool, "'%s'",
-                       text_join(figure->pool, text_split(figure->pool, plain, '\''), "\u2019"));
+    return quoted(figure->pool, text, false);
+}
+
+void figure_set_tics(const Figure *figure, char axis, Words names, int step) {
+    fprintf(figure->script, "set %ctics (", axis);
+    for (int k = 0; k < names.count; k += step) /* a tic's label is a format for its number */
+        fprintf(figure->script, "%s%s %d", k ? "," : "", quoted(figure->pool, names.item[k], true),
+                k);
+    fputs(")\n", figure->script);
 }
 
 static void set_terminal(const Figure *figure) {
@@ -112,6 +132,17 @@ void figure_panel(Figure *figure, const char *title, const char *x_label, const 
             (left + figure->panel.x + 6) / size.x, (bottom + figure->panel.y) / size.y);
 }
 
+/* Without GNUTERM: gnuplot would start with that terminal, and some cannot be left again. */
+static char **plain_environment(Pool *pool) {
+    char **kept = NULL;
+    int count = 0;
+    for (char **entry = environ; *entry; entry++)
+        if (strncmp(*entry, "GNUTERM=", strlen("GNUTERM=")) != 0)
+            APPEND(pool, kept, count, *entry);
+    APPEND(pool, kept, count, NULL);
+    return kept;
+}
+
 static bool run_gnuplot(const Figure *figure, FILE *picture, FILE *complaints, Status *status) {
     posix_spawn_file_actions_t actions;
     FILE *const streams[] = {figure->script, picture, complaints, figure->pixels};
@@ -120,9 +151,9 @@ static bool run_gnuplot(const Figure *figure, FILE *picture, FILE *complaints, S
     posix_spawn_file_actions_init(&actions);
     for (int k = 0; k < COUNT_OF(streams); k++)
         posix_spawn_file_actions_adddup2(&actions, fileno(streams[k]), k);
-    const int error =
-        posix_spawnp(&child, "gnuplot", &actions, NULL,
-                     (char *[]){"gnuplot", "--default-settings", "/dev/stdin", NULL}, environ);
+    const int error = posix_spawnp(&child, "gnuplot", &actions, NULL,
+                                   (char *[]){"gnuplot", "--default-settings", "/dev/stdin", NULL},
+                                   plain_environment(figure->pool));
     posix_spawn_file_actions_destroy(&actions);
     if (error)
         return FAIL(status, "cannot run gnuplot: %s", strerror(error));
@@ -134,6 +165,13 @@ static bool run_gnuplot(const Figure *figure, FILE *picture, FILE *complaints, S
         if (strlen(line) > 1)
             memcpy(last, line, sizeof line);
     return FAIL(status, "gnuplot failed: %.*s", (int)strcspn(last, "\n"), last);
+}
+
+/* Gnuplot leaves the one sequence that XML forbids in text as it is. */
+static void write_svg(const char *text, FILE *file) {
+    for (const char *end = NULL; (end = strstr(text, "]]>")); text = end + strlen("]]>"))
+        fprintf(file, "%.*s]]&gt;", (int)(end - text), text);
+    fputs(text, file);
 }
 
 /* The picture passes through here, since gnuplot does not notice a full disk. */
@@ -156,6 +194,10 @@ bool figure_render(Figure *figure, FILE *file, Status *status) {
     bytes_read(figure->pool, &bytes, picture, (size_t)1 << 31);
     if (!room_left || bytes.size < 2)
         return FAIL(status, "gnuplot could not write the whole picture");
-    fwrite(bytes.data, 1, bytes.size - 1, file);
+    bytes.data[--bytes.size] = '\0';
+    if (figure->format == FORMAT_SVG)
+        write_svg((const char *)bytes.data, file);
+    else
+        fwrite(bytes.data, 1, bytes.size, file);
     return true;
 }

@@ -34,9 +34,11 @@ void figure_lay_out(Figure *figure, int panels, int columns, double aspect, bool
 /* Starts the next panel. */
 void figure_panel(Figure *figure, const char *title, const char *x_label, const char *y_label);
 
-/* A gnuplot string that means this text and nothing else: single quotes keep backticks and macros
- * from running. */
+/* A gnuplot string that means this text and nothing else. */
 const char *figure_quote(const Figure *figure, const char *text);
+
+/* Names the places 0, step, 2 step and so on of the axis 'x' or 'y'. */
+void figure_set_tics(const Figure *figure, char axis, Words names, int step);
 
 /* Runs gnuplot, which writes the picture to a file. */
 bool figure_render(Figure *figure, FILE *file, Status *status);

@@ -8,13 +8,6 @@ static const char *cell_name(Pool *pool, Cell cell) {
     return cell.word ? cell.word : text_format(pool, "%.10g", cell.number);
 }
 
-static void set_tics(const Figure *figure, char axis, Words names) {
-    fprintf(figure->script, "set %ctics (", axis);
-    for (int k = 0; k < names.count; k += 1 + (names.count - 1) / TIC_LIMIT)
-        fprintf(figure->script, "%s%s %d", k ? "," : "", figure_quote(figure, names.item[k]), k);
-    fputs(")\n", figure->script);
-}
-
 /* Where several rows share a place, as those of several modes do, the first is drawn. */
 bool picture_matrix(Figure *figure, const Table *table, const char *across, const char *up,
                     const char *value, Status *status) {
@@ -66,7 +59,7 @@ bool picture_matrix(Figure *figure, const Table *table, const char *across, cons
                    true, 115);
     figure_panel(figure, "", grid ? "x (\u00b5m)" : across, grid ? "y (\u00b5m)" : up);
     for (int axis = 0; axis < 2 && !grid; axis++)
-        set_tics(figure, "xy"[axis], place[axis]);
+        figure_set_tics(figure, "xy"[axis], place[axis], 1 + (place[axis].count - 1) / TIC_LIMIT);
     map_draw(figure, &map);
     return true;
 }

@@ -11,16 +11,24 @@ typedef struct {
     int *shown, count, points, cells;
 } Sheet;
 
+static void write_cell(FILE *file, bool clockwise, int a, int b, int c) {
+    fprintf(file, "3 %d %d %d\n", a, clockwise ? c : b, clockwise ? b : c);
+}
+
+/* All run anticlockwise, so that they face +z. */
 static void write_cells(const Sheet *sheet) {
     const Mesh *mesh = sheet->field->mesh;
     fprintf(sheet->file, "CELLS %d %d\n", sheet->cells, 4 * sheet->cells);
     for (int k = 0, at = 0; k < sheet->count; k++, at++) {
-        const int degree = mesh->triangle[sheet->shown[k]].order;
+        const int degree = mesh->triangle[sheet->shown[k]].order,
+                  *node = mesh->triangle[sheet->shown[k]].node;
+        const bool clockwise =
+            point_turn(mesh->node[node[0]], mesh->node[node[1]], mesh->node[node[2]]) < 0;
         for (int width = degree; width > 0; width--, at++)
             for (int i = 0; i < width; i++, at++) {
-                fprintf(sheet->file, "3 %d %d %d\n", at, at + 1, at + width + 1);
+                write_cell(sheet->file, clockwise, at, at + 1, at + width + 1);
                 if (i + 1 < width)
-                    fprintf(sheet->file, "3 %d %d %d\n", at + 1, at + width + 2, at + width + 1);
+                    write_cell(sheet->file, clockwise, at + 1, at + width + 2, at + width + 1);
             }
     }
     fprintf(sheet->file, "CELL_TYPES %d\n", sheet->cells);
