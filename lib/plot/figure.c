@@ -31,15 +31,16 @@ bool figure_open(Figure *figure, Status *status) {
 /* Gnuplot reads a text of any length, but no figure has room for more bytes than these. */
 enum { TEXT_LIMIT = 300 };
 
-/* Octal escapes keep quotes, backticks, backslashes and macros from meaning anything. */
+/* Octal escapes keep quotes, backticks, backslashes and macros from meaning anything. After
+ * a leading zero gnuplot reads three more digits, so all three are given. */
 static const char *quoted(Pool *pool, const char *text, bool is_format) {
     const char *in = text_printable(pool, text, TEXT_LIMIT);
-    char *string = NEW(pool, char, sizeof "\\000" * strlen(in) + sizeof "\"\""), *out = string;
+    char *string = NEW(pool, char, sizeof "\\0000" * strlen(in) + sizeof "\"\""), *out = string;
     *out++ = '"';
     for (; *in; in++) {
         if (*in == '%' && is_format)
             *out++ = '%';
-        out += sprintf(out, strchr("\"'`\\@$#;", *in) ? "\\%03o" : "%c", *in);
+        out += sprintf(out, strchr("\"'`\\@$#;", *in) ? "\\0%03o" : "%c", *in);
     }
     *out = '"';
     return string;
