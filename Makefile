@@ -1,8 +1,9 @@
-# make          builds the programs into build/bin
-# make demo     installs what is missing, builds, and runs the rotator pipeline
-# make test     installs what is missing, builds, and runs the tests
-# make lint     checks formatting, C, shell and the manual
-# make bench    times the benchmark
+# make            builds the programs into build/bin
+# make demo       installs what is missing, builds, and runs the rotator pipeline
+# make test       installs what is missing, builds, and runs the tests
+# make test-slow  runs the tests that take minutes, which CI leaves out
+# make lint       checks formatting, C, shell and the manual
+# make bench      times the benchmark
 
 VERSION := 0.1.0
 BUILD ?= build
@@ -25,7 +26,7 @@ SCRIPTS = $(wildcard tests/*.bash share/completions/*) \
 	$(shell grep -rlE '^#!.*(bash|bats|/sh)' .ci packaging pipelines share tests)
 CORES := $(shell nproc)
 
-.PHONY: all demo test test-programs lint clean
+.PHONY: all demo test test-slow test-programs lint clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -67,6 +68,9 @@ test:
 	@packaging/install-packages build test deb
 	@$(MAKE) --no-print-directory -j$(CORES) test-programs
 	WG_BUILD='$(abspath $(BUILD))' tests/run $(TESTS)
+
+test-slow:
+	@$(MAKE) --no-print-directory test TESTS='$(or $(TESTS),tests/slow)'
 
 # The static analyzer's budget for each function. `make lint ANALYZER=` goes deeper, in thrice the time.
 ANALYZER ?= -Xclang -analyzer-config -Xclang max-nodes=50000

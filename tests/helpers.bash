@@ -2,7 +2,7 @@
 
 bats_require_minimum_version 1.5.0
 
-ROOT=$(cd "$BATS_TEST_DIRNAME/.." && pwd)
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 BUILT=${WG_BUILD:-$ROOT/build}
 export ROOT BUILT EXAMPLES=$ROOT/share/examples PATH=$BUILT/bin:$PATH LC_ALL=C
 
