@@ -13,9 +13,11 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvl
 LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -DWG_VERSION='"$(VERSION)"' -Ilib -Itools
 # Complex products need no rescue of infinities, and no code reads errno after arithmetic.
 ARITHMETIC := -fcx-limited-range -fno-math-errno -fopenmp-simd
-# Each program loads only the libraries that it calls: Gmsh alone takes a tenth of a second.
-LIBRARIES := -Wl,--as-needed -lgmsh -lnetcdf -larpack -ldmumps_seq -lzmumps_seq -llapacke \
-	-lopenblas -lmuparser -lyaml -lgsl -lgeos_c -lz -lm -pthread
+SECTIONS := -ffunction-sections -fdata-sections
+# A function of FLTK's that lib/mesher/gmsh.c replaces.
+FLTK_SETTER := _ZN2Fl6optionENS_9Fl_OptionEb
+LIBRARIES := -Wl,--export-dynamic-symbol=$(FLTK_SETTER),--as-needed -lnetcdf -larpack -ldmumps_seq \
+	-lzmumps_seq -llapacke -lopenblas -lmuparser -lyaml -lgsl -lgeos_c -lz -ldl -lm -pthread
 
 LIBRARY_SOURCES := $(wildcard lib/*/*.c tools/common/*.c)
 PROGRAMS := $(patsubst tools/%.c,$(BUILD)/bin/%,$(wildcard tools/*.c))
@@ -37,19 +39,24 @@ $(BUILD)/objects/lib/linalg/%.o $(BUILD)/objects/lib/fem/form.o: ARITHMETIC += -
 
 $(BUILD)/objects/%.o: %.c Makefile
 	@mkdir -p $(@D)
-	$(CC) $(LANGUAGE) $(WARNINGS) $(ARITHMETIC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(LANGUAGE) $(WARNINGS) $(ARITHMETIC) $(SECTIONS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 $(ARCHIVE): $(LIBRARY_SOURCES:%.c=$(BUILD)/objects/%.o)
 	@rm -f $@
 	$(AR) qcs $@ $^
 
-# Loading Gmsh is mostly a search for symbols through the libraries in their order, so its largest
-# go first.
+# Other tools load Gmsh when they need it, but wg-mesh nearly always does. Loading is mostly a search
+# for symbols through the libraries in their order, so the largest go first.
 $(BUILD)/bin/wg-mesh: FIRST_LIBRARIES = -Wl,--no-as-needed -lgmsh -lopenblas \
 	$(shell ldd $$($(CC) -print-file-name=libgmsh.so) | \
 		awk '/libTK|libalglib|libstdc/ { print $$3 }' | xargs -r ls -SL)
 
-$(BUILD)/bin/%: $(BUILD)/objects/tools/%.o $(ARCHIVE)
+# A program loads only the libraries that it calls. The linker chooses them before it drops unused
+# functions, so those are dropped in a step of their own.
+$(BUILD)/objects/%.reached.o: $(BUILD)/objects/tools/%.o $(ARCHIVE)
+	$(CC) -r -Wl,--gc-sections,--entry=main,--undefined=$(FLTK_SETTER) -o $@ $^
+
+$(BUILD)/bin/%: $(BUILD)/objects/%.reached.o
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(FIRST_LIBRARIES) $(LIBRARIES)
 

@@ -2,6 +2,7 @@
 
 #include "mesher/msh_file.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <gmshc.h>
 #include <stdlib.h>
@@ -17,8 +18,23 @@ enum { TRIANGLE_TYPE = 2, MESH_FILE_LIMIT = 256 << 20 };
 #error "Gmsh 4.8 or later is needed"
 #endif
 
+/* Gmsh and the ninety libraries under it take a tenth of a second to load, so a tool that meshes
+ * only now and then loads them when it first does. Each release that changes the interface has its
+ * own file name, so every function of the header is there. */
+static void *library;
+
+#define GMSH(function) ((__typeof__(&(function)))dlsym(library, #function))
+
+static bool load_library(Status *status) {
+    char name[sizeof "libgmsh.so.999.999"];
+    snprintf(name, sizeof name, "libgmsh.so.%d.%d", GMSH_API_VERSION_MAJOR, GMSH_API_VERSION_MINOR);
+    library = dlopen(name, RTLD_LAZY);
+    return library || FAIL(status, "cannot load Gmsh: %s", dlerror());
+}
+
 /* Gmsh turns on FLTK's tooltips even with no window, and FLTK then rewrites its preferences in
- * ~/.fltk and /etc/fltk. This takes the place of that setter, Fl::option(Fl_Option, bool). */
+ * ~/.fltk and /etc/fltk. This takes the place of that setter, Fl::option(Fl_Option, bool); the
+ * Makefile exports it. */
 void fltk_set_option(int option, bool value) __asm__("_ZN2Fl6optionENS_9Fl_OptionEb");
 void fltk_set_option(int option, bool value) {
     (void)option, (void)value;
@@ -35,10 +51,10 @@ typedef struct {
 #define CALL(session, function, ...)                                                               \
     do {                                                                                           \
         if (!(session)->error)                                                                     \
-            function(__VA_ARGS__, &(session)->error);                                              \
+            GMSH(function)(__VA_ARGS__, &(session)->error);                                        \
     } while (0)
 
-static Session session_start(void) {
+static bool session_start(Session *session, Status *status) {
     static const struct {
         const char *name;
         double value;
@@ -47,30 +63,31 @@ static Session session_start(void) {
                    {"Geometry.Tolerance", 1e-14},  {"Mesh.MeshSizeExtendFromBoundary", 0},
                    {"Mesh.MeshSizeFromPoints", 0}, {"Mesh.RandomFactor", 1e-11},
                    {"Mesh.Smoothing", 3}};
-    static bool started = false;
-    Session session = {.scratch = pool_new(NULL)};
+    const bool started = library != NULL;
+    if (!started && !load_library(status))
+        return false;
+    *session = (Session){.scratch = pool_new(NULL)};
     if (started) {
-        gmshClear(&session.error);
-        return session;
+        GMSH(gmshClear)(&session->error);
+        return true;
     }
-    started = true;
 #if GMSH_SINCE(4, 9)
-    CALL(&session, gmshInitialize, 0, NULL, false, false);
+    CALL(session, gmshInitialize, 0, NULL, false, false);
 #else
-    CALL(&session, gmshInitialize, 0, NULL, false);
+    CALL(session, gmshInitialize, 0, NULL, false);
 #endif
     for (int i = 0; i < COUNT_OF(options); i++)
-        CALL(&session, gmshOptionSetNumber, options[i].name, options[i].value);
-    return session;
+        CALL(session, gmshOptionSetNumber, options[i].name, options[i].value);
+    return true;
 }
 
 static Mesh *session_end(Session *session, Mesh *mesh, Status *status) {
     if (session->error) {
         char *message = NULL;
         int ignored = 0;
-        gmshLoggerGetLastError(&message, &ignored);
+        GMSH(gmshLoggerGetLastError)(&message, &ignored);
         status_set(status, "Gmsh: %s", message && *message ? message : "failed");
-        gmshFree(message);
+        GMSH(gmshFree)(message);
     }
     const bool failed = session->error;
     pool_free(session->scratch);
@@ -78,7 +95,7 @@ static Mesh *session_end(Session *session, Mesh *mesh, Status *status) {
 }
 
 static void own(Session *session, void *memory) {
-    pool_defer(session->scratch, gmshFree, memory);
+    pool_defer(session->scratch, GMSH(gmshFree), memory);
 }
 
 typedef struct {
@@ -140,14 +157,16 @@ static void describe(Session *session, const Outline *outline) {
     CALL(session, gmshModelGeoAddCurveLoop, rim, rims, 1, 1);
     CALL(session, gmshModelGeoAddPlaneSurface, (int[]){1}, 1, 1);
     if (!session->error)
-        gmshModelGeoSynchronize(&session->error);
+        GMSH(gmshModelGeoSynchronize)(&session->error);
     CALL(session, gmshModelMeshEmbed, 1, inner, inners, 2, 1);
 }
 
 Mesh *gmsh_triangulate(Pool *pool, const Outline *outline, const Spacing *spacing, int attempt,
                        Status *status) {
     static const int algorithms[] = {6, 5, 1}; /* frontal, Delaunay, MeshAdapt */
-    Session session = session_start();
+    Session session;
+    if (!session_start(&session, status))
+        return NULL;
     describe(&session, outline);
     CALL(&session, gmshOptionSetNumber, "Mesh.Algorithm",
          algorithms[attempt % COUNT_OF(algorithms)]);
@@ -198,7 +217,7 @@ static bool merge_copy(Session *session, const char *path, Status *status) {
         CALL(session, gmshOptionSetNumber, "Mesh.SwitchElementTags", msh.groups_by_element);
         CALL(session, gmshMerge, copy);
         int ignored = 0;
-        gmshOptionSetNumber("General.AbortOnError", 0, &ignored);
+        GMSH(gmshOptionSetNumber)("General.AbortOnError", 0, &ignored);
     } else {
         status_set(status, "%s: %s", copy, strerror(errno));
     }
@@ -314,7 +333,7 @@ static bool read_model(Session *session, Mesh *mesh, Words *surfaces, Status *st
     CALL(session, gmshModelMeshRenumberNodes, NULL, 0, NULL, 0);
 #else
     if (!session->error)
-        gmshModelMeshRenumberNodes(&session->error);
+        GMSH(gmshModelMeshRenumberNodes)(&session->error);
 #endif
     const Nodes nodes = get_nodes(session, -1, -1);
     int *number = NEW(session->scratch, int, nodes.highest + 1);
@@ -334,7 +353,9 @@ static bool read_model(Session *session, Mesh *mesh, Words *surfaces, Status *st
 }
 
 Mesh *gmsh_read(Pool *pool, const char *path, Words *surfaces, Status *status) {
-    Session session = session_start();
+    Session session;
+    if (!session_start(&session, status))
+        return NULL;
     Mesh *mesh = mesh_new(pool, NULL);
     const bool merged = merge_copy(&session, path, status);
     mesh = session_end(
