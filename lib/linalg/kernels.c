@@ -6,6 +6,8 @@
 typedef double Lanes __attribute__((vector_size(32), aligned(8), may_alias));
 enum { LANES = 4, TILE_VECTORS = 3, TILE_COLUMNS = 4, SWEEP_BLOCK = 8 };
 
+/* A tile's sums stay in registers only if it is inlined and its loops are unrolled, which -O2 does
+ * not do unasked. */
 #define INLINED static inline __attribute__((always_inline))
 
 /* A last, partial run of rows overlaps the one before it. The lanes from FRESH + n are 1 for its n
@@ -22,19 +24,26 @@ INLINED void add_tile(int vectors, int columns, Width width, int row, Complex al
                       size_t c_stride) {
     const int last = smaller(row + (vectors - 1) * LANES, a->rows - LANES);
     Lanes sum[TILE_COLUMNS][TILE_VECTORS];
+#pragma GCC unroll 4
     for (int j = 0; j < columns; j++)
+#pragma GCC unroll 4
         for (int v = 0; v < vectors; v++)
             sum[j][v] = (Lanes){0};
     const double *from = a->data;
     for (int k = 0; k < a->columns; k++, from += a->stride, b += width) {
         Lanes own[TILE_VECTORS];
+#pragma GCC unroll 4
         for (int v = 0; v < vectors; v++)
             own[v] = LOAD(from + (v == vectors - 1 ? last : row + v * LANES));
+#pragma GCC unroll 4
         for (int j = 0; j < columns; j++)
+#pragma GCC unroll 4
             for (int v = 0; v < vectors; v++)
                 sum[j][v] += own[v] * b[j / width * b_stride + j % width];
     }
+#pragma GCC unroll 4
     for (int j = 0; j < columns; j += (int)width, c += c_stride)
+#pragma GCC unroll 4
         for (int v = 0; v < vectors; v++) {
             Lanes total = creal(alpha) * sum[j][v];
             if (width == COMPLEX) {
@@ -65,6 +74,7 @@ INLINED void add_dots(int columns, Width width, int first, Complex alpha, const 
                       const double *b, size_t b_stride, double *c, size_t c_stride) {
     const double *from[TILE_COLUMNS];
     Lanes sum[TILE_COLUMNS][2];
+#pragma GCC unroll 4
     for (int i = 0; i < TILE_COLUMNS; i++) {
         from[i] = a->data + (size_t)smaller(first + i, a->columns - 1) * (size_t)a->stride;
         sum[i][0] = sum[i][1] = (Lanes){0};
@@ -76,10 +86,13 @@ INLINED void add_dots(int columns, Width width, int first, Complex alpha, const 
             own[1] = (Lanes){own[0][1], own[0][0], own[0][3], own[0][2]};
         else if (columns == 2)
             own[1] = LOAD(b + b_stride + at) * LOAD(FRESH + (at + LANES - row));
+#pragma GCC unroll 4
         for (int i = 0; i < TILE_COLUMNS; i++)
+#pragma GCC unroll 4
             for (int j = 0; j < columns; j++)
                 sum[i][j] += LOAD(from[i] + at) * own[j];
     }
+#pragma GCC unroll 4
     for (int i = 0; i < TILE_COLUMNS; i++) {
         const Lanes *s = sum[i];
         if (first + i >= a->columns)
