@@ -10,7 +10,7 @@
 typedef struct {
     const Tool *tool;
     Request request;
-    bool backward;
+    bool backward, no_fields;
     ModeSeries *series;
     Foresight *foresight;
 } Job;
@@ -49,6 +49,8 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
         return false;
     record_begin(record, FILTER_MODES, job->tool->command);
     attribute_set_integer(pool, &record->dataset->attributes, "has_dispersion", request.dispersion);
+    if (job->no_fields)
+        modes.field = (Field){0};
     record_put_modes(record, &modes, request.formulation->name);
     return true;
 }
@@ -78,6 +80,8 @@ int main(int argc, char **argv) {
         {0, "dispersion", NULL, "add the dispersion D, in ps/(nm km)",
          .flag = &request->dispersion},
         {0, "backward", NULL, "find the modes that travel towards -z", .flag = &job.backward},
+        {0, "no-fields", NULL, "leave the fields out, for a table or a curve",
+         .flag = &job.no_fields},
         {0, "method", "METHOD", "edge (the default), hfield, scalar-te or scalar-tm",
          .text = &method, .choices = "edge|hfield|scalar-te|scalar-tm"},
         {0, "penalty", "S", "hfield's penalty on div H (default: about 1/eps)",

@@ -47,25 +47,9 @@ static size_t item_size(DataType type) {
     return type == DATA_REAL ? sizeof(double) : sizeof(int);
 }
 
-void record_put_modes(Record *record, const Modes *modes, const char *method) {
+static void put_fields(Record *record, const Modes *modes) {
     const char *filter = FILTER_NAMES[FILTER_MODES];
     const Matrix values = modes->field.values;
-    attribute_set_text(record->pool, &record->dataset->attributes, "method", method);
-    attribute_set_text(record->pool, &record->dataset->attributes, "direction",
-                       modes->backward ? "backward" : "forward");
-    record_put_number(record, FILTER_MODES, (Description){"mode_count", "", "1", "number of modes"},
-                      modes->count);
-    for (int k = 0; k < COUNT_OF(FIGURES); k++) {
-        char *data = dataset_add(record->dataset, filter, FIGURES[k].description, FIGURES[k].type,
-                                 &modes->count);
-        for (int m = 0; m < modes->count; m++, data += item_size(FIGURES[k].type))
-            memcpy(data, (const char *)&modes->mode[m] + FIGURES[k].offset,
-                   item_size(FIGURES[k].type));
-    }
-    record_put(
-        record, FILTER_MODES,
-        (Description){"region_power", "mode region", "1", "share of the power in each region"},
-        DATA_REAL, (const int[]){modes->count, modes->regions}, modes->power);
     record_put_lattice(record, FILTER_MODES, "field_", &modes->field);
     if (modes->field.mesh->round_absorber.radius.x > 0)
         record_put(record, FILTER_MODES,
@@ -84,6 +68,28 @@ void record_put_modes(Record *record, const Modes *modes, const char *method) {
     }
 }
 
+void record_put_modes(Record *record, const Modes *modes, const char *method) {
+    const char *filter = FILTER_NAMES[FILTER_MODES];
+    attribute_set_text(record->pool, &record->dataset->attributes, "method", method);
+    attribute_set_text(record->pool, &record->dataset->attributes, "direction",
+                       modes->backward ? "backward" : "forward");
+    record_put_number(record, FILTER_MODES, (Description){"mode_count", "", "1", "number of modes"},
+                      modes->count);
+    for (int k = 0; k < COUNT_OF(FIGURES); k++) {
+        char *data = dataset_add(record->dataset, filter, FIGURES[k].description, FIGURES[k].type,
+                                 &modes->count);
+        for (int m = 0; m < modes->count; m++, data += item_size(FIGURES[k].type))
+            memcpy(data, (const char *)&modes->mode[m] + FIGURES[k].offset,
+                   item_size(FIGURES[k].type));
+    }
+    record_put(
+        record, FILTER_MODES,
+        (Description){"region_power", "mode region", "1", "share of the power in each region"},
+        DATA_REAL, (const int[]){modes->count, modes->regions}, modes->power);
+    if (modes->field.mesh)
+        put_fields(record, modes);
+}
+
 static bool get_round_absorber(Pool *pool, const Record *record, Field *field, Status *status) {
     if (!dataset_find(record->dataset, "field_round_absorber"))
         return true;
@@ -100,6 +106,9 @@ static bool get_round_absorber(Pool *pool, const Record *record, Field *field, S
 }
 
 static bool get_fields(Pool *pool, const Record *record, Modes *modes, Status *status) {
+    if (!dataset_find(record->dataset, "field_point_x") &&
+        !dataset_find(record->dataset, COMPONENT_NAMES[EX]))
+        return FAIL(status, "this needs the modes' fields; run wg-modes without --no-fields");
     const size_t size =
         2 * (size_t)modes->count * (size_t)dataset_length(record->dataset, "field_point_x", 0);
     const Complex *data[COMPONENTS];

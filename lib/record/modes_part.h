@@ -5,6 +5,7 @@
 #include "modes/modes.h"
 #include "record/record.h"
 
+/* Modes whose field has no mesh are put without it. */
 void record_put_modes(Record *record, const Modes *modes, const char *method);
 
 /* Without `fields`, only the figures. */
