@@ -1,6 +1,7 @@
 #include "mesher/mesher.h"
 
 #include "mesh/chart.h"
+#include "mesher/bore.h"
 #include "mesher/import.h"
 #include "mesher/triangulate.h"
 #include "mesher/window.h"
@@ -20,6 +21,8 @@ static Mesh *mesh_shapes(Pool *pool, Section *const *sections, int count, Status
         Outline outline;
         if (!outline_of_sections(pool, sections, count, box, snap, &outline, status))
             break;
+        if (count == 1)
+            bore_enclose(sections[0], &outline);
         const Spacing spacing = spacing_of_outline(pool, &outline, largest);
         outline_divide(&outline, &spacing);
         if (!outline_check_size(&outline, status))

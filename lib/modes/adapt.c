@@ -185,13 +185,12 @@ Mesh *refine_for(Pool *pool, const Pencil *pencil, Indicators indicators, const 
             fmax(strength[triangle->node[0]],
                  fmax(strength[triangle->node[1]], strength[triangle->node[2]]));
         const bool ringed = takes_rings(triangle, strongest, fixed_order);
-        prospect[t] = prospect_of(
-            triangle, ringed,
-            ringed  ? RING_GAIN
-            : again ? SLOW_ORDER_GAIN
-                    : ORDER_GAIN,
-            ringed ? rings_possible(mesh_longest_edge(mesh, t), pencil->guide->wavenumber)
-                   : MOST_STEPS);
+        prospect[t] = prospect_of(triangle, ringed,
+                                  ringed  ? RING_GAIN
+                                  : again ? SLOW_ORDER_GAIN
+                                          : ORDER_GAIN,
+                                  ringed ? rings_possible(pencil->guide, mesh_longest_edge(mesh, t))
+                                         : MOST_STEPS);
     }
     const int *steps = choose_steps(scratch, indicators, budget, prospect);
     if (!steps) {
@@ -220,8 +219,8 @@ Mesh *refine_for(Pool *pool, const Pencil *pencil, Indicators indicators, const 
     }
     mesh_level_chains(mesh);
     mesh_level_columns(mesh);
-    mesh = corners_ringed(pool, mesh_quartered(scratch, mesh, marked), rings,
-                          fixed_order ? ORDER_LIMIT : TIP_ORDER, pencil->guide->wavenumber);
+    mesh = corners_ringed(pool, pencil->guide, mesh_quartered(scratch, mesh, marked), rings,
+                          fixed_order ? ORDER_LIMIT : TIP_ORDER);
     pool_free(scratch);
     return mesh;
 }

@@ -77,16 +77,24 @@ double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh) {
     return strengths;
 }
 
-/* In a smaller triangle, rounding in the curl would swamp the rest of the form. */
-static const double LEAST_PHASE = 3e-7;
+/* The smallest ring: in radians of the light, and as a share of the coordinates, of which it leaves
+ * five digits. */
+static const double LEAST_PHASE = 1e-10, LEAST_SHARE = 1e-11;
 
-int rings_possible(double size, double wavenumber) {
-    return (int)fmax(log(LEAST_PHASE / (wavenumber * size)) / log(RING_RATIO), 0);
+static double least_ring(const Guide *guide) {
+    double farthest = 0;
+    for (int side = 0; side < SIDES; side++)
+        farthest = fmax(farthest, fabs(guide->mesh->box.edge[side]));
+    return fmax(LEAST_PHASE / guide->wavenumber, LEAST_SHARE * farthest);
 }
 
-Mesh *corners_ringed(Pool *pool, const Mesh *mesh, const int *count, int tip_order,
-                     double wavenumber) {
-    const double least = LEAST_PHASE / wavenumber;
+int rings_possible(const Guide *guide, double size) {
+    return (int)fmax(log(least_ring(guide) / size) / log(RING_RATIO), 0);
+}
+
+Mesh *corners_ringed(Pool *pool, const Guide *guide, const Mesh *mesh, const int *count,
+                     int tip_order) {
+    const double least = least_ring(guide);
     Pool *scratch = pool_new(NULL);
     const int nodes = mesh->nodes;
     int *left = COPY(scratch, count, nodes), *before = NEW(scratch, int, nodes), most = 0;

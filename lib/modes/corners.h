@@ -9,11 +9,11 @@
 double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh);
 
 /* How many rings fit into a triangle of this size. */
-int rings_possible(double size, double wavenumber);
+int rings_possible(const Guide *guide, double size);
 
 /* Puts `count[node]` rings around each node, and lowers the order towards the tip down to
  * `tip_order`. */
-Mesh *corners_ringed(Pool *pool, const Mesh *mesh, const int *count, int tip_order,
-                     double wavenumber);
+Mesh *corners_ringed(Pool *pool, const Guide *guide, const Mesh *mesh, const int *count,
+                     int tip_order);
 
 #endif

@@ -93,8 +93,7 @@ static Mesh *grade_corners(Pool *pool, const Guide *guide, const Plan *plan, con
             rings[i] = metal[i] > PI && skin[i]
                            ? 0
                            : larger(plan->order - 1, 1) + (strength[i] > 0.4) + skin[i];
-    return corners_ringed(pool, mesh, rings, plan->order ? plan->order : LOW_ORDER,
-                          guide->wavenumber);
+    return corners_ringed(pool, guide, mesh, rings, plan->order ? plan->order : LOW_ORDER);
 }
 
 static Mesh *line_interfaces(Pool *pool, const Guide *guide, const Spectrum *spectrum,

@@ -13,6 +13,7 @@ typedef struct {
     Tensor eps;
     Complex metric; /* 1 + x / R */
     double penalty; /* on the divergence of H */
+    double slack;   /* added to mu_zz in a tiny triangle */
 } Optics;
 
 /* The slab waves that an equation has: with E along the layers, with H along them, or both. */

@@ -16,7 +16,7 @@ static bool fixed(Border border, Side side, int field) {
 static void terms(const Optics *optics, const Complex weight[3], Coefficients *coefficients) {
     Complex(*at)[JETS] = coefficients->at;
     const Complex transverse = weight[0] * optics->metric, axial = weight[2] / optics->metric;
-    at[CURL][CURL] = transverse;
+    at[CURL][CURL] = transverse / (1 + optics->slack);
     at[PHI][PHI] = -axial * optics->eps.at[2][2];
     for (int i = 0; i < 2; i++) {
         for (int j = 0; j < 2; j++) {
@@ -49,7 +49,7 @@ static void components(const Optics *optics, Complex index, const Complex jets[J
     values[EZ] = I * local * jets[PHI];
     values[HX] = -local * jets[U + 1];
     values[HY] = local * jets[U];
-    values[HZ] = I * jets[CURL];
+    values[HZ] = I * jets[CURL] / (1 + optics->slack);
 }
 
 const Formulation EDGE_FORMULATION = {.name = "edge",

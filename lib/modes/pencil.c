@@ -49,10 +49,18 @@ bool eigenpair_is_new(const Eigenpairs *known, const Eigenpair *pair) {
     return fresh;
 }
 
+/* The curl's term grows as 1 / area, and its rounding would swamp the rest of the form in a
+ * triangle of under LEAST_AREA square radians. A larger mu_zz holds the term there, and moves n^2
+ * by about that area. */
+static double slack_at(const Guide *guide, const Site *site) {
+    static const double LEAST_AREA = 1e-12;
+    return site->area > 0 ? fmax(LEAST_AREA / (square(guide->wavenumber) * site->area) - 1, 0) : 0;
+}
+
 static Optics optics_at(const Guide *guide, const Formulation *formulation, const Site *site) {
-    return (Optics){guide_permittivity(guide, site->region, site->point),
-                    guide_metric(guide, site->x),
-                    formulation->penalty[!box_contains(guide->mesh->box, site->point)]};
+    return (Optics){
+        guide_permittivity(guide, site->region, site->point), guide_metric(guide, site->x),
+        formulation->penalty[!box_contains(guide->mesh->box, site->point)], slack_at(guide, site)};
 }
 
 static void terms_kernel(const void *context, const Site *site, Coefficients *coefficients) {
@@ -358,7 +366,8 @@ typedef struct {
 static void convert(const void *context, const Site *site, int solution, const Complex jets[JETS],
                     Complex *values) {
     const Sampling *sampling = context;
-    Optics optics = {.metric = guide_metric(&sampling->guide, site->x)};
+    Optics optics = {.metric = guide_metric(&sampling->guide, site->x),
+                     .slack = slack_at(&sampling->guide, site)};
     if (sampling->formulation->family[0] !=
         VECTOR) /* edge elements need no medium for their fields */
         optics = optics_at(&sampling->guide, sampling->formulation, site);
