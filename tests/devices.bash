@@ -27,3 +27,9 @@ kept() {
         [ -e "$file" ] || { bash -o pipefail -c "$2" >"$file.part" && mv "$file.part" "$file"; }
     ) 9>"$file.lock" && cp "$file" "$1"
 }
+
+# z_file STATEMENT...: writes d.wg, whose first statement is on line 5.
+z_file() {
+    printf '%s\n' 'wavelength 1.55' 'material silicon n=3.5' 'material oxide n=1.5' 'background oxide' \
+        "$@" >d.wg
+}
