@@ -1,6 +1,7 @@
 # make bench [PARTS='solves sweeps']  times these parts, by default all; see wg-benchmark(7)
 # make bench-page                     puts the last results into that page and the README
 # make validation-page                runs the reference cases, and puts them into wg-validation(7)
+# make examples                       runs the manual's examples, and puts in the numbers that changed
 
 BENCH := pipelines/benchmark
 BENCH_OUT := $(BUILD)/benchmark
@@ -9,7 +10,7 @@ BENCH_PARTS := solves curves sweeps devices scaling $(BENCH_PEERS)
 BENCH_DRAWN := $(patsubst %,$(BENCH_OUT)/%.tsv,curves $(BENCH_PEERS))
 PARTS ?= $(BENCH_PARTS)
 
-.PHONY: bench bench-page validation-page
+.PHONY: bench bench-page validation-page examples
 
 bench:
 	@packaging/install-packages build bench $(if $(filter $(BENCH_PEERS),$(PARTS)),peers)
@@ -41,6 +42,9 @@ validation-page:
 	rm -f $(BUILD)/validation.tsv
 	WG_VALIDATION=$(abspath $(BUILD))/validation.tsv $(MAKE) test TESTS=tests/references.bats
 	$(call paste_page,sort -sn $(BUILD)/validation.tsv | awk -f packaging/validation.awk,man/wg-validation.7)
+
+examples:
+	WG_UPDATE=1 $(MAKE) test TESTS=tests/manual.bats
 
 bench-page:
 	$(call paste_page,$(call bench_report,table),man/wg-benchmark.7)

@@ -6,9 +6,10 @@ load helpers
 # examples PAGE...: each page's examples work, in a folder of their own.
 examples() {
     local page failed=0
+    export WG_OTHER_MESHES=1
     for page; do
         cp -r "$EXAMPLES" "${page##*/}"
-        (cd "${page##*/}" && "$ROOT/tests/run-examples" "$page") || failed=1
+        (cd "${page##*/}" && "$ROOT/tests/run-examples" ${WG_UPDATE:+--update} "$page") || failed=1
     done
     return $failed
 }
@@ -40,11 +41,20 @@ flags_in_page() {
 }
 
 @test "an example that fails, or shows a wrong figure or too few rows, is noticed" {
-    for example in 'false | true' 'echo 2.4453\n2.4463' 'seq 2\n1' 'echo nan\n0.5'; do
+    for example in 'false | true' 'echo 2.4453\n2.4463' 'seq 2\n1' 'echo nan\n0.5' \
+        'echo 2.445379158\n2.445379161' 'echo 1.1e-07\n3.7e-07' 'echo a,1.25\na,1.27'; do
         printf '.Bd -literal\n$ %b\n.Ed\n' "$example" >page.1
         run -1 "$ROOT/tests/run-examples" page.1
         [[ $output == *'this example exits'* ]]
     done
+}
+
+@test "--update mends a page's numbers, and nothing else" {
+    printf '.Bd -literal\n$ echo te 1.2345 -0.5 7\n  te  1.23  \\-0.25  7\n.Ed\n' >page.1
+    "$ROOT/tests/run-examples" --update page.1
+    [ "$(sed -n 3p page.1)" = '  te  1.23  -0.5   7' ]
+    sed -i 's/  te/  tm/' page.1
+    run -1 "$ROOT/tests/run-examples" --update page.1
 }
 
 @test "each program's page has an example, and the same options as its --help" {
