@@ -4,6 +4,7 @@
 #include "common/foresight.h"
 #include "modes/series.h"
 #include "modes/survey.h"
+#include "record/extras_part.h"
 #include "record/modes_part.h"
 #include "record/section_part.h"
 
@@ -52,6 +53,7 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
     if (job->no_fields)
         modes.field = (Field){0};
     record_put_modes(record, &modes, request.formulation->name);
+    record_put_extras(record, guide, &modes);
     return true;
 }
 

@@ -36,7 +36,7 @@ const Electrode *terminals_touching(Terminals terminals, const Electrode **other
     return NULL;
 }
 
-Mesh *domain_extended(Pool *pool, const Mesh *base, int order, int layers) {
+Mesh *domain_extended(Pool *pool, const Mesh *base, int order, const int layers[2]) {
     Mesh *mesh = mesh_cropped(pool, base, base->box);
     for (int t = 0; t < mesh->triangles; t++)
         mesh->triangle[t].order = order;
@@ -46,9 +46,49 @@ Mesh *domain_extended(Pool *pool, const Mesh *base, int order, int layers) {
             coordinates[k] = mesh->box.edge[side] + side_sign(side) * FIRST_COLUMN *
                                                         box_size(mesh->box) * (pow(3, k + 1) - 1);
         mesh_extend(mesh, side, coordinates,
-                    mesh->border[side] == BORDER_OPEN ? smaller(layers, LAYER_LIMIT) : 0);
+                    mesh->border[side] == BORDER_OPEN ? smaller(layers[side / 2], LAYER_LIMIT) : 0);
     }
     return mesh;
+}
+
+static bool has_side_beyond(Box box, Box window, int side) {
+    for (int own = side - side % 2; own <= (side | 1); own++)
+        if (!is_far(box.edge[own]) && side_sign(side) * (box.edge[own] - window.edge[side]) > REACH)
+            return true;
+    return false;
+}
+
+unsigned domain_outer_walls(const Section *section, Boxes boxes) {
+    unsigned walls = 0;
+    for (int side = 0; side < SIDES; side++) {
+        bool outer = section->border[side] != BORDER_OPEN;
+        for (const Shape *shape = section->shape; shape < section->shape + section->shapes; shape++)
+            outer &= !(shape_area(shape) > 0 &&
+                       has_side_beyond(shape_bounds(shape), section->window, side));
+        for (int i = 0; i < boxes.count; i++)
+            outer &= !has_side_beyond(boxes.item[i], section->window, side);
+        walls |= (unsigned)outer << side;
+    }
+    return walls;
+}
+
+bool domain_reaches(const Mesh *mesh, int triangle, int side) {
+    int corners = 0;
+    for (int k = 0; k < 3; k++)
+        corners += fabs(point_coordinate(mesh->node[mesh->triangle[triangle].node[k]], side / 2) -
+                        mesh->box.edge[side]) < REACH;
+    return corners == 2;
+}
+
+bool domain_is_solid(const Material *material, MaterialQuantity needed) {
+    return material_has(material, needed) || !text_equal(material->name, "air");
+}
+
+bool *domain_solids(Pool *pool, const Section *section, const Mesh *mesh, MaterialQuantity needed) {
+    bool *solid = NEW(pool, bool, mesh->triangles);
+    for (int t = 0; t < mesh->triangles; t++)
+        solid[t] = domain_is_solid(section_material(section, mesh->triangle[t].region), needed);
+    return solid;
 }
 
 Point domain_held(const Mesh *base, Point point) {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-const Effect *const EFFECTS[] = {&ELECTROSTATICS, NULL};
+const Effect *const EFFECTS[] = {&ELECTROSTATICS, &CONDUCTION, &ELASTICITY, NULL};
 
 int effect_slot(const char *tool) {
     return words_find((Words){(const char *[]){EFFECT_TOOLS}, FIELD_TOOLS}, tool);
@@ -26,6 +26,26 @@ Words effect_cases(Pool *pool, const Effect *effect, const FieldTask *task) {
     for (int k = 0; task->cause && k < task->cause->drives.count; k++)
         words_add(pool, &names, task->cause->drives.item[k]);
     return names;
+}
+
+Section *effect_chip(Pool *pool, const Effect *effect, const Section *section) {
+    const unsigned walls = effect->walls(section);
+    const Boxes boxes = effect->traced(pool, section);
+    Section *chip = COPY(pool, section, 1);
+    for (int side = 0; side < SIDES; side++) {
+        const bool wall = walls & 1U << side;
+        chip->border[side] = wall ? BORDER_MAGNETIC : BORDER_OPEN;
+        chip->window.edge[side] = wall ? section->window.edge[side] : side_sign(side) * INFINITY;
+    }
+    chip->bend = (Bend){0};
+    chip->material = COPY(pool, section->material, section->materials);
+    for (int m = 0; m < chip->materials; m++)
+        chip->material[m].graded = false;
+    chip->electrodes = boxes.count;
+    chip->electrode = NEW(pool, Electrode, boxes.count);
+    for (int i = 0; i < boxes.count; i++)
+        chip->electrode[i].box = boxes.item[i];
+    return chip;
 }
 
 uint64_t effect_fingerprint(const Effect *effect, const FieldTask *task) {
@@ -71,6 +91,13 @@ bool effect_solve(Pool *pool, const Effect *effect, const FieldTask *task, doubl
     mesh = same_mesh ? adaptive_mesh_of(pool, &nearby->field, -1)
                      : adaptive_first_mesh(pool, &problem, mesh);
     return adaptive_solve(pool, &problem, mesh, nearby, solution, status);
+}
+
+double effect_error(const Effect *effect, const Adapted *solution, const double *drive) {
+    double error = 0;
+    for (int c = 0; c < solution->level.field.values.rows / effect->measures; c++)
+        error += fabs(drive[c]) * solution->case_error[c];
+    return error;
 }
 
 void findings_add(Pool *pool, Findings *findings, const char *name, const char *units,

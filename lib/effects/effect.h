@@ -7,7 +7,7 @@
 #include "section/section.h"
 
 /* In the order in which their fields may depend on each other. */
-#define EFFECT_TOOLS "wg-bias"
+#define EFFECT_TOOLS "wg-bias", "wg-heat", "wg-stress"
 
 enum { FIELD_TOOLS = COUNT_OF(((const char *[]){EFFECT_TOOLS})), MEASURE_LIMIT = 5 };
 
@@ -74,6 +74,9 @@ typedef struct Effect {
     bool by_region;
     uint64_t (*fingerprint)(const FieldTask *task); /* of all else that it depends on; or NULL */
 
+    /* For a field that fills the chip, whatever window the light has: the walls that bound it, a
+     * bit for each side. NULL for one that keeps to the light's mesh. */
+    unsigned (*walls)(const Section *section);
     /* Checks the task, and gives the first mesh. */
     Mesh *(*prepare)(Pool *pool, const FieldTask *task, Status *status);
     /* Its context will be the FieldTask, and its weights those of `weight`. */
@@ -95,7 +98,7 @@ typedef struct Effect {
     bool (*acts_on)(const Material *material);
 } Effect;
 
-extern const Effect ELECTROSTATICS;
+extern const Effect ELECTROSTATICS, CONDUCTION, ELASTICITY;
 
 /* Ends in NULL. */
 extern const Effect *const EFFECTS[];
@@ -112,6 +115,10 @@ Values effect_drives(Pool *pool, const Effect *effect, const Section *section);
 /* The names of the solution's cases. */
 Words effect_cases(Pool *pool, const Effect *effect, const FieldTask *task);
 
+/* The section to mesh for a field that fills the chip: it has only the effect's own walls, no bend
+ * and no graded index, and the traced boxes in place of its electrodes. */
+Section *effect_chip(Pool *pool, const Effect *effect, const Section *section);
+
 /* Equal for tasks that have the same solution. */
 uint64_t effect_fingerprint(const Effect *effect, const FieldTask *task);
 
@@ -119,6 +126,9 @@ uint64_t effect_fingerprint(const Effect *effect, const FieldTask *task);
  */
 bool effect_solve(Pool *pool, const Effect *effect, const FieldTask *task, double tolerance,
                   const Level *nearby, bool same_mesh, Adapted *solution, Status *status);
+
+/* The estimated error of the measures' means, at these values of the drives. */
+double effect_error(const Effect *effect, const Adapted *solution, const double *drive);
 
 void findings_add(Pool *pool, Findings *findings, const char *name, const char *units,
                   const char *title, double value);

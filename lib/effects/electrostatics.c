@@ -58,10 +58,10 @@ static bool solve(Pool *pool, const void *task, const Mesh *mesh, int extra, con
     if (!elliptic_solve(pool, &problem, mesh, extra, &solution, status))
         return false;
     matrix_scale(solution.energy, VACUUM_PERMITTIVITY);
-    *level = (Level){
-        field_from_solutions(pool, solution.space, solution.coefficients,
-                             &(Conversion){STATIC_MEASURES, potential_and_field, NULL, NULL, true}),
-        solution.energy};
+    *level = (Level){.field = field_from_solutions(
+                         pool, solution.space, solution.coefficients,
+                         &(Conversion){STATIC_MEASURES, potential_and_field, NULL, NULL, true}),
+                     .figures = solution.energy};
     return true;
 }
 
@@ -104,7 +104,7 @@ Mesh *statics_prepare(Pool *pool, const FieldTask *task, Status *status) {
     if (!check(task, status))
         return NULL;
     const Words names = task->section->conductors.names;
-    Mesh *mesh = domain_extended(pool, task->base, ORDER, LAYERS);
+    Mesh *mesh = domain_extended(pool, task->base, ORDER, (const int[]){LAYERS, LAYERS});
     const Topology topology = mesh_topology(pool, mesh);
     bool *met = NEW(pool, bool, names.count);
     for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++)

@@ -183,10 +183,10 @@ static double *judge(Pool *pool, const Adaptive *problem, const Level level[2], 
         result->case_error[c] =
             SAFETY *
             largest_mean(&comparison, matrix_rows(comparison.mismatch, first, problem->quantities));
-        const double error =
-            fmax(diagonal, share_of(result->case_error[c],
-                                    largest_mean(&comparison, matrix_rows(comparison.mean, first,
-                                                                          problem->quantities))));
+        const double size = fmax(level[1].least.rows ? level[1].least.data[c] : 0,
+                                 largest_mean(&comparison, matrix_rows(comparison.mean, first,
+                                                                       problem->quantities))),
+                     error = fmax(diagonal, share_of(result->case_error[c], size));
         double total = 0;
         for (int t = 0; t < comparison.energy.columns; t++)
             total += *matrix_entry(comparison.energy, c, t);
@@ -255,11 +255,12 @@ Field field_kept(Pool *pool, const Field *field) {
 static bool solve_level(Pool *pool, const Adaptive *problem, const Mesh *mesh, int extra,
                         const Level *nearby, Level *level, Status *status) {
     Pool *scratch = pool_new(NULL);
-    Level found = {.figures.width = REAL};
+    Level found = {.figures.width = REAL, .least.width = REAL};
     const bool ok = problem->solve(scratch, problem->context, mesh, extra, nearby, &found, status);
     if (ok)
         *level = (Level){field_kept(pool, &found.field),
-                         matrix_copy(pool, found.figures.width, found.figures)};
+                         matrix_copy(pool, found.figures.width, found.figures),
+                         matrix_copy(pool, REAL, found.least)};
     pool_free(scratch);
     return ok && (isfinite(matrix_norm(level->field.values)) ||
                   FAIL(status, "the solution is not finite"));

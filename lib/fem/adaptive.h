@@ -10,6 +10,7 @@
 typedef struct {
     Field field;    /* a run of the quantities for each case */
     Matrix figures; /* whatever else the problem finds */
+    Matrix least;   /* a column, or empty: the least size that each case's error is a share of */
 } Level;
 
 typedef struct {

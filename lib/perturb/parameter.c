@@ -79,6 +79,26 @@ static double find_step(Pool *pool, const Guide *guide, const char *name, double
     return effect;
 }
 
+static void find_lagging(Pool *pool, const Guide *guide, Variation *variation) {
+    variation->lagging = -1;
+    if (variation->motion.any || variation->solves_again || variation->frozen)
+        return;
+    for (int slot = 0; slot < FIELD_TOOLS; slot++) {
+        const Imposed *imposed = guide->imposed[slot];
+        if (!imposed || !imposed->effect->lag)
+            continue;
+        const double *back = imposed_drive_values(pool, variation->varied[0]->imposed[slot]);
+        double *slope = imposed_drive_values(pool, variation->varied[1]->imposed[slot]);
+        for (int k = 0; k < imposed->drives.count; k++) {
+            slope[k] = (slope[k] - back[k]) / (2 * variation->motion.step);
+            if (slope[k] != 0) {
+                variation->lagging = slot;
+                variation->drive_slope = slope;
+            }
+        }
+    }
+}
+
 bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Variation *variation,
                             Status *status) {
     Guide *varied[2];
@@ -119,5 +139,16 @@ bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Va
                     "%s parts boundaries that now coincide, so its derivative is only a mean of "
                     "the two directions",
                     name);
-    return fields_follow(pool, guide, name, ends, variation, status);
+    if (!fields_follow(pool, guide, name, ends, variation, status))
+        return false;
+    find_lagging(pool, guide, variation);
+    return true;
+}
+
+double heating_power(const Section *section, const double *step) {
+    const int heaters = section->thermal.powers.names.count;
+    double power = 0;
+    for (int k = 0; k < heaters + section->thermal.rises.names.count; k++)
+        power += k < heaters || step[k] == 0 ? fabs(step[k]) : NAN;
+    return power;
 }

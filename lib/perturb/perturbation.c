@@ -15,6 +15,9 @@ typedef struct {
     double *size;    /* the mean size of the change of index that each mode sees */
     double sharpest; /* the largest change of a permittivity, as a share of it */
     bool only_volts;
+    bool only_lagging; /* the statements only step the drives of one field that lags: */
+    int lagging;       /* its tool, or -1, */
+    double *step;      /* and the steps */
 } Work;
 
 /* One statement's change of the medium. */
@@ -74,8 +77,7 @@ static bool find_regions(const Work *work, const char *name, bool *in_region, St
     const Section *section = work->guide->section;
     Words names = {0};
     for (int r = 0; r < section->regions; r++) {
-        in_region[r] = text_equal(name, "all") || text_equal(name, section->region[r].name) ||
-                       text_equal(name, section_material(section, r)->name);
+        in_region[r] = text_equal(name, "all") || section_region_is(section, r, name);
         words_add(work->pool, &names, section->region[r].name);
         words_add(work->pool, &names, section_material(section, r)->name);
     }
@@ -113,7 +115,7 @@ static bool apply_change(Work *work, const Statement *statement, Status *status)
                     statement->line);
     for (int m = 0; m < modes->count; m++)
         work->size[m] = hypot(work->size[m], change.mean[m]);
-    work->only_volts = false;
+    work->only_volts = work->only_lagging = false;
     return isfinite(matrix_norm(work->sum.matrix[0])) ||
            FAIL(status, "the change is not finite everywhere");
 }
@@ -136,6 +138,17 @@ static void note_amount(Work *work, double amount, Matrix before) {
             work->size[m], cabs(matrix_get(work->sum.matrix[0], m, m) - matrix_get(before, m, m)));
 }
 
+static void note_step(Work *work, const Variation *variation, double amount) {
+    work->only_lagging &= variation->lagging >= 0;
+    if (!work->only_lagging)
+        return;
+    const int drives = work->guide->imposed[variation->lagging]->drives.count;
+    work->lagging = variation->lagging;
+    work->step = work->step ? work->step : NEW(work->pool, double, drives);
+    for (int k = 0; k < drives; k++)
+        work->step[k] += amount * variation->drive_slope[k];
+}
+
 static bool apply_vary(Work *work, const Statement *statement, Status *status) {
     const Words all = work->guide->section->parameters.names;
     const char *name = statement->operands.item[0];
@@ -156,6 +169,7 @@ static bool apply_vary(Work *work, const Statement *statement, Status *status) {
     note_amount(work, amount, before);
     work->only_volts &= variation.voltage && isnan(work->shifts->volts);
     work->shifts->volts = amount;
+    note_step(work, &variation, amount);
     return true;
 }
 
@@ -210,7 +224,7 @@ static bool apply_move(Work *work, const Statement *statement, Status *status) {
             status_warn(status, "move leaves out the change of the %s",
                         work->guide->imposed[slot]->effect->noun);
     note_amount(work, amount, before);
-    work->only_volts = false;
+    work->only_volts = work->only_lagging = false;
     return true;
 }
 
@@ -278,6 +292,9 @@ static void fill_sensitivities(Work *work, Status *status) {
             continue;
         }
         shifts->sets_voltage[p] = variation[found].voltage;
+        if (variation[found].lagging >= 0)
+            shifts->power_slope[p] =
+                heating_power(work->guide->section, variation[found].drive_slope);
         coupling[found] = coupling_new(work->pool, work->sum.base, true);
         row[found++] = p;
     }
@@ -324,17 +341,21 @@ bool perturbation_apply(Pool *pool, Statements statements, const Guide *guide, c
                  .sum = coupling_new(pool, &base, false),
                  .shifts = shifts,
                  .size = NEW(pool, double, modes->count),
-                 .only_volts = true};
+                 .only_volts = true,
+                 .only_lagging = true,
+                 .lagging = -1};
     bool only_faraday = true;
     *shifts =
         (Shifts){.coupling = {work.sum.matrix[modes->backward], work.sum.matrix[!modes->backward]},
                  .volts = NAN,
                  .tolerance = NEW(pool, double, parameters.names.count + 1),
-                 .sets_voltage = NEW(pool, int, parameters.names.count + 1)};
+                 .sets_voltage = NEW(pool, int, parameters.names.count + 1),
+                 .power = NAN,
+                 .power_slope = NEW(pool, double, parameters.names.count + 1)};
     for (int k = 0; k <= parameters.names.count; k++) {
         const char *name = k < parameters.names.count ? parameters.names.item[k] : "wavelength";
         scope_define(work.scope, name, section_value(guide->section, name));
-        shifts->tolerance[k] = NAN;
+        shifts->tolerance[k] = shifts->power_slope[k] = NAN;
     }
     for (int i = 0; i < statements.count; i++) {
         Statement statement = statements.item[i];
@@ -349,6 +370,11 @@ bool perturbation_apply(Pool *pool, Statements statements, const Guide *guide, c
                     "nrps leaves out the change of the guide's own nonreciprocity; for that, "
                     "compare dneff with and without wg-modes --backward");
     shifts->volts = work.only_volts ? shifts->volts : NAN;
+    if (work.only_lagging && work.step) {
+        shifts->power = heating_power(guide->section, work.step);
+        if (!settling_find(pool, &base, work.lagging, work.step, &shifts->settling, status))
+            status_warn(status, "tau and f_3db are left out: %s", status->error);
+    }
     fill_sensitivities(&work, status);
     flag_large(&work, status);
     return true;

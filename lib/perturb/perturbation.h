@@ -2,7 +2,7 @@
 #ifndef WG_PERTURB_PERTURBATION_H
 #define WG_PERTURB_PERTURBATION_H
 
-#include "perturb/coupling.h"
+#include "perturb/settling.h"
 
 typedef struct {
     Matrix coupling[2]; /* the sum of all statements, for forward and backward waves */
@@ -11,6 +11,10 @@ typedef struct {
     Matrix sensitivity; /* parameters by modes: the derivative of the complex index */
     double *tolerance;  /* each one's standard deviation, or NaN */
     int *sets_voltage;
+    /* Where the record has a temperature: the heaters' step in mW/mm, if that is all that the
+     * statements do, and its derivative by each parameter; else NaN. */
+    double power, *power_slope;
+    Settling settling;
 } Shifts;
 
 /* Checks what can be checked without a section. */

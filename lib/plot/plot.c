@@ -19,6 +19,10 @@ static bool is_live(const Table *table, const char *name) {
 
 static const char *default_x(const Table *table, Words swept) {
     static const char *const places[] = {"z", "x", "y", "r"};
+    if (words_find(table->columns, "response") >= 0 && words_find(table->columns, "time") >= 0)
+        return "time";
+    if (words_find(table->columns, "f_khz") >= 0)
+        return "f_khz";
     for (int k = 0; k < COUNT_OF(places); k++)
         if (column_varies(table, words_find(table->columns, places[k])) &&
             (k < 3 || words_find(table->columns, "t") < 0))
@@ -41,9 +45,20 @@ static const char *default_x(const Table *table, Words swept) {
 
 /* The first family of columns that the table has, or else all its other numbers. */
 static Words default_y(const Table *table, const char *x) {
-    static const char *const families[] = {"p_te p_tm",   "dneff dalpha nrps", "kappa",     "t r",
-                                           "s",           "intensity",         "potential", "neff",
-                                           "capacitance", "triangles"};
+    static const char *const families[] = {"p_te p_tm",
+                                           "response",
+                                           "amplitude",
+                                           "dneff dalpha nrps",
+                                           "kappa",
+                                           "t r",
+                                           "s",
+                                           "intensity",
+                                           "potential",
+                                           "rise",
+                                           "sxx syy szz sxy",
+                                           "neff",
+                                           "capacitance",
+                                           "triangles"};
     Words y = {0};
     for (int k = 0; k < COUNT_OF(families) && !y.count; k++) {
         const Words names = text_split(table->pool, families[k], ' ');

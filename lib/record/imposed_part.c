@@ -129,7 +129,7 @@ void record_put_imposed(Record *record, const Guide *guide, const Imposed *impos
     put_means(record, imposed);
 }
 
-/* It fills its box, and has a wall where that ends at the window. */
+/* It fills its box. */
 static const Mesh *get_base(Pool *pool, const Record *record, const Effect *effect,
                             const Guide *guide, Status *status) {
     const char *prefix = text_format(pool, "%sbase_", effect->prefix);
@@ -139,10 +139,9 @@ static const Mesh *get_base(Pool *pool, const Record *record, const Effect *effe
     if (!base)
         return NULL;
     base->box = mesh_bounds(base);
+    const unsigned walls = effect->walls ? effect->walls(guide->section) : 0;
     for (int side = 0; side < SIDES; side++)
-        base->border[side] = base->box.edge[side] == guide->section->window.edge[side]
-                                 ? BORDER_MAGNETIC
-                                 : BORDER_OPEN;
+        base->border[side] = walls & 1U << side ? BORDER_MAGNETIC : BORDER_OPEN;
     if (base->triangles)
         return base;
     status_set(status, "the record is damaged: its %s has no mesh", effect->noun);

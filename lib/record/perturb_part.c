@@ -6,6 +6,49 @@ static const Description COUPLINGS[2] = {
     {"coupling_backward", "mode from_mode complex", "1", "the same for backward waves"},
 };
 
+static bool is_heated(const Record *record) {
+    return record_has(record, FILTER_FIELD + effect_slot(CONDUCTION.tool));
+}
+
+static void put_heating(Record *record, const Shifts *shifts) {
+    const Matrix lag = shifts->settling.lag;
+    record_put_number(record, FILTER_PERT,
+                      (Description){"power_step", "", "mW mm-1",
+                                    "the perturbation, if it is only a change of heaters' powers"},
+                      shifts->power);
+    record_put(record, FILTER_PERT,
+               (Description){"power_slope", "varied", "mW mm-1",
+                             "derivative of the power by each parameter that only heats"},
+               DATA_REAL, &shifts->parameters.count, shifts->power_slope);
+    if (!lag.rows)
+        return;
+    record_put(record, FILTER_PERT, (Description){"lag_time", "lag", "us", "time constants"},
+               DATA_REAL, &lag.rows, shifts->settling.time);
+    record_put(record, FILTER_PERT,
+               (Description){"lag_dneff", "mode lag", "1",
+                             "after a step, dneff lacks the sum of these times exp(-t / lag_time)"},
+               DATA_REAL, (const int[]){lag.columns, lag.rows}, lag.data);
+}
+
+static bool get_heating(Pool *pool, const Record *record, int modes, Shifts *shifts,
+                        Status *status) {
+    const int count = shifts->parameters.count,
+              terms = dataset_length(record->dataset, "lag_time", 0);
+    const double *slope = dataset_get(pool, record->dataset, "power_slope", DATA_REAL,
+                                      (size_t)count, status),
+                 *time = dataset_get(pool, record->dataset, "lag_time", DATA_REAL, (size_t)terms,
+                                     status),
+                 *lag = dataset_get(pool, record->dataset, "lag_dneff", DATA_REAL,
+                                    (size_t)terms * (size_t)modes, status);
+    if (!slope || !time || !lag)
+        return FAIL_AT(status, "%s", record->origin);
+    shifts->power = record_number(record, "power_step");
+    shifts->power_slope = COPY(pool, slope, count);
+    shifts->settling = (Settling){COPY(pool, time, terms),
+                                  matrix_over(COPY(pool, lag, terms * modes), REAL, terms, modes)};
+    return true;
+}
+
 void record_put_shifts(Record *record, const Shifts *shifts) {
     const int shape[] = {shifts->parameters.count, shifts->sensitivity.columns};
     for (int way = 0; way < 2; way++)
@@ -27,6 +70,8 @@ void record_put_shifts(Record *record, const Shifts *shifts) {
         record, FILTER_PERT,
         (Description){"sets_voltage", "varied", "1", "1 for a parameter that sets a voltage"},
         DATA_INTEGER, shape, shifts->sets_voltage);
+    if (is_heated(record))
+        put_heating(record, shifts);
 }
 
 bool record_get_shifts(Pool *pool, const Record *record, int modes, Shifts *shifts,
@@ -51,5 +96,5 @@ bool record_get_shifts(Pool *pool, const Record *record, int modes, Shifts *shif
     shifts->sensitivity = matrix_new(pool, COMPLEX, count, modes);
     for (int k = 0; k < count * modes; k++)
         matrix_set(shifts->sensitivity, k / modes, k % modes, slope[k]);
-    return true;
+    return !is_heated(record) || get_heating(pool, record, modes, shifts, status);
 }

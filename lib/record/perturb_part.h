@@ -6,6 +6,7 @@
 #include "record/record.h"
 
 void record_put_shifts(Record *record, const Shifts *shifts);
+/* `power_slope` is NULL unless the record has a temperature. */
 bool record_get_shifts(Pool *pool, const Record *record, int modes, Shifts *shifts, Status *status);
 
 #endif

@@ -35,6 +35,9 @@ bool evaluation_window(Evaluation *evaluation, const Statement *statement, Statu
 bool evaluation_boundary(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_bend(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_electrode(Evaluation *evaluation, const Statement *statement, Status *status);
+bool evaluation_heat(Evaluation *evaluation, const Statement *statement, Status *status);
+bool evaluation_sink(Evaluation *evaluation, const Statement *statement, Status *status);
+bool evaluation_cool(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_outline(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_port(Evaluation *evaluation, const Statement *statement, Status *status);
 

@@ -7,17 +7,59 @@ const char *const TENSOR_KEYS = "eps_xx eps_xy eps_xz eps_yx eps_yy eps_yz eps_z
                                 "eps_xx_im eps_xy_im eps_xz_im eps_yx_im eps_yy_im eps_yz_im "
                                 "eps_zx_im eps_zy_im eps_zz_im eps_xx_loss eps_yy_loss eps_zz_loss";
 
+#define ANY -INFINITY, INFINITY
+#define POSITIVE 0, INFINITY
+
 static const struct {
     const char *key;
-    bool positive;
-    double small; /* a value well below the usual ones */
+    double above, below; /* its range, without the ends */
+    double small;        /* a value well below the usual ones */
+    const char *unit;    /* where a value out of range is likely in another */
 } QUANTITIES[MATERIAL_QUANTITIES] = {
-    {"n", true, 1},        {"k", false, 1},       {"eps", false, 1},   {"eps_loss", false, 1},
-    {"nx", true, 1},       {"ny", true, 1},       {"nz", true, 1},     {"no", true, 1},
-    {"ne", true, 1},       {"faraday", false, 1}, {"static", true, 1}, {"static_o", true, 1},
-    {"static_e", true, 1}, {"r41", false, 1},     {"r13", false, 1},   {"r33", false, 1},
-    {"r22", false, 1},     {"r51", false, 1},
+    {"n", POSITIVE, 1, NULL},
+    {"k", ANY, 1, NULL},
+    {"eps", ANY, 1, NULL},
+    {"eps_loss", ANY, 1, NULL},
+    {"nx", POSITIVE, 1, NULL},
+    {"ny", POSITIVE, 1, NULL},
+    {"nz", POSITIVE, 1, NULL},
+    {"no", POSITIVE, 1, NULL},
+    {"ne", POSITIVE, 1, NULL},
+    {"faraday", ANY, 1, NULL},
+    {"static", POSITIVE, 1, NULL},
+    {"static_o", POSITIVE, 1, NULL},
+    {"static_e", POSITIVE, 1, NULL},
+    {"r41", ANY, 1, NULL},
+    {"r13", ANY, 1, NULL},
+    {"r33", ANY, 1, NULL},
+    {"r22", ANY, 1, NULL},
+    {"r51", ANY, 1, NULL},
+    {"n2", -1e-6, 1e-6, 1e-20, "m^2/W"},
+    {"thermal_conductivity", POSITIVE, 1e-2, NULL},
+    {"density", POSITIVE, 1, NULL},
+    {"heat_capacity", POSITIVE, 1, NULL},
+    {"dn_dt", -0.1, 0.1, 1e-6, "1/K"},
+    {"dno_dt", -0.1, 0.1, 1e-6, "1/K"},
+    {"dne_dt", -0.1, 0.1, 1e-6, "1/K"},
+    {"young", 0, 1e4, 1e-3, "GPa"},
+    {"poisson", -1, 0.5, 0.1, NULL},
+    {"expansion", -0.01, 0.01, 1e-7, "1/K"},
+    {"stress", -1e5, 1e5, 1, "MPa"},
+    {"c1", ANY, 1, NULL},
+    {"c2", ANY, 1, NULL},
+    {"p11", ANY, 0.1, NULL},
+    {"p12", ANY, 0.1, NULL},
 };
+
+static bool check_range(MaterialQuantity which, double value, Status *status) {
+    const char *key = QUANTITIES[which].key, *unit = QUANTITIES[which].unit;
+    const double above = QUANTITIES[which].above, below = QUANTITIES[which].below;
+    if ((value > above || isinf(above)) && (value < below || isinf(below)))
+        return true;
+    return isinf(below) ? FAIL(status, "%s= must be positive, not %g", key, value)
+                        : FAIL(status, "%s= must lie between %g and %g%s%s, not %g", key, above,
+                               below, unit ? " " : "", unit ? unit : "", value);
+}
 
 static bool read_quantity(const Statement *statement, Scope *scope, const char *key,
                           Quantity *quantity, Status *status) {
@@ -142,29 +184,43 @@ static int count_settings(const Statement *statement, const char *keys) {
     return count;
 }
 
+/* Settings that go in pairs, and those that a pair stands in place of. */
+static bool check_pairs(const Statement *statement, Status *status) {
+    static const struct {
+        const char *first, *second, *rival, *choice;
+    } pairs[] = {
+        {"static_o", "static_e", "static", "static=, or static_o= and static_e="},
+        {"dno_dt", "dne_dt", "dn_dt", "dn_dt=, or dno_dt= and dne_dt="},
+        {"c1", "c2", NULL, NULL},
+        {"p11", "p12", "c1", "c1= and c2=, or p11= and p12="},
+        {"faraday", "m", NULL, NULL},
+    };
+    for (int k = 0; k < COUNT_OF(pairs); k++) {
+        const bool given = statement_setting(statement, pairs[k].first);
+        if (given == !statement_setting(statement, pairs[k].second))
+            return FAIL(status, "%s= and %s= go together", pairs[k].first, pairs[k].second);
+        if (given && pairs[k].rival && statement_setting(statement, pairs[k].rival))
+            return FAIL(status, "give %s", pairs[k].choice);
+    }
+    return true;
+}
+
 static bool check_settings(const Statement *statement, Status *status) {
     const int principal = count_settings(statement, "nx ny nz"),
               uniaxial = count_settings(statement, "no ne");
     const int ways =
         count_settings(statement, "n eps like file") + (principal > 0) + (uniaxial > 0);
-    const int by_index = ways - count_settings(statement, "eps"),
-              axial_static = count_settings(statement, "static_o static_e");
+    const int by_index = ways - count_settings(statement, "eps");
     if (ways > 1)
         return FAIL(status, "give only one of n=, eps=, nx= ny= nz=, no= ne=, like= and file=");
     if (ways == 0 && count_settings(statement, "eps_xx eps_yy eps_zz") < 3)
         return FAIL(status, "a material needs n=, eps=, nx= ny= nz=, no= ne=, eps_xx= eps_yy= "
                             "eps_zz=, like= or file=");
-    if (principal % 3 || uniaxial % 2 || axial_static % 2)
-        return FAIL(status, "%s go together",
-                    principal % 3  ? "nx=, ny= and nz="
-                    : uniaxial % 2 ? "no= and ne="
-                                   : "static_o= and static_e=");
-    if (axial_static && statement_setting(statement, "static"))
-        return FAIL(status, "give static=, or static_o= and static_e=");
+    if (principal % 3 || uniaxial % 2)
+        return FAIL(status, "%s go together", principal % 3 ? "nx=, ny= and nz=" : "no= and ne=");
     if (!by_index && statement_setting(statement, "k"))
         return FAIL(status, "k= goes with an index; a permittivity takes eps_loss=");
-    return count_settings(statement, "faraday m") != 1 ||
-           FAIL(status, "faraday= and m= go together");
+    return check_pairs(statement, status);
 }
 
 static bool any_varies(const Quantity *quantities, int count) {
@@ -191,8 +247,8 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
         const Quantity *quantity = &material->quantity[i];
         if (!read_quantity(statement, scope, QUANTITIES[i].key, &material->quantity[i], status))
             return false;
-        if (QUANTITIES[i].positive && quantity->given && !quantity->profile && quantity->value <= 0)
-            return FAIL(status, "%s= must be positive, not %g", QUANTITIES[i].key, quantity->value);
+        if (quantity->given && !quantity->profile && !check_range(i, quantity->value, status))
+            return false;
     }
     if (!tensor_settings_parse(statement, scope, &material->entries, status) ||
         !parse_crystal(statement, scope, material->crystal, status) ||
@@ -200,8 +256,8 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
         (statement_setting(statement, "m") &&
          !magnetization_parse(statement, scope, material->magnetization, status)))
         return false;
-    material->graded = any_varies(material->quantity, MATERIAL_QUANTITIES) ||
-                       any_varies(material->entries.loss, 3);
+    material->graded =
+        any_varies(material->quantity, MATERIAL_N2) || any_varies(material->entries.loss, 3);
     for (int i = 0; i < 3; i++)
         material->graded |= any_varies(material->entries.real[i], 3) ||
                             any_varies(material->entries.imaginary[i], 3);
@@ -216,6 +272,19 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
 
 double material_value(const Material *material, MaterialQuantity which, Point point) {
     return quantity_at(&material->quantity[which], placement_undo(material->placement, point));
+}
+
+bool material_require(const Material *material, MaterialQuantity first, MaterialQuantity last,
+                      Point point, Status *status) {
+    for (MaterialQuantity k = first; k <= last; k++) {
+        if (!material_has(material, k))
+            return FAIL(status, "%s:%d: the material '%s' needs %s=", material->file,
+                        material->line, material->name, QUANTITIES[k].key);
+        if (!check_range(k, material_value(material, k, point), status))
+            return FAIL_AT(status, "%s:%d: at %g,%g", material->file, material->line, point.x,
+                           point.y);
+    }
+    return true;
 }
 
 static Complex index_squared(const Material *material, int which, Point point) {
@@ -285,13 +354,17 @@ bool material_is_uniform(const Material *material) {
     return !material->graded && !any_varies(material->quantity, MATERIAL_QUANTITIES);
 }
 
+Tensor material_uniaxial(const Material *material, MaterialQuantity across, MaterialQuantity along,
+                         Point point) {
+    return placed(material,
+                  tensor_uniaxial(material_value(material, across, point),
+                                  material_value(material, along, point), material->crystal[2]));
+}
+
 bool material_static(const Material *material, Point point, Tensor *permittivity) {
     const bool scalar = material->quantity[MATERIAL_STATIC].given;
-    *permittivity = placed(
-        material, tensor_uniaxial(
-                      material_value(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_O, point),
-                      material_value(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_E, point),
-                      material->crystal[2]));
+    *permittivity = material_uniaxial(material, scalar ? MATERIAL_STATIC : MATERIAL_STATIC_O,
+                                      scalar ? MATERIAL_STATIC : MATERIAL_STATIC_E, point);
     return scalar || material->quantity[MATERIAL_STATIC_O].given;
 }
 

@@ -47,6 +47,21 @@ typedef enum {
     MATERIAL_R33,
     MATERIAL_R22,
     MATERIAL_R51,
+    MATERIAL_N2, /* from here on they do not enter the permittivity, nor make it graded */
+    MATERIAL_THERMAL_CONDUCTIVITY,
+    MATERIAL_DENSITY,
+    MATERIAL_HEAT_CAPACITY,
+    MATERIAL_DN_DT,
+    MATERIAL_DNO_DT,
+    MATERIAL_DNE_DT,
+    MATERIAL_YOUNG,
+    MATERIAL_POISSON,
+    MATERIAL_EXPANSION,
+    MATERIAL_STRESS,
+    MATERIAL_C1,
+    MATERIAL_C2,
+    MATERIAL_P11,
+    MATERIAL_P12,
     MATERIAL_QUANTITIES
 } MaterialQuantity;
 
@@ -59,6 +74,13 @@ typedef struct {
 static inline Point placement_apply(Placement placement, Point point) {
     return (Point){(placement.mirror ? -point.x : point.x) + placement.shift.x,
                    point.y + placement.shift.y};
+}
+
+static inline Box placement_box(Placement placement, Box box) {
+    const Box corner = box_including(
+        box_empty(), placement_apply(placement, (Point){box.edge[LEFT], box.edge[BOTTOM]}));
+    return box_including(corner,
+                         placement_apply(placement, (Point){box.edge[RIGHT], box.edge[TOP]}));
 }
 
 static inline Point placement_undo(Placement placement, Point point) {
@@ -89,6 +111,19 @@ Tensor material_index(const Material *material, Point point);
 
 /* One of its numbers; 0 if it is not given. */
 double material_value(const Material *material, MaterialQuantity which, Point point);
+
+static inline bool material_has(const Material *material, MaterialQuantity which) {
+    return material->quantity[which].given;
+}
+
+/* Fails, at the material's line, unless it has the numbers from `first` to `last` and they are in
+ * range at this point. */
+bool material_require(const Material *material, MaterialQuantity first, MaterialQuantity last,
+                      Point point, Status *status);
+
+/* The tensor with one of its numbers across the optic axis, and another along it. */
+Tensor material_uniaxial(const Material *material, MaterialQuantity across, MaterialQuantity along,
+                         Point point);
 
 /* The largest difference between the numbers that fields need, as a share of their usual sizes. */
 double material_distance(const Material *first, const Material *second, Point point);

@@ -197,6 +197,7 @@ typedef enum {
     PASS_MATERIALS,
     PASS_BACKGROUND,
     PASS_REST,
+    PASS_REGIONS,
     PASSES
 } Pass;
 
@@ -225,6 +226,9 @@ static const struct {
     {"boundary", PASS_REST, evaluation_boundary},
     {"bend", PASS_REST, evaluation_bend},
     {"electrode", PASS_REST, evaluation_electrode},
+    {"heat", PASS_REGIONS, evaluation_heat},
+    {"sink", PASS_REST, evaluation_sink},
+    {"cool", PASS_REST, evaluation_cool},
     {"length", PASS_PLACEMENT, read_length},
 };
 
@@ -345,6 +349,19 @@ Section *section_varied(Pool *pool, const Section *section, const char *name, do
 double section_value(const Section *section, const char *name) {
     return text_equal(name, "wavelength") ? section->wavelength
                                           : values_get(section->parameters, name, NAN);
+}
+
+uint64_t section_geometry(const Section *section) {
+    uint64_t print = fingerprint(fingerprint(0, &section->window, sizeof(Box)), section->border,
+                                 sizeof section->border);
+    for (const Shape *shape = section->shape; shape < section->shape + section->shapes; shape++) {
+        print = fingerprint(print, shape->corner, (size_t)shape->corners * sizeof(Point));
+        print = fingerprint(fingerprint(print, &shape->ellipse, sizeof(Ellipse)), &shape->region,
+                            sizeof shape->region);
+    }
+    for (int i = 0; i < section->electrodes; i++)
+        print = fingerprint(print, &section->electrode[i].box, sizeof(Box));
+    return print;
 }
 
 int section_region_at(const Section *section, Point point) {

@@ -15,6 +15,17 @@ typedef struct {
     Box box; /* of no height or no width for a line */
 } Electrode;
 
+/* What heats, cools and strains a chip. */
+typedef struct {
+    Values powers;          /* in mW/mm, by the name of the heated region or material */
+    const Statement **heat; /* of each of those */
+    int sinks;
+    Electrode *sink;       /* its conductor is its place in `rises`, or -1 if it has no rise */
+    Values rises;          /* in K; sinks whose rises are written alike share one */
+    const Statement *cool; /* or NULL */
+    double cooling;        /* in K */
+} Thermal;
+
 typedef struct {
     Box *item;
     int count;
@@ -59,7 +70,8 @@ typedef struct {
     Shape *shape;   /* in the order of painting; those of no area too */
     Electrode *electrode;
     Values conductors; /* their voltages; electrodes of one name are one conductor */
-    Box window;        /* infinite where the tools choose */
+    Thermal thermal;
+    Box window; /* infinite where the tools choose */
     Border border[SIDES];
     Bend bend;
     double length;
@@ -93,10 +105,19 @@ double section_value(const Section *section, const char *name);
  * is none. */
 int section_material_region(Pool *pool, Section *section, const char *material, Status *status);
 
+/* Equal for sections that have the same shapes, electrodes and borders. */
+uint64_t section_geometry(const Section *section);
+
 int section_region_at(const Section *section, Point point);
 
 static inline const Material *section_material(const Section *section, int region) {
     return &section->material[section->region[region].material];
+}
+
+/* Whether a region goes by this name, or its material does. */
+static inline bool section_region_is(const Section *section, int region, const char *name) {
+    return text_equal(name, section->region[region].name) ||
+           text_equal(name, section_material(section, region)->name);
 }
 
 static inline const char *section_name(const Section *section) {

@@ -1,9 +1,7 @@
-/* The statements that place a section, bound it, bend it and bias it. */
+/* The statements that place a section, bound it and bend it. */
 #include "section/evaluation.h"
 
 #include <strings.h>
-
-enum { ELECTRODE_LIMIT = 64 };
 
 static const char *const SIDE_NAMES[SIDES] = {"left", "right", "bottom", "top"};
 
@@ -28,13 +26,6 @@ bool evaluation_mirror(Evaluation *evaluation, const Statement *statement, Statu
     if (wanted != 0)
         *placement = (Placement){!placement->mirror, {-placement->shift.x, placement->shift.y}};
     return true;
-}
-
-static Box place_box(Placement placement, Box box) {
-    const Box corner = box_including(
-        box_empty(), placement_apply(placement, (Point){box.edge[LEFT], box.edge[BOTTOM]}));
-    return box_including(corner,
-                         placement_apply(placement, (Point){box.edge[RIGHT], box.edge[TOP]}));
 }
 
 bool evaluation_window(Evaluation *evaluation, const Statement *statement, Status *status) {
@@ -80,43 +71,6 @@ bool evaluation_bend(Evaluation *evaluation, const Statement *statement, Status 
            FAIL(status, "the radius cannot be 0; write inf for a straight guide");
 }
 
-/* A range, or one value for a line. */
-static bool read_span(Evaluation *evaluation, const Statement *statement, const char *key,
-                      double span[2], Status *status) {
-    if (!statement_require(statement, key, status))
-        return false;
-    if (text_split_outside(evaluation->pool, statement_setting(statement, key), ':').count > 1)
-        return statement_range(statement, evaluation->scope, key, span, status);
-    const bool ok = statement_number(statement, evaluation->scope, key, &span[0], status);
-    span[1] = span[0];
-    return ok;
-}
-
-bool evaluation_electrode(Evaluation *evaluation, const Statement *statement, Status *status) {
-    Section *section = evaluation->section;
-    Electrode electrode = {.statement = statement};
-    double volts = 0;
-    if (!statement_expect(statement, 1, "x y volts", status) ||
-        !evaluation_check_name(statement->operands.item[0], status) ||
-        !read_span(evaluation, statement, "x", &electrode.box.edge[LEFT], status) ||
-        !read_span(evaluation, statement, "y", &electrode.box.edge[BOTTOM], status) ||
-        !statement_require(statement, "volts", status) ||
-        !statement_number(statement, evaluation->scope, "volts", &volts, status))
-        return false;
-    if (!(box_size(electrode.box) > 1e-6))
-        return FAIL(status, "an electrode must be a line or a box, not a point");
-    if (section->electrodes == ELECTRODE_LIMIT)
-        return FAIL(status, "more than the limit of %d electrodes", ELECTRODE_LIMIT);
-    const char *name = statement->operands.item[0];
-    if (values_get(section->conductors, name, volts) != volts)
-        return FAIL(status, "the electrode '%s' is already at another voltage", name);
-    values_set(evaluation->pool, &section->conductors, name, volts);
-    electrode.conductor = words_find(section->conductors.names, name);
-    electrode.box = place_box(section->placement, electrode.box);
-    APPEND(evaluation->pool, section->electrode, section->electrodes, electrode);
-    return true;
-}
-
 bool evaluation_place_borders(const Evaluation *evaluation, Status *status) {
     Section *section = evaluation->section;
     for (int side = 0; side < SIDES; side++)
@@ -126,7 +80,7 @@ bool evaluation_place_borders(const Evaluation *evaluation, Status *status) {
                        side / 2 ? "y" : "x");
             return statement_blame(evaluation->boundary, status);
         }
-    section->window = place_box(section->placement, section->window);
+    section->window = placement_box(section->placement, section->window);
     if (section->placement.mirror) {
         const Border left = section->border[LEFT];
         section->border[LEFT] = section->border[RIGHT];

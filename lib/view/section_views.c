@@ -1,4 +1,5 @@
 /* The views that have rows for each section by itself. */
+#include "record/extras_part.h"
 #include "record/modes_part.h"
 #include "view/view.h"
 
@@ -44,8 +45,9 @@ static bool set_findings(Table *table, const Record *record, const Effect *effec
     }
     for (const Variable *own = dataset->variable; own < dataset->variable + dataset->variables;
          own++)
-        if (!own->rank && text_equal(attribute_text(&own->attributes, "filter"), effect->tool))
-            table_set(table, own->name, record_number(record, own->name));
+        if (!own->rank && text_equal(attribute_text(&own->attributes, "filter"), effect->tool) &&
+            !text_equal(own->name, "capacitance")) /* a parameter gives way to that */
+            view_set_yielding(table, record, own->name, record_number(record, own->name));
     return true;
 }
 
@@ -105,6 +107,9 @@ static void set_mode(Table *table, const Record *record, const Modes *modes, int
                    MAGNETIC_FORMULATION.name))
         table_set(table, "divergence", mode->divergence);
     table_set(table, "aeff", mode->area);
+    const Values extras = record_get_extras(record->pool, record, modes->count, position);
+    for (int k = 0; k < extras.names.count; k++)
+        view_set_yielding(table, record, extras.names.item[k], extras.value[k]);
     table_set_word(table, "kind", MODE_KIND_NAMES[mode->kind]);
     set_by_region(table, record, "power_",
                   position < 0 ? NULL : modes->power + (size_t)position * (size_t)modes->regions,

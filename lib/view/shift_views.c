@@ -3,6 +3,8 @@
 #include "record/perturb_part.h"
 #include "view/view.h"
 
+enum { STEPS_PER_DECADE = 20 };
+
 typedef struct {
     const Record *record;
     Modes modes;
@@ -10,6 +12,7 @@ typedef struct {
     Matrix coupling;           /* in the modes' own direction */
     Complex *coupled;          /* each mode's index when the modes may mix */
     double wavelength, per_cm; /* k0 */
+    const Selection *selection;
 } Perturbed;
 
 static void start_row(Table *table, const Perturbed *perturbed, const char *key, int mode) {
@@ -43,6 +46,20 @@ static void tidy(Matrix matrix) {
 
 static double half_wave(const Perturbed *perturbed, double slope) {
     return perturbed->wavelength / (2 * fabs(slope) * MICROMETRES_PER_CM);
+}
+
+/* In mW: a phase of pi takes the same power, whatever the length. */
+static double half_wave_power(const Perturbed *perturbed, double slope) {
+    return perturbed->wavelength / (2e3 * fabs(slope));
+}
+
+static Response response_of(const Perturbed *perturbed, int mode) {
+    return (Response){&perturbed->shifts.settling, mode,
+                      creal(matrix_get(perturbed->coupling, mode, mode))};
+}
+
+static void set_result(Table *table, const Perturbed *perturbed, const char *column, double value) {
+    view_set_yielding(table, perturbed->record, column, value);
 }
 
 static double half_beat_slope(const Perturbed *perturbed, int parameter, int mode) {
@@ -84,6 +101,12 @@ static void add_shift(Table *table, const Perturbed *perturbed, int mode) {
     table_set(table, "dalpha", -2 * perturbed->per_cm * cimag(shift));
     table_set(table, "nrps", perturbed->per_cm * creal(tidied(forward - backward, cabs(forward))));
     table_set(table, "vpi_l", half_wave(perturbed, creal(shift) / perturbed->shifts.volts));
+    if (perturbed->shifts.power_slope) {
+        set_result(table, perturbed, "p_pi",
+                   half_wave_power(perturbed, creal(shift) / perturbed->shifts.power));
+        set_result(table, perturbed, "tau", response_time(response_of(perturbed, mode)));
+        set_result(table, perturbed, "f_3db", response_bandwidth(response_of(perturbed, mode)));
+    }
     table_set(table, "neff_coupled", creal(perturbed->coupled[mode]));
     table_set(table, "keff_coupled", -cimag(perturbed->coupled[mode]));
     set_spreads(table, perturbed, mode);
@@ -124,8 +147,49 @@ static void add_sensitivities(Table *table, const Perturbed *perturbed, int mode
         table_set(table, "dl_pi", half_beat_slope(perturbed, p, mode));
         table_set(table, "vpi_l",
                   perturbed->shifts.sets_voltage[p] ? half_wave(perturbed, creal(slope)) : NAN);
+        if (perturbed->shifts.power_slope)
+            set_result(table, perturbed, "p_pi",
+                       half_wave_power(perturbed, creal(slope) / perturbed->shifts.power_slope[p]));
         table_set(table, "sigma", perturbed->shifts.tolerance[p]);
         set_spreads(table, perturbed, mode);
+    }
+}
+
+/* The values of -x, or else three decades from the first. */
+static int sample_count(const Perturbed *perturbed) {
+    return perturbed->selection->x.count ? perturbed->selection->x.count : 3 * STEPS_PER_DECADE + 1;
+}
+
+static double start_sample(Table *table, const Perturbed *perturbed, int mode, const char *column,
+                           double first, int k) {
+    const Series *given = &perturbed->selection->x;
+    const double value =
+        given->count ? series_value(given, k) : first * pow(10, (double)k / STEPS_PER_DECADE);
+    start_row(table, perturbed, "mode", mode);
+    view_set_parameters(table, perturbed->record, "mode time f_khz dneff response amplitude phase");
+    table_set(table, column, value);
+    return value;
+}
+
+static void add_step(Table *table, const Perturbed *perturbed, int mode) {
+    const Response response = response_of(perturbed, mode);
+    const double first = response_time(response) / 100;
+    for (int k = 0; k < sample_count(perturbed); k++) {
+        const double share =
+            response_at_time(response, start_sample(table, perturbed, mode, "time", first, k));
+        table_set(table, "response", share);
+        table_set(table, "dneff", share * response.change);
+    }
+}
+
+static void add_spectrum(Table *table, const Perturbed *perturbed, int mode) {
+    const Response response = response_of(perturbed, mode);
+    const double first = response_bandwidth(response) / 100;
+    for (int k = 0; k < sample_count(perturbed); k++) {
+        const Complex share = response_at_frequency(
+            response, start_sample(table, perturbed, mode, "f_khz", first, k));
+        table_set(table, "amplitude", cabs(share));
+        table_set(table, "phase", carg(share));
     }
 }
 
@@ -160,6 +224,7 @@ static bool add_rows(Table *table, Records records, const Selection *selection,
                      void (*add)(Table *, const Perturbed *, int), Status *status) {
     for (int s = 0; s < records.count; s++) {
         Perturbed perturbed = {.record = records.item[s],
+                               .selection = selection,
                                .wavelength = record_number(records.item[s], "wavelength")};
         if (!record_has(perturbed.record, FILTER_PERT) ||
             !selection_has(selection, perturbed.record))
@@ -169,6 +234,11 @@ static bool add_rows(Table *table, Records records, const Selection *selection,
             !record_get_shifts(table->pool, perturbed.record, perturbed.modes.count,
                                &perturbed.shifts, status))
             return false;
+        if ((add == add_step || add == add_spectrum) && !perturbed.shifts.settling.lag.rows)
+            return FAIL(status,
+                        "%s: the record has no response in time; run wg-heat, and then "
+                        "wg-pert with only vary of a power",
+                        perturbed.record->origin);
         for (int way = 0; way < 2; way++)
             tidy(perturbed.shifts.coupling[way]);
         for (int p = 0; p < perturbed.shifts.parameters.count; p++)
@@ -188,6 +258,14 @@ bool view_shift_rows(Table *table, Records records, const Selection *selection, 
 
 bool view_coupling_rows(Table *table, Records records, const Selection *selection, Status *status) {
     return add_rows(table, records, selection, add_couplings, status);
+}
+
+bool view_step_rows(Table *table, Records records, const Selection *selection, Status *status) {
+    return add_rows(table, records, selection, add_step, status);
+}
+
+bool view_response_rows(Table *table, Records records, const Selection *selection, Status *status) {
+    return add_rows(table, records, selection, add_spectrum, status);
 }
 
 bool view_sensitivity_rows(Table *table, Records records, const Selection *selection,

@@ -62,6 +62,8 @@ bool view_shift_rows(Table *table, Records records, const Selection *selection, 
 bool view_coupling_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_sensitivity_rows(Table *table, Records records, const Selection *selection,
                            Status *status);
+bool view_step_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_response_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_junction_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_power_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_device_rows(Table *table, Records records, const Selection *selection, Status *status);

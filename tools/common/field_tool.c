@@ -2,6 +2,7 @@
 
 #include "common/filter.h"
 #include "record/imposed_part.h"
+#include "record/port_part.h"
 #include "record/section_part.h"
 
 /* Enough for the sections of a device that repeats a few. */
@@ -21,6 +22,8 @@ typedef struct {
     double tolerance;
     Memory memory[REMEMBERED];
     int solved;
+    Mesh *chip; /* the last one that was meshed, in a pool of its own */
+    uint64_t chip_print;
 } Job;
 
 static const Adapted *solve(Job *job, const Effect *effect, const FieldTask *task, double tolerance,
@@ -44,6 +47,19 @@ static const Adapted *solve(Job *job, const Effect *effect, const FieldTask *tas
     return &memory->solution;
 }
 
+static const Mesh *chip_mesh(Pool *pool, Job *job, Section *chip, Status *status) {
+    const uint64_t print = section_geometry(chip);
+    Mesh *mesh;
+    if (job->chip && job->chip_print == print)
+        return job->chip;
+    if (!job->own->mesher(pool, &chip, 1, &mesh, status))
+        return NULL;
+    pool_free(job->chip ? job->chip->pool : NULL);
+    job->chip = mesh_copy(pool_new(job->tool->pool), mesh);
+    job->chip_print = print;
+    return job->chip;
+}
+
 static void flag_order(const Guide *guide, const Effect *effect, const Status *status) {
     for (int slot = 0; slot < FIELD_TOOLS; slot++) {
         const Imposed *other = guide->imposed[slot];
@@ -60,6 +76,11 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
     Job *job = context;
     Record *record = records.item[0];
     const int slot = effect_slot(job->own->name);
+    if (record_ports(record))
+        return FAIL(status,
+                    "%s does not take a file that uses z; give it one cross-section, by "
+                    "wg-mesh -z",
+                    job->own->name);
     record_forget(record, FILTER_FIELD + slot);
     Guide *guide = record_get_guide(pool, record, status);
     if (!guide)
@@ -70,8 +91,8 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
                       effect->cause ? guide->imposed[effect_slot(effect->cause->tool)] : NULL};
     if (!effect->wanted(section) && !task.cause && (record->section > 0 || !record->ends_case))
         return true;
-    if (job->own->mesher)
-        task.base = job->own->mesher(pool, section, guide->mesh, status);
+    if (effect->walls && !section->mesh)
+        task.base = chip_mesh(pool, job, effect_chip(pool, effect, section), status);
     const double tolerance = job->tolerance > 0 ? job->tolerance : effect->problem.tolerance;
     const Adapted *solution = task.base ? solve(job, effect, &task, tolerance, status) : NULL;
     if (!solution)

@@ -7,9 +7,9 @@
 typedef struct {
     const char *name, *summary, *example;
     const char *tolerance_help;
-    /* The base mesh; NULL to take the light's. It is given here since it may need the mesher, which
-     * the other tools must not load. */
-    Mesh *(*mesher)(Pool *pool, const Section *section, const Mesh *drawn, Status *status);
+    /* mesh_sections, for a field that fills the chip. It is given here so that the other tools do
+     * not load the mesher. */
+    bool (*mesher)(Pool *pool, Section *const *sections, int count, Mesh **meshes, Status *status);
 } FieldTool;
 
 /* Returns the exit status. */
