@@ -1,5 +1,6 @@
 #include "plot/plot.h"
 
+#include "plot/unsolved.h"
 #include "record/device_part.h"
 
 #include <strings.h>
@@ -105,10 +106,25 @@ static Filter imposed_shown(const Plot *plot, const Record *record) {
     return plot->view ? FILTER_MESH : record_last_filter(record);
 }
 
-static PictureDrawer choose_picture(const Plot *plot, const Record *record, bool many) {
+/* A file that uses z is drawn whole, unless --section asks for the mesh of a port. */
+static bool wants_device(const Plot *plot, Records records) {
+    const Record *record = records_furthest(records);
+    if (!records_use_z(records) || plot->picture.selection.section >= 0)
+        return false;
+    if (text_equal(plot->view, "top"))
+        return !record_has(record, FILTER_EVOLVE);
+    return plot->view ? text_equal(plot->view, "structure")
+                      : record_last_filter(record) == FILTER_MESH && !plot->curves.x &&
+                            !plot->curves.y.count;
+}
+
+static PictureDrawer choose_picture(const Plot *plot, Records records, bool many) {
+    const Record *record = records_furthest(records);
     const bool fields =
         plot->picture.field || plot->picture.part || plot->picture.selection.z.count;
     const Filter last = record_last_filter(record);
+    if (wants_device(plot, records))
+        return picture_device;
     if (text_equal(plot->view, "top"))
         return picture_from_above;
     if (text_equal(plot->view, "structure"))
@@ -219,7 +235,7 @@ bool plot_stream(Figure *figure, Stream *stream, const Plot *plot, Status *statu
         for (int k = 0; k < own.count; k++)
             words_add(pool, &swept, own.item[k]);
     }
-    const PictureDrawer drawer = choose_picture(plot, records_furthest(records), many);
+    const PictureDrawer drawer = choose_picture(plot, records, many);
     Picture picture = plot->picture;
     picture.filter = imposed_shown(plot, records_furthest(records));
     if (drawer && many)
