@@ -4,6 +4,6 @@ int main(int argc, char **argv) {
     const FieldTool tool = {
         "wg-bias", "Find the electrodes' static field, their capacitance, and the Pockels effect.",
         "wg-mesh controller.wg -D V=10 | wg-bias | wg-modes -n 2 | wg-table",
-        "refine until the relative error is under T (default 1e-4)", NULL};
+        "refine until the relative error is under T (default 1e-4)"};
     return field_tool_main(&tool, argc, argv);
 }

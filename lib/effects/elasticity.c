@@ -258,12 +258,12 @@ static bool solve(Pool *pool, const void *task, const Mesh *mesh, int extra, con
 static Values drives(Pool *pool, const Section *section) {
     Values values = {0};
     if (section->thermal.cool)
-        values_set(pool, &values, "cool:by", section->thermal.cooling);
+        values_set(pool, &values, "_cool", section->thermal.cooling);
     for (const Material *material = section->material;
          material < section->material + section->materials; material++) {
         const Quantity *stress = &material->quantity[MATERIAL_STRESS];
         if (stress->given)
-            values_set(pool, &values, text_format(pool, "stress:%s", material->name),
+            values_set(pool, &values, text_format(pool, "_film_%s", material->name),
                        stress->profile ? 1 : stress->value);
     }
     return values;

@@ -102,7 +102,7 @@ bool evaluation_sink(Evaluation *evaluation, const Statement *statement, Status 
     if (text && !text_equal(text, "0") && sink.conductor < 0) {
         sink.conductor = thermal->rises.names.count;
         values_set(evaluation->pool, &thermal->rises,
-                   text_format(evaluation->pool, "sink:%d", thermal->sinks), rise);
+                   text_format(evaluation->pool, "_sink_%d", thermal->sinks), rise);
     }
     APPEND(evaluation->pool, thermal->sink, thermal->sinks, sink);
     return true;

@@ -1,6 +1,7 @@
 #include "common/field_tool.h"
 
 #include "common/filter.h"
+#include "mesher/mesher.h"
 #include "record/imposed_part.h"
 #include "record/port_part.h"
 #include "record/section_part.h"
@@ -52,7 +53,7 @@ static const Mesh *chip_mesh(Pool *pool, Job *job, Section *chip, Status *status
     Mesh *mesh;
     if (job->chip && job->chip_print == print)
         return job->chip;
-    if (!job->own->mesher(pool, &chip, 1, &mesh, status))
+    if (!mesh_sections(pool, &chip, 1, &mesh, status))
         return NULL;
     pool_free(job->chip ? job->chip->pool : NULL);
     job->chip = mesh_copy(pool_new(job->tool->pool), mesh);

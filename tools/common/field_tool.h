@@ -7,9 +7,6 @@
 typedef struct {
     const char *name, *summary, *example;
     const char *tolerance_help;
-    /* mesh_sections, for a field that fills the chip. It is given here so that the other tools do
-     * not load the mesher. */
-    bool (*mesher)(Pool *pool, Section *const *sections, int count, Mesh **meshes, Status *status);
 } FieldTool;
 
 /* Returns the exit status. */
