@@ -151,3 +151,21 @@ unusable() {
     printf 'DATA: [' >m.yml
     unusable 'not YAML'
 }
+
+@test "k= replaces a file's k, even where the file has none" {
+    formula 5 1.7 && mv 5.yml m.yml
+    tabulated k '0.4 0.1' '0.9 0.01' >>m.yml
+    unusable 'give k= to replace it'
+    indices 1.5 'file=m.yml k=0' 'file=m.yml k=0.003'
+    expect indices.tsv n 1e-12 1.7 1.7
+    expect indices.tsv k 1e-12 0 0.003
+}
+
+@test "relative=air corrects the index and the wavelength" {
+    local air=1.0002733 # standard air at 1.5 um, by Edlen's formula of 1966
+    formula 5 '1.5 0.1 1'
+    indices 1.5 file=5.yml 'file=5.yml relative=air'
+    expect indices.tsv n 1e-7 1.65 "$air * (1.5 + 0.1 * 1.5 / $air)"
+    refuses 1 'goes with file=' 'printf "wavelength 1.5\nmaterial a n=2 relative=air" | wg-slab'
+    refuses 1 'takes only air' 'printf "wavelength 1.5\nmaterial a file=5.yml relative=oil" | wg-slab'
+}

@@ -152,26 +152,32 @@ static Quantity constant(double value) {
 static bool read_dispersion(const Statement *statement, Scope *scope, Source *source, Light light,
                             Material *material, Status *status) {
     const char *like = statement_setting(statement, "like"),
-               *file = statement_setting(statement, "file");
+               *file = statement_setting(statement, "file"),
+               *relative = statement_setting(statement, "relative");
+    const bool own_k = material->quantity[MATERIAL_K].given;
     double index[2] = {0, 0}, k = 0, aluminium = NAN;
     if (!statement_number(statement, scope, "x", &aluminium, status))
         return false;
     if (!like && !isnan(aluminium))
         return FAIL(status, "x= is the composition of like=AlGaAs");
+    if (relative && (!(like || file) || strcasecmp(relative, "air") != 0))
+        return FAIL(status, "relative= takes only air, and goes with file= or like=");
+    const double air = relative ? dispersion_of_air(light.wavelength) : 1;
+    light.wavelength /= air;
     if (like && !dispersion_built_in(statement->pool, like, aluminium, light, index, status))
         return false;
     if (file) {
         const char *path = source_resolve(statement->pool, statement->file, file),
                    *text = source_text(source, path, status);
-        if (!text || !dispersion_from_file(path, text, light, &index[0], &k, status))
+        if (!text || !dispersion_from_file(path, text, light, &index[0], own_k ? NULL : &k, status))
             return false;
         index[1] = index[0];
-        if (!material->quantity[MATERIAL_K].given)
-            material->quantity[MATERIAL_K] = constant(k);
+        if (!own_k)
+            material->quantity[MATERIAL_K] = constant(air * k);
     }
     if (like || file) {
-        material->quantity[MATERIAL_NO] = constant(index[0]);
-        material->quantity[MATERIAL_NE] = constant(index[1]);
+        material->quantity[MATERIAL_NO] = constant(air * index[0]);
+        material->quantity[MATERIAL_NE] = constant(air * index[1]);
     }
     return true;
 }
@@ -235,7 +241,7 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
     Words names = {0};
     for (int i = 0; i < MATERIAL_QUANTITIES; i++)
         APPEND(statement->pool, names.item, names.count, QUANTITIES[i].key);
-    const char *keys = text_format(statement->pool, "%s like file x axis xaxis m %s",
+    const char *keys = text_format(statement->pool, "%s like file relative x axis xaxis m %s",
                                    text_join(statement->pool, names, " "), TENSOR_KEYS);
     if (!statement_expect(statement, 1, keys, status) || !check_settings(statement, status))
         return false;
