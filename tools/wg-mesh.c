@@ -1,7 +1,11 @@
 #include "common/filter.h"
+#include "common/output.h"
+#include "common/printer.h"
+#include "layout/cells.h"
 #include "mesher/cases.h"
 #include "record/port_part.h"
 #include "record/section_part.h"
+#include "section/extrude.h"
 #include "section/scale.h"
 
 #include <limits.h>
@@ -63,12 +67,24 @@ static bool write_cases(Tool *tool, const Study *study, bool keep_going, Sink *s
            FAIL(&tool->status, "every case failed");
 }
 
-static bool run(Tool *tool, Study *study, bool keep_going) {
+static bool list_cells(Tool *tool, LayoutName name) {
+    const GdsLibrary *library = gds_load(tool->pool, name.path, &tool->status);
+    const Table *table = library ? cells_list(tool->pool, library, name.cell, &tool->status) : NULL;
+    Printer printer = {.pool = tool->pool, .header = true};
+    printer.file = table ? output_open(tool->output, &tool->status) : NULL;
+    return printer.file && printer_print(&printer, table, &tool->status) &&
+           output_close(&tool->status);
+}
+
+static bool run(Tool *tool, Study *study, const char *layout, bool keep_going) {
     study->operands = tool->operands.count;
     study->operand = NEW(tool->pool, Operand, study->operands);
     for (int k = 0; k < study->operands; k++)
         if (!operand_parse(tool->pool, tool->operands.item[k], &study->operand[k], &tool->status))
             return false;
+    if (layout && !operands_set_layout(tool->pool, study->operand, study->operands,
+                                       layout_name_parse(tool->pool, layout), &tool->status))
+        return false;
     if (study->sweep.first == study->sweep.end)
         status_warn(&tool->status,
                     "this shard is empty, since there are more shards than the %d cases",
@@ -82,7 +98,8 @@ int main(int argc, char **argv) {
     SweepRequest request = {0};
     Study study = {0};
     Words tapers = {0};
-    const char *z = NULL;
+    const char *z = NULL, *layout = NULL;
+    bool list = false;
     const Option keep_going = filter_keep_going();
     const Option options[] = {
         {'D', "define", "NAME=VALUES",
@@ -90,6 +107,8 @@ int main(int argc, char **argv) {
          "make a grid",
          .list = &request.definitions},
         {'z', "z", "VALUES", "a device's plain cross-section at each z, as cases", .text = &z},
+        {0, "layout", "FILE[:CELL]", "the GDSII layout that the files extrude", .text = &layout},
+        {0, "list", NULL, "only list the layout's cells, layers and extents", .flag = &list},
         {0, "taper", "NAME=FROM:TO:COUNT", "step a parameter through sections, not cases",
          .list = &tapers},
         {0, "random", "NAME=MEAN,SIGMA", "draw a parameter from a normal distribution",
@@ -111,6 +130,10 @@ int main(int argc, char **argv) {
                          COUNT_OF(options),
                          true};
     Tool tool = tool_start(&usage, argc, argv);
+    if (list && !layout)
+        tool_misused("--list needs --layout FILE");
+    if (list)
+        return tool_finish(&tool, list_cells(&tool, layout_name_parse(tool.pool, layout)));
     if (z)
         APPEND(tool.pool, request.definitions.item, request.definitions.count,
                text_format(tool.pool, "z=%s", z));
@@ -129,5 +152,5 @@ int main(int argc, char **argv) {
             if (text_equal(study.taper[k].name, taper->name))
                 tool_misused("%s is tapered twice", taper->name);
     }
-    return tool_finish(&tool, run(&tool, &study, *keep_going.flag));
+    return tool_finish(&tool, run(&tool, &study, layout, *keep_going.flag));
 }

@@ -1,9 +1,9 @@
 /* The statements that make a file a device: ranges of z, outlines seen from above, and ports. */
 #include "section/along.h"
 
+#include "base/sorted.h"
 #include "section/evaluation.h"
 
-#include <stdlib.h>
 #include <strings.h>
 
 enum { REPEAT_LIMIT = 1000000, RANGE_LIMIT = 200000, PORT_LIMIT = 64 };
@@ -71,10 +71,6 @@ bool evaluation_presence(Evaluation *evaluation, const Statement *statement, boo
     return evaluation_add_range(evaluation, range, status);
 }
 
-static int rising(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Paints the runs of x that a polygon, whose points are (z, x), has at one z. Its walls are taken
  * at `inside`, which differs from z in a lead. */
 static bool paint_cut(Evaluation *evaluation, const Statement *statement, const Shape *polygon,
@@ -86,7 +82,7 @@ static bool paint_cut(Evaluation *evaluation, const Statement *statement, const 
         if ((a.x > z) != (b.x > z))
             wall[walls++] = a.y + clamp((inside - a.x) / (b.x - a.x), 0, 1) * (b.y - a.y);
     }
-    qsort(wall, (size_t)walls, sizeof *wall, rising);
+    sorted_make(wall, walls);
     for (int k = 0; k + 1 < walls; k += 2) {
         box.edge[LEFT] = wall[k];
         box.edge[RIGHT] = wall[k + 1];
@@ -168,7 +164,13 @@ bool section_check_along(const Section *section, Status *status) {
     bool ok = true;
     for (int k = 0; ok && k < PLACES && section->along.moving; k++) {
         Pool *pool = pool_new(NULL);
-        ok = section_at(pool, section, section->length * (k + 0.5) / PLACES, status) != NULL;
+        const Section *own =
+            section_at(pool, section, section->length * (k + 0.5) / PLACES, status);
+        ok = own && (own->along.footprint == section->along.footprint ||
+                     FAIL(status,
+                          "%s: a layout's place, its grow=, and the height and angle of its sloped "
+                          "walls cannot depend on z",
+                          section_name(section)));
         pool_free(pool);
     }
     for (int k = 0; ok && k < section->along.ranges; k++) {

@@ -12,6 +12,7 @@ typedef struct {
     double slack;
     const Statement *boundary;
     int corners; /* of all the shapes so far */
+    struct Extrusions *extrusions;
 } Evaluation;
 
 /* Paints a shape, which is already placed, with the statement's material and name=. For NULL it
@@ -26,6 +27,10 @@ bool evaluation_add_range(Evaluation *evaluation, Range range, Status *status);
 bool evaluation_presence(Evaluation *evaluation, const Statement *statement, bool *present,
                          Status *status);
 
+/* Reads the layout and extrude statements together, before any shape, for they set the length. Its
+ * errors name their place. */
+bool evaluation_read_layout(Evaluation *evaluation, Statements statements, Status *status);
+
 bool evaluation_check_name(const char *name, Status *status);
 
 /* Each reads the statement of its name. */
@@ -39,6 +44,7 @@ bool evaluation_heat(Evaluation *evaluation, const Statement *statement, Status 
 bool evaluation_sink(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_cool(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_outline(Evaluation *evaluation, const Statement *statement, Status *status);
+bool evaluation_extrude(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_port(Evaluation *evaluation, const Statement *statement, Status *status);
 
 /* After the last statement: moves the window and the walls with the section. */

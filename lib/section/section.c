@@ -220,6 +220,8 @@ static const struct {
     {"circle", PASS_REST, read_shape},
     {"ellipse", PASS_REST, read_shape},
     {"outline", PASS_REST, evaluation_outline},
+    {"layout", PASSES, NULL},
+    {"extrude", PASS_REST, evaluation_extrude},
     {"port", PASS_REST, evaluation_port},
     {"mesh", PASS_REST, read_mesh},
     {"window", PASS_REST, evaluation_window},
@@ -274,7 +276,7 @@ static void finish_along(const Evaluation *evaluation, bool own_z) {
 static Section *evaluate(Pool *pool, Source *source, Values given, double slack, double length,
                          Status *status) {
     Section *section = NEW(pool, Section, 1);
-    Evaluation evaluation = {pool, section, scope_new(pool), given, slack, NULL, 0};
+    Evaluation evaluation = {pool, section, scope_new(pool), given, slack, NULL, 0, NULL};
     Statements statements = {0};
     *section = (Section){.source = source, .window = box_everything()};
     APPEND(pool, section->material, section->materials,
@@ -290,6 +292,8 @@ static Section *evaluate(Pool *pool, Source *source, Values given, double slack,
     if (!own_z)
         scope_define(evaluation.scope, "z", fmin(fmax(section->along.z, 0), length));
     for (Pass pass = 0; pass < PASSES; pass++) {
+        if (pass == PASS_REST && !evaluation_read_layout(&evaluation, statements, status))
+            return NULL;
         for (int i = 0; i < statements.count; i++)
             if (!read_statement(&evaluation, &statements.item[i], pass, status)) {
                 statement_blame(&statements.item[i], status);

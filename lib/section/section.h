@@ -56,7 +56,8 @@ typedef struct {
     double z;    /* of this cross-section; outside 0 to the length it is that of a lead */
     int ranges, ports;
     Range *range;
-    PortRange *port; /* only those that it declares */
+    PortRange *port;    /* only those that it declares */
+    uint64_t footprint; /* a fingerprint of what it extrudes from a layout; or 0 */
 } Along;
 
 typedef struct {

@@ -10,8 +10,7 @@ enum { SOURCE_LIMIT = 8 << 20 }; /* bytes */
 typedef struct {
     Pool *pool;
     Words paths, texts;
-    bool sealed;                /* it came from a record, and reads no files */
-    struct LayoutCache *layout; /* what was made of its layout, for the next evaluation; or NULL */
+    bool sealed; /* it came from a record, and reads no files */
 } Source;
 
 Source *source_open(Pool *pool, const char *path, Status *status);
