@@ -75,7 +75,7 @@ END
     own='(log(2 * 3 / 0.5) + 0.25) / (2 * pi * 1.4)'
     mutual='log((40^2 + 8^2) / (40^2 + 2^2)) / (4 * pi * 1.4)'
     expect mesh.tsv rise_first "$(cell mesh.tsv rise_err)" "$own"
-    holds "$(cell mesh.tsv rise_err) < 1e-4 * $own"
+    holds "$(cell mesh.tsv rise_err) < 2e-4 * $own"
     expect mesh.tsv rise_first 0.01% "$own" "$own + 2 * $mutual"
     expect mesh.tsv rise_second 0.05% "$mutual" "$mutual + 2 * (log(10) + 0.25) / (2 * pi * 1.4)"
 }

@@ -24,7 +24,7 @@ END
 
 @test "a weak fibre has k0 n2 / aeff, and a section with no n2 has no gamma" {
     printf 'wavelength 1.55\nmaterial a n=1.444 n2=2.6e-20\nmaterial b n=1.449 n2=2.6e-20\n' >weak.wg
-    printf 'background a\nellipse b at=0,0 r=4.1,4\n' >>weak.wg
+    printf 'background a\nellipse b at=0,0 rx=4.1 ry=4\n' >>weak.wg
     modes weak.wg -n 1
     expect modes.tsv gamma 0.3% "2 * pi / 1.55e-6 * 2.6e-20 / ($(cell modes.tsv aeff) * 1e-12)"
     modes strip.wg -n 1 --tol 1e-2

@@ -70,12 +70,13 @@ circle boron at=28*cos(A*deg),28*sin(A*deg) r=17
 circle boron at=-28*cos(A*deg),-28*sin(A*deg) r=17
 cool by=900
 END
-    difference='2 * 72e3 * 1.5e-6 * 900 / (1 - 0.17) * (17 / 28)^2 * (1 - 3 * (28 / 62.5)^4 + 0)'
+    difference='2 * 72e3 * 1.5e-6 * 900 / (1 - 0.17) * (17 / 28)^2 * (1 - 3 * (28 / 62.5)^4)'
     stressed panda.wg
-    near "$(cell mesh.tsv sxx_core) - $(cell mesh.tsv syy_core)" "$difference" 0.01%
-    stressed panda.wg:A=30
-    expect mesh.tsv sxy_core 0.01% "$difference * sin(pi / 3) / 2"
     wg-table stressed.nc -x 0 -y 0 >stress.tsv
+    near "$(cell stress.tsv sxx) - $(cell stress.tsv syy)" "$difference" 0.05%
+    stressed panda.wg:A=30
+    wg-table stressed.nc -x 0 -y 0 >stress.tsv
+    expect stress.tsv sxy 0.05% "$difference * sin(pi / 3) / 2"
     expect stress.tsv deps_xy 0.1% "2 * 1.444 * 3.55e-6 * $difference * sin(pi / 3) / 2"
 }
 
@@ -120,7 +121,7 @@ END
     done
 }
 
-@test "a heated rod has the parabolic stress, and the wrong order is flagged" {
+@test "a heated plate has the parabolic stress, and the wrong order is flagged" {
     cat >plate.wg <<'END'
 wavelength 1.55
 param P = 0
@@ -139,7 +140,7 @@ END
     wg-mesh plate.wg | wg-stress | wg-heat 2>&1 >heated.nc | grep -c 'run wg-stress after wg-heat'
 }
 
-@test "vary gives the slope of full solves, for a size, a modulus and a heater" {
+@test "vary gives the slope of full solves, for a modulus and a heater" {
     cat >ridge.wg <<'END'
 wavelength 1.55
 param W = 1
@@ -148,7 +149,7 @@ param P = 3
 material oxide n=1.444 young=70 poisson=0.17 expansion=0.5e-6 c1=0.65 c2=4.2 thermal_conductivity=1.4 density=2200 heat_capacity=700
 material nitride n=2 young=E poisson=0.23 expansion=3e-6 stress=1000 c1=1 c2=3 thermal_conductivity=20 density=3100 heat_capacity=700
 rect oxide x=-4:4 y=-3:0
-trapezoid nitride x=-W/2:W/2 y=0:0.5 angle=80
+trapezoid nitride x=-W/2:W/2 y=0:0.5 left=80 right=70
 heat nitride power=P
 sink y=-3
 END

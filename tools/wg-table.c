@@ -60,7 +60,8 @@ int main(int argc, char **argv) {
     const Option keep_going = filter_keep_going();
     const Option options[] = {
         {0, "view", "VIEW",
-         "mesh, modes, shifts, couplings, sensitivity,\njunctions, power, device, scattering, "
+         "mesh, modes, shifts, couplings, sensitivity, step,\nresponse, junctions, power, device, "
+         "scattering, "
          "field or\nstatic (default: that of the last filter)",
          .text = &view},
         {'c', "columns", "COL,COL", "print only these columns", .text = &columns},

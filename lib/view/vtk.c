@@ -1,6 +1,7 @@
 #include "record/mesh_part.h"
 #include "record/modes_part.h"
 #include "view/export.h"
+#include "view/imposed_view.h"
 #include "view/light.h"
 
 /* Each triangle within the frame is written as the small triangles of its own lattice, so jumps at
@@ -96,25 +97,49 @@ static bool write_light(Pool *pool, Records records, const Selection *selection,
     return true;
 }
 
+/* The fields that change the light, on the lattice of the sheet. */
+static void write_scalars(const Sheet *sheet, const Field *field, Words columns) {
+    for (int c = 0; c < columns.count; c++) {
+        fprintf(sheet->file, "SCALARS %s double 1\nLOOKUP_TABLE default\n", columns.item[c]);
+        for (int k = 0; k < sheet->count; k++)
+            for (int q = field->first[sheet->shown[k]]; q < field->first[sheet->shown[k] + 1]; q++)
+                fprintf(sheet->file, "%.9g\n", *matrix_entry(field->values, c, q));
+    }
+}
+
+static bool write_unlit(Pool *pool, const Record *record, FILE *file, Status *status) {
+    Field field = {0};
+    Words columns;
+    if (!imposed_on_lattice(pool, record, &field, &columns, status))
+        return false;
+    const Mesh *mesh = field.mesh ? field.mesh : record_get_mesh(pool, record, "", status);
+    if (!mesh)
+        return FAIL_AT(status, "%s", record->origin);
+    field = field.mesh ? field : field_new(pool, mesh, 0);
+    const Sheet sheet = write_geometry(pool, &field, box_everything(), 0, file);
+    write_scalars(&sheet, &field, columns);
+    return true;
+}
+
 static bool write_section(Pool *pool, const Record *record, const Selection *selection, FILE *file,
                           Status *status) {
     Modes modes;
-    if (!record_has(record, FILTER_MODES)) {
-        const Mesh *mesh = record_get_mesh(pool, record, "", status);
-        const Field blank = mesh ? field_new(pool, mesh, 0) : (Field){0};
-        if (mesh)
-            write_geometry(pool, &blank, box_everything(), 0, file);
-        return mesh || FAIL_AT(status, "%s", record->origin);
-    }
+    if (!record_has(record, FILTER_MODES))
+        return write_unlit(pool, record, file, status);
     if (!record_get_modes(pool, record, true, &modes, status))
         return false;
     if (selection->mode >= 0 && modes_find(&modes, selection->mode) < 0)
         return FAIL(status, "%s: there is no mode %d", record->origin, selection->mode);
+    Field imposed = {.mesh = modes.field.mesh};
+    Words columns;
+    if (!imposed_on_lattice(pool, record, &imposed, &columns, status))
+        return false;
     const Sheet sheet = write_geometry(pool, &modes.field,
                                        light_frame(&modes.field, modes_confined(&modes)), 0, file);
     for (int m = 0; m < modes.count; m++)
         if (selection->mode < 0 || selection->mode == modes.mode[m].label)
             write_vectors(&sheet, m, text_format(pool, "_%d", modes.mode[m].label));
+    write_scalars(&sheet, &imposed, modes.count ? columns : (Words){0});
     return true;
 }
 

@@ -48,9 +48,13 @@ static const Adapted *solve(Job *job, const Effect *effect, const FieldTask *tas
     return &memory->solution;
 }
 
-static const Mesh *chip_mesh(Pool *pool, Job *job, Section *chip, Status *status) {
+static const Mesh *chip_mesh(Pool *pool, Job *job, const Guide *guide, Section *chip,
+                             Status *status) {
     const uint64_t print = section_geometry(chip);
     Mesh *mesh;
+    if (print == section_geometry(guide->section) && guide->section->bend.curvature == 0 &&
+        box_size(guide->mesh->box) == box_size(mesh_bounds(guide->mesh)))
+        return guide->mesh;
     if (job->chip && job->chip_print == print)
         return job->chip;
     if (!mesh_sections(pool, &chip, 1, &mesh, status))
@@ -93,7 +97,7 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
     if (!effect->wanted(section) && !task.cause && (record->section > 0 || !record->ends_case))
         return true;
     if (effect->walls && !section->mesh)
-        task.base = chip_mesh(pool, job, effect_chip(pool, effect, section), status);
+        task.base = chip_mesh(pool, job, guide, effect_chip(pool, effect, section), status);
     const double tolerance = job->tolerance > 0 ? job->tolerance : effect->problem.tolerance;
     const Adapted *solution = task.base ? solve(job, effect, &task, tolerance, status) : NULL;
     if (!solution)
