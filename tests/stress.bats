@@ -27,6 +27,7 @@ END
 }
 
 @test "the silica guide's stresses and birefringence are the computed ones" {
+    echo 'window x=-20:20 y=-16:20' >>stressed.wg
     stressed stressed.wg
     expect mesh.tsv sxx_core 0.02 -72.71
     expect mesh.tsv syy_core 0.02 0.05

@@ -60,9 +60,9 @@ int main(int argc, char **argv) {
     const Option keep_going = filter_keep_going();
     const Option options[] = {
         {0, "view", "VIEW",
-         "mesh, modes, shifts, couplings, sensitivity, step,\nresponse, junctions, power, device, "
-         "scattering, "
-         "field or\nstatic (default: that of the last filter)",
+         "mesh, static, heat, stress, modes, field, shifts,\ncouplings, sensitivity, step, "
+         "response, "
+         "junctions,\npower, device or scattering (default: that of the\nlast filter)",
          .text = &view},
         {'c', "columns", "COL,COL", "print only these columns", .text = &columns},
         {'H', "no-header", NULL, "leave out the line of names", .flag = &bare},
