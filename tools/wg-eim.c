@@ -73,7 +73,7 @@ static bool tabulate(const TextTool *text, const Section *section, Table *table,
     int count = 0;
     bool doubtful = false;
     APPEND(pool, entries, count, (Entry){&none, -1});
-    for (Polarization p = 0; p < POLARIZATIONS; p++) {
+    for (PlanarPolarization p = 0; p < POLARIZATIONS; p++) {
         EimModes modes = {0};
         if (text_tool_selects(text, POLARIZATION_NAMES[p], -1) &&
             !eim_solve(pool, &slices, job->request, p, &modes, status))

@@ -107,7 +107,7 @@ static bool tabulate(const TextTool *text, const Section *section, Table *table,
     double reach[2] = {0, 0};
     int count = 0;
     bool blurred = false;
-    for (Polarization p = 0; p < POLARIZATIONS; p++) {
+    for (PlanarPolarization p = 0; p < POLARIZATIONS; p++) {
         PlanarModes modes = {0};
         planar[p] = planar_new(pool, &stack, p);
         if (text_tool_selects(text, POLARIZATION_NAMES[p], -1) &&

@@ -3,30 +3,30 @@
 #include <lapacke.h>
 
 /* LAPACK's layout, with room for the fill of pivoting. */
-static int stride(Band band) {
+static int stride(BandMatrix band) {
     return 3 * band.reach + 1;
 }
 
-static Complex *entry(Band band, int row, int column) {
+static Complex *entry(BandMatrix band, int row, int column) {
     return &band.entry[column * stride(band) + 2 * band.reach + row - column];
 }
 
-Band band_new(Pool *pool, int size, int reach) {
-    Band band = {size, reach, NULL, NEW(pool, int, size)};
+BandMatrix band_new(Pool *pool, int size, int reach) {
+    BandMatrix band = {size, reach, NULL, NEW(pool, int, size)};
     band.entry = NEW(pool, Complex, stride(band) * size);
     return band;
 }
 
-void band_set(Band band, int row, int column, Complex value) {
+void band_set(BandMatrix band, int row, int column, Complex value) {
     *entry(band, row, column) = value;
 }
 
-static void factor(Band band) {
+static void factor(BandMatrix band) {
     LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, band.size, band.size, band.reach, band.reach, band.entry,
                         stride(band), band.pivot);
 }
 
-double band_determinant(Band band) {
+double band_determinant(BandMatrix band) {
     double mantissa = 1;
     int exponent = 0;
     factor(band);
@@ -39,7 +39,7 @@ double band_determinant(Band band) {
     return ldexp(mantissa, (int)clamp(exponent, -660, 660));
 }
 
-Complex *band_null_vector(Pool *pool, Band band, uint64_t seed) {
+Complex *band_null_vector(Pool *pool, BandMatrix band, uint64_t seed) {
     Complex *vector = NEW(pool, Complex, band.size);
     double largest = 0;
     factor(band);

@@ -11,7 +11,7 @@ static const double FREQUENCY_STEP = 1e-6;
 typedef struct {
     Pool *pool;
     const Slices *slices;
-    Polarization polarization;
+    PlanarPolarization polarization;
     Planar *planar; /* of each slice, with its modes */
     PlanarModes *vertical;
     double cladding; /* the highest permittivity at infinity */
@@ -220,8 +220,8 @@ static bool reduce_rectangle(const Reduction *reduction) {
     return true;
 }
 
-static bool reduce(Pool *pool, const Slices *slices, EimRequest request, Polarization polarization,
-                   EimModes *modes, Status *status) {
+static bool reduce(Pool *pool, const Slices *slices, EimRequest request,
+                   PlanarPolarization polarization, EimModes *modes, Status *status) {
     const int count = slices->across.layers;
     Reduction reduction = {.pool = pool,
                            .slices = slices,
@@ -275,7 +275,7 @@ static void set_group_indices(const Slices *slices, EimRequest request, EimModes
 /* The highest index of the slabs that reach to infinity at the sides. */
 static bool side_index(Pool *pool, const Slices *slices, double *index, Status *status) {
     for (int i = 0; i < slices->across.layers; i++)
-        for (Polarization p = 0; is_side(slices, i) && p < POLARIZATIONS; p++) {
+        for (PlanarPolarization p = 0; is_side(slices, i) && p < POLARIZATIONS; p++) {
             const Planar planar = planar_new(pool, &slices->slice[i], p);
             PlanarModes modes;
             if (!planar_solve(pool, &planar, 0, &modes, status))
@@ -292,8 +292,8 @@ static int by_falling_index(const void *a, const void *b) {
     return (first < second) - (first > second);
 }
 
-bool eim_solve(Pool *pool, const Slices *slices, EimRequest request, Polarization polarization,
-               EimModes *modes, Status *status) {
+bool eim_solve(Pool *pool, const Slices *slices, EimRequest request,
+               PlanarPolarization polarization, EimModes *modes, Status *status) {
     double beside = 0;
     if (slices->across.layers == 1 && is_side(slices, 0))
         return FAIL(status, "the section does not vary with x; use wg-slab");

@@ -18,7 +18,7 @@ typedef struct {
 } Factor;
 
 typedef struct {
-    Polarization polarization;
+    PlanarPolarization polarization;
     int order[2]; /* along x and y */
     Complex index;
     double group_index;
@@ -36,8 +36,8 @@ typedef struct {
     bool strained; /* that holds for the lowest vertical order, so modes may be missing */
 } EimModes;
 
-bool eim_solve(Pool *pool, const Slices *slices, EimRequest request, Polarization polarization,
-               EimModes *modes, Status *status);
+bool eim_solve(Pool *pool, const Slices *slices, EimRequest request,
+               PlanarPolarization polarization, EimModes *modes, Status *status);
 
 /* For a variational mode: fills in the share of the power in each layer of each slice, and returns
  * the factor that brings the fields to 1 W. */

@@ -180,7 +180,7 @@ bool fibre_solve(Pool *pool, const Stack *rings, bool scalar, int limit, FibreMo
         return false;
     if (rings_contrast(rings) <= 0)
         return true;
-    for (Family family = FAMILY_TE; !scalar && family <= FAMILY_TM; family++)
+    for (FibreFamily family = FAMILY_TE; !scalar && family <= FAMILY_TM; family++)
         add_family(pool, (Radial){rings, family, 0, 1, 0}, limit, modes);
     /* From m = 2 on, a higher m has no more modes. */
     for (int m = !scalar, found = 1; (found || m <= 2) && m - 2 <= limit; m++)

@@ -9,7 +9,7 @@ enum { PLANAR_MODE_LIMIT = 100000 };
 
 const char *const POLARIZATION_NAMES[POLARIZATIONS] = {"TE", "TM"};
 
-Planar planar_new(Pool *pool, const Stack *stack, Polarization polarization) {
+Planar planar_new(Pool *pool, const Stack *stack, PlanarPolarization polarization) {
     Film *film = NEW(pool, Film, stack->layers);
     for (int i = 0; i < stack->layers; i++) {
         const Complex *eps = stack->layer[i].eps;

@@ -9,7 +9,7 @@
 #include "analytic/stack.h"
 
 /* u is Ex for TE, and -Hx for TM. */
-typedef enum { PLANAR_TE, PLANAR_TM, POLARIZATIONS } Polarization;
+typedef enum { PLANAR_TE, PLANAR_TM, POLARIZATIONS } PlanarPolarization;
 
 extern const char *const POLARIZATION_NAMES[POLARIZATIONS];
 
@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
     const Stack *stack;
-    Polarization polarization;
+    PlanarPolarization polarization;
     Film *film;      /* one for each layer */
     int first, last; /* the finite films are first to last - 1 */
 } Planar;
@@ -39,7 +39,7 @@ typedef struct {
     int count;
 } PlanarModes;
 
-Planar planar_new(Pool *pool, const Stack *stack, Polarization polarization);
+Planar planar_new(Pool *pool, const Stack *stack, PlanarPolarization polarization);
 
 /* The N of cut-off: the highest real permittivity of the claddings, or 0. */
 double planar_base(const Planar *planar);

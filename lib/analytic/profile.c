@@ -118,8 +118,8 @@ static Complex inner_product(const Planar *planar, const PlanarMode *a, const Pl
 
 /* The unknowns are the states at the faces. A thick film ties each wave's small end to its large
  * one, so that no entry is large. */
-static Band conditions(Pool *pool, const Planar *planar, const PlanarMode *mode) {
-    const Band band = band_new(pool, 2 * (planar->last - planar->first + 1), 2);
+static BandMatrix conditions(Pool *pool, const Planar *planar, const PlanarMode *mode) {
+    const BandMatrix band = band_new(pool, 2 * (planar->last - planar->first + 1), 2);
     for (int end = 0; end < 2; end++) {
         Complex state[2];
         planar_end_state(planar, mode, end, state);
@@ -199,7 +199,7 @@ void profile_find(Pool *pool, const Planar *planar, PlanarModes modes) {
         /* A little way off, the iteration favours no one mode of a cluster. */
         if (mode->blurred)
             shifted.excess += 1e-14 * cabs(mode->base + mode->excess);
-        const Band band = conditions(scratch, planar, &shifted);
+        const BandMatrix band = conditions(scratch, planar, &shifted);
         const Complex *vector = band_null_vector(scratch, band, (uint64_t)m);
         mode->state = NEW(pool, Complex, size);
         for (int i = 0; i < band.size; i++)

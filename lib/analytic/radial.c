@@ -64,7 +64,7 @@ static void basis(const Radial *radial, const Cylinder *cylinder, int channel, i
 }
 
 /* Enters one channel of a ring into the conditions at the ring's two faces. */
-static void enter_channel(const Radial *radial, int ring, int channel, Band band,
+static void enter_channel(const Radial *radial, int ring, int channel, BandMatrix band,
                           double log_size[2]) {
     const int channels = radial_channels(radial);
     const bool has_face[2] = {ring > 0, ring < radial->rings->layers - 1};
@@ -96,10 +96,10 @@ static void enter_channel(const Radial *radial, int ring, int channel, Band band
     }
 }
 
-static Band conditions(Pool *pool, RadialField *field) {
+static BandMatrix conditions(Pool *pool, RadialField *field) {
     const Radial *radial = &field->radial;
     const int channels = radial_channels(radial), rings = radial->rings->layers;
-    const Band band = band_new(pool, 2 * channels * (rings - 1), 3 * channels - 1);
+    const BandMatrix band = band_new(pool, 2 * channels * (rings - 1), 3 * channels - 1);
     field->log_size = pool_take(pool, (size_t)rings, sizeof *field->log_size);
     for (int ring = 0; ring < rings; ring++)
         for (int channel = 0; channel < channels; channel++)

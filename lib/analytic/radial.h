@@ -10,7 +10,7 @@
 #include "analytic/band.h"
 #include "analytic/stack.h"
 
-typedef enum { FAMILY_LP, FAMILY_TE, FAMILY_TM, FAMILY_HYBRID } Family;
+typedef enum { FAMILY_LP, FAMILY_TE, FAMILY_TM, FAMILY_HYBRID } FibreFamily;
 
 /* Below this logarithm of the excess a mode is wider than any quadrature can follow. */
 #define LEAST_LOG_EXCESS (-138.0)
@@ -19,7 +19,7 @@ typedef enum { FAMILY_LP, FAMILY_TE, FAMILY_TM, FAMILY_HYBRID } Family;
  * mode is so small that only its logarithm can be held. */
 typedef struct {
     const Stack *rings;
-    Family family;
+    FibreFamily family;
     int azimuthal;
     double stretch; /* a factor on all radii */
     double log_excess;
