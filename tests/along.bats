@@ -113,3 +113,15 @@ bad() {
     z_file 'length 1' "$CORE z=0:2"
     wg-mesh d.wg 2>&1 >/dev/null | grep -q 'ends at z = 2, outside the device'
 }
+
+@test "the wavelength and the ranges cannot depend on z" {
+    bad 'cannot depend on z' 'length 2' "$CORE z=0:z"
+    bad 'cannot depend on z' 'length 2' 'outline silicon y=0:1 0,0 1+z/4,0 1,1'
+    sed -i 's/^wavelength.*/wavelength 1.55 + z/' taper.wg
+    refuses 1 'the wavelength cannot depend on z' 'wg-mesh taper.wg'
+}
+
+@test "a declared port makes a file a device" {
+    z_file "$CORE" 'port feed x=-1:1 end=in'
+    [ "$(ports d.wg)" = 'feed o2' ]
+}

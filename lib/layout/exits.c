@@ -42,7 +42,8 @@ typedef struct {
     Pool *pool;
     const double *ends;
     Exit *exit;
-    int exits;
+    int exits, layers;
+    double widest; /* of what crosses an end */
     Status *status;
 } Survey;
 
@@ -59,7 +60,8 @@ static bool turns_away(const ExitLayer *layer, Point at, Status *status) {
                 layer->name, at.x, at.y);
 }
 
-static bool check_end(const ExitLayer *layer, Ring ring, double end, Status *status) {
+static bool check_end(Survey *survey, const ExitLayer *layer, Ring ring, double end) {
+    Status *status = survey->status;
     const double near = ON_EDGE * layer->drawing.grid;
     for (int i = 0; i < ring.count; i++) {
         if (fabs(ring.point[i].x - end) > near || fabs(ring_point(ring, i - 1).x - end) <= near)
@@ -72,6 +74,7 @@ static bool check_end(const ExitLayer *layer, Ring ring, double end, Status *sta
                                 degrees_from_x(point_minus(ring_point(ring, last + 1), b))};
         if (fmax(fabs(angle[0]), fabs(angle[1])) > STEEPEST_WALL)
             return turns_away(layer, a, status);
+        survey->widest = fmax(survey->widest, fabs(b.y - a.y));
         if (angle[0] * angle[1] > 0 && fmin(fabs(angle[0]), fabs(angle[1])) > SKEW)
             status_warn(status,
                         "layer %s meets the end at (%g, %g) at %.0f degrees, but its port runs on "
@@ -164,14 +167,20 @@ static bool stops_short(const Survey *survey, const ExitLayer *layer, Rings ring
     return true;
 }
 
-static bool judge_sideways(Survey *survey, const ExitLayer *layer, Box bounds, const Stub *stub) {
+static bool judge_sideways(Survey *survey, const ExitLayer *layer, Box bounds, const Stub *stub,
+                           bool tooth) {
     const Side side = stub->outward.y > 0 ? TOP : BOTTOM;
     const double near = ON_EDGE * layer->drawing.grid, *range = &stub->face.edge[LEFT];
     const Point at = box_centre(stub->face);
     const bool leaves =
         fabs(stub->face.edge[side ^ 1] - bounds.edge[side]) <= near && stub->length >= LEAVING;
-    if (leaves && (range[0] <= survey->ends[0] + near || range[1] >= survey->ends[1] - near))
+    const int ends = (range[0] <= survey->ends[0] + near) + (range[1] >= survey->ends[1] - near);
+    if (ends == 2 && survey->layers > 1) /* a wide slab under a short device */
+        return true;
+    if (leaves && ends)
         return turns_away(layer, at, survey->status);
+    if (tooth)
+        return true;
     if (leaves)
         APPEND(survey->pool, survey->exit, survey->exits,
                (Exit){side, bounds.edge[side], {range[0], range[1]}, -1});
@@ -193,7 +202,7 @@ static bool survey_layer(Survey *survey, const ExitLayer *layer, int number) {
     int stubs = 0, sideways = 0;
     bool warned = false;
     for (int k = 0; k < 2 * rings.count; k++)
-        if (!check_end(layer, rings.item[k / 2], survey->ends[k % 2], survey->status))
+        if (!check_end(survey, layer, rings.item[k / 2], survey->ends[k % 2]))
             return false;
     Stub *stub = find_stubs(survey->pool, rings, &stubs);
     for (int s = 0; s < stubs; s++)
@@ -204,7 +213,7 @@ static bool survey_layer(Survey *survey, const ExitLayer *layer, int number) {
     if (sideways)
         qsort(stub, (size_t)sideways, sizeof *stub, by_side);
     for (int s = 0; s < sideways && layer->sides == SIDES_JUDGED; s++)
-        if (!is_tooth(stub, sideways, s) && !judge_sideways(survey, layer, bounds, &stub[s]))
+        if (!judge_sideways(survey, layer, bounds, &stub[s], is_tooth(stub, sideways, s)))
             return false;
     for (Side side = BOTTOM; side <= TOP && layer->sides == SIDES_OPEN; side++)
         APPEND(survey->pool, survey->exit, survey->exits,
@@ -247,10 +256,13 @@ static bool pull_out(Pool *pool, Ring *ring, const Exit *exit, double near, doub
 
 bool exits_extend(Pool *pool, ExitLayer *layer, int layers, const double ends[2], double margin,
                   Status *status) {
-    Survey survey = {.pool = pool, .ends = ends, .status = status};
+    Survey survey = {.pool = pool, .ends = ends, .layers = layers, .status = status};
     for (int k = 0; k < layers; k++)
         if (!survey_layer(&survey, &layer[k], k))
             return false;
+    if (survey.exits && survey.exit->layer < 0 && survey.widest > ends[1] - ends[0])
+        status_warn(status, "the guides seem to run along the layout's y, but light is sent along "
+                            "x; write layout turn=90");
     for (Side side = LEFT; side <= RIGHT; side++)
         APPEND(pool, survey.exit, survey.exits,
                (Exit){side, ends[side], {-INFINITY, INFINITY}, -1});

@@ -13,8 +13,10 @@ enum { WALL_LIMIT = 400, CROSSING_LIMIT = 4000000 };
  * reach of an offset. */
 static const double LEAST_LENGTH = 0.01, OFFSET_LIMIT = 10, RUN_ON = 1;
 
-/* Two layers mirror each other if they differ by slivers of under so many steps of the grid. */
-static const double MIRROR_SLIVER = 1.5;
+/* A layer mirrors itself if it differs from its image by slivers of under so many steps of the
+ * grid, and its halves' areas by less than one step along so many micrometres. An arm that is a
+ * step wider all along is not the noise of rounding, and shifts the phase. */
+static const double MIRROR_SLIVER = 1.5, MIRROR_LENGTH = 5;
 
 /* A wall that is steeper than this counts as a face. */
 static const double FACE_SLOPE = 2;
@@ -77,8 +79,15 @@ static bool halve_if_symmetric(Pool *pool, Drawing *drawing, double shared, doub
     if (difference.count)
         return true;
     bounds = box_grown(bounds, RUN_ON);
-    *axis = bounds.edge[BOTTOM] = centre;
-    return rings_clip(pool, &drawing->rings, bounds, status);
+    bounds.edge[BOTTOM] = centre;
+    Rings upper = drawing->rings;
+    if (!rings_clip(pool, &upper, bounds, status))
+        return false;
+    if (fabs(2 * rings_area(upper) - rings_area(drawing->rings)) < MIRROR_LENGTH * drawing->grid) {
+        drawing->rings = upper;
+        *axis = centre;
+    }
+    return true;
 }
 
 /* Offsets a layer whose guides run on, and keeps what lies within the device, with z from 0. */
@@ -176,9 +185,9 @@ static void find_repeats(Pool *pool, Pool *scratch, Footprint *footprint) {
                            like[first + 1].from - like[first].from))
             last++;
         APPEND(pool, footprint->repeat, footprint->repeats,
-               (Repeat){like[first].from, like[first].to,
-                        (like[last].from - like[first].from) / larger(last - first, 1),
-                        last - first + 1});
+               (Recurrence){like[first].from, like[first].to,
+                            (like[last].from - like[first].from) / larger(last - first, 1),
+                            last - first + 1});
     }
 }
 

@@ -23,12 +23,12 @@ typedef struct {
 typedef struct {
     double from, to, period;
     int count;
-} Repeat;
+} Recurrence;
 
 typedef struct {
     double length;
     bool moving; /* some wall is not level */
-    Repeat *repeat;
+    Recurrence *repeat;
     int repeats;
     /* For each layer, a place in the layout where it has a face across the device; else NaN. */
     Point *face;

@@ -264,9 +264,9 @@ static void link_cells(GdsLibrary *library) {
     GdsCell *cell = library->cell;
     qsort(cell, (size_t)library->cells, sizeof *cell, by_name);
     for (int c = 0; c < library->cells; c++) {
-        cell[c].is_top = !gds_is_bookkeeping(&cell[c]);
-        if (c && text_equal(cell[c].name, cell[c - 1].name))
-            cell[c].is_doubled = cell[c - 1].is_doubled = true;
+        cell[c].is_doubled = (c && text_equal(cell[c].name, cell[c - 1].name)) ||
+                             (c + 1 < library->cells && text_equal(cell[c].name, cell[c + 1].name));
+        cell[c].is_top = !gds_is_bookkeeping(&cell[c]) && !cell[c].is_doubled;
     }
     for (int c = 0; c < library->cells; c++)
         for (int r = 0; r < cell[c].references; r++) {

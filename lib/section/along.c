@@ -155,7 +155,28 @@ bool evaluation_port(Evaluation *evaluation, const Statement *statement, Status 
     }
     if (section->along.ports == PORT_LIMIT)
         return FAIL(status, "more than the limit of %d ports", PORT_LIMIT);
+    section->along.used = true;
     APPEND(evaluation->pool, section->along.port, section->along.ports, port);
+    return true;
+}
+
+/* The solvers take the wavelength and the steps of the whole device from one cross-section. */
+static bool check_constant(const Section *section, const Section *other, Status *status) {
+    const Along *along = &section->along;
+    if (other->wavelength != section->wavelength)
+        return FAIL(status, "%s: the wavelength cannot depend on z", section_name(section));
+    if (other->along.footprint != along->footprint)
+        return FAIL(status,
+                    "%s: a layout's place, its grow=, and the height and angle of its sloped walls "
+                    "cannot depend on z",
+                    section_name(section));
+    for (int k = 0; k < along->ranges && other->along.ranges == along->ranges; k++) {
+        const Range a = along->range[k], b = other->along.range[k];
+        if (a.from != b.from || a.to != b.to || a.period != b.period || a.count != b.count)
+            return FAIL(status,
+                        "%s: a range of z, its repeats and the Z of an outline cannot depend on z",
+                        section_name(section));
+    }
     return true;
 }
 
@@ -164,13 +185,9 @@ bool section_check_along(const Section *section, Status *status) {
     bool ok = true;
     for (int k = 0; ok && k < PLACES && section->along.moving; k++) {
         Pool *pool = pool_new(NULL);
-        const Section *own =
+        const Section *other =
             section_at(pool, section, section->length * (k + 0.5) / PLACES, status);
-        ok = own && (own->along.footprint == section->along.footprint ||
-                     FAIL(status,
-                          "%s: a layout's place, its grow=, and the height and angle of its sloped "
-                          "walls cannot depend on z",
-                          section_name(section)));
+        ok = other && check_constant(section, other, status);
         pool_free(pool);
     }
     for (int k = 0; ok && k < section->along.ranges; k++) {

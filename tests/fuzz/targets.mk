@@ -10,7 +10,7 @@ SANITIZE := -Og -g1 -fsanitize=address,undefined,float-cast-overflow -fno-saniti
 test-sanitized:
 	@packaging/install-packages build test
 	@$(MAKE) --no-print-directory -j$(CORES) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' all \
-		$(BUILD)/sanitized/tests/table_reader $(BUILD)/sanitized/tests/stream_cuts
+		$(BUILD)/sanitized/tests/table_reader $(BUILD)/sanitized/tests/stream_cuts $(BUILD)/sanitized/tests/cuts
 	tests/fuzz/run-sanitized $(abspath $(BUILD))/sanitized
 
 fuzz: $(PROGRAMS)
