@@ -237,7 +237,8 @@ static bool cut_footprint(Evaluation *evaluation, Extrusions *all, const Footpri
     for (int k = 0; k < all->request.layers; k++)
         all->item[k].cover =
             footprint_cut(evaluation->pool, footprint, k, section->along.z, &all->item[k].covers);
-    for (const Repeat *own = footprint->repeat; own < footprint->repeat + footprint->repeats; own++)
+    for (const Recurrence *own = footprint->repeat; own < footprint->repeat + footprint->repeats;
+         own++)
         if (!evaluation_add_range(evaluation, (Range){own->from, own->to, own->period, own->count},
                                   status))
             return FAIL_AT(status, "%s", all->name.path);
