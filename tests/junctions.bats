@@ -24,6 +24,11 @@ full() {
     done
 }
 
+@test "the full method reports the residual that it measured" {
+    full "$BOX" "$BOX:eps=4" -n 1
+    holds "$(cell full.tsv residual) < 1e-8"
+}
+
 @test "a step into a lossy filling has the complex Fresnel coefficient" {
     wg-mesh --common "$BOX" "$BOX:eps=4,loss=1" | wg-modes -n 1 -o box.nc
     local left size real imaginary method
@@ -86,13 +91,16 @@ full() {
 }
 
 @test "the residual falls as radiation modes are added" {
-    local count last=1
+    local count first last=1
     for count in 0 8 30; do
         wg-mesh strip.wg strip.wg:W=0.7 | wg-modes -n 2 --tol 1e-3 --radiation $count | wg-lsbr -q |
             wg-table >step.tsv
         holds "$(cell step.tsv residual) < $last"
-        last=$(cell step.tsv residual)
+        last=$(cell step.tsv residual) first=${first:-$last}
     done
+    # Thirty modes resolve nothing under 0.4 um, so the jump of Ex across the 0.1 um that each wall
+    # moves is left. They remove a third of the residual, and sixty only a half.
+    holds "$last < 2 / 3 * $first"
 }
 
 @test "a shift is the same as moving the shapes, and a mirror as drawing them mirrored" {

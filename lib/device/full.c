@@ -5,7 +5,9 @@
 #include "modes/discretise.h"
 
 enum { STEP_LIMIT = 120, UNKNOWN_LIMIT = 150000 };
-static const double SETTLED = 1e-4;
+/* The change of an amplitude that ends the iteration, and the share of a field that counts as new.
+ */
+static const double SETTLED = 1e-4, NEW_SHARE = 1e-4;
 
 /* The two guides on one mesh whose regions are the pairs of theirs. */
 static bool pair_guides(Pool *pool, const Face *const face[2], Guide guide[2], Status *status) {
@@ -77,7 +79,9 @@ static double total_permittivity(const Guide *guide) {
     return sum;
 }
 
-/* The eigenpairs of this mesh around a face's modes. */
+/* The eigenpairs of this mesh around a face's modes. The given fields cannot stand in for them:
+ * they are of another mesh, with no tails in this one's PML, and the admittance magnifies whatever
+ * of a source is not a mode of its own pencil. They only fix the mixture, size and phase. */
 static bool find_again(Pool *pool, Pencil *pencil, const Modes *modes, Eigenpairs *pairs,
                        Status *status) {
     double radius = 0;
@@ -160,9 +164,11 @@ typedef struct {
     Matrix galerkin;      /* v' (Y1 + Y2) v */
 } Krylov;
 
-/* Appends what is new in a block; returns how many columns that gave. */
-static int extend(Pool *pool, const Krylov *krylov, Matrix block) {
+/* Appends what is new in a block; returns how many columns that gave, and the largest share of a
+ * column that was new. */
+static int extend(Pool *pool, const Krylov *krylov, Matrix block, double *share) {
     int added = 0;
+    *share = 0;
     double *norm = NEW(pool, double, block.columns);
     for (int j = 0; j < block.columns; j++)
         norm[j] = matrix_norm(matrix_columns(block, j, 1));
@@ -175,7 +181,8 @@ static int extend(Pool *pool, const Krylov *krylov, Matrix block) {
         for (int pass = 0; pass < 2; pass++)
             matrix_multiply("NN", -1, recent, matrix_product(pool, "CN", recent, column), 1,
                             column);
-        if (matrix_norm(column) > 1e-4 * norm[j])
+        *share = fmax(*share, matrix_norm(column) / norm[j]);
+        if (matrix_norm(column) > NEW_SHARE * norm[j])
             matrix_add(matrix_columns(krylov->forms, krylov->size + added++, 1),
                        1 / matrix_norm(column), column);
     }
@@ -200,7 +207,13 @@ static bool iterate(Pool *pool, Admittance *const admittance[2], Matrix sources,
                      matrix_new(pool, COMPLEX, sources.rows, limit),
                      matrix_new(pool, COMPLEX, limit, limit)};
     Matrix block = matrix_copy(pool, COMPLEX, sources);
-    for (int calm = 0, added = 0; calm < 2 && (added = extend(pool, &krylov, block)) > 0;) {
+    for (int calm = 0; calm < 2 && krylov.size < limit;) {
+        double share = 0;
+        const int added = extend(pool, &krylov, block, &share);
+        if (!added) { /* the space holds the solution, but for that share */
+            *change = share;
+            break;
+        }
         const Matrix forms = matrix_columns(krylov.forms, krylov.size, added),
                      fields = matrix_columns(krylov.fields, krylov.size, added);
         block.columns = added;
@@ -229,8 +242,6 @@ static bool iterate(Pool *pool, Admittance *const admittance[2], Matrix sources,
                      krylov.size, *change);
         pool_free(scratch);
     }
-    if (krylov.size < limit)
-        *change = fmin(*change, SETTLED);
     return isfinite(matrix_norm(result)) || FAIL(status, "the junction's iteration broke down");
 }
 

@@ -44,7 +44,8 @@ bool junction_smooth(Pool *pool, const Face *left, const Face *right, Junction *
                      Status *status);
 
 /* With all radiation included; the sections must have a common mesh. Only the confined modes are
- * ports. The residual is the change in the last step of the iteration. */
+ * ports. The residual is the change in the last step of the iteration; or, if that ran out of new
+ * fields, the share of the last one that it left out. */
 bool junction_full(Pool *pool, const Face *left, const Face *right, Junction *junction,
                    Status *status);
 
