@@ -85,6 +85,7 @@ letters() {
     section s.wg 'mesh /dev/zero'
     capped 'limit of 256 MB' 'wg-mesh s.wg'
     capped 'limit of 8 MB' 'yes | wg-slab'
+    capped 'limit of 256 MB' 'yes 1 2 | wg-plot'
     capped 'not a record' 'yes | wg-table'
 }
 

@@ -204,7 +204,7 @@ static void respell_columns(Table *table, Words wanted) {
 }
 
 static bool plot_text(Figure *figure, Stream *stream, const Plot *plot, Status *status) {
-    const char *name = NULL, *text = stream_foreign_text(figure->pool, stream, &name),
+    const char *name = NULL, *text = stream_foreign_text(figure->pool, stream, &name, status),
                *x = plot->curves.x;
     Table *table = text ? table_parse(figure->pool, name, text, status) : NULL;
     if (!table)

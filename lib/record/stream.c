@@ -126,12 +126,16 @@ bool stream_next(Stream *stream, Record **record, Status *status) {
     return ok;
 }
 
-const char *stream_foreign_text(Pool *pool, Stream *stream, const char **name) {
+const char *stream_foreign_text(Pool *pool, Stream *stream, const char **name, Status *status) {
     enum { TEXT_LIMIT = 256 << 20 };
     *name = stream->name;
-    if (!stream->foreign.data || stream->paths.count > 1 ||
-        bytes_read(stream->pool, &stream->foreign, stream->file, TEXT_LIMIT))
+    if (!stream->foreign.data || stream->paths.count > 1)
         return NULL;
+    if (bytes_read(stream->pool, &stream->foreign, stream->file, TEXT_LIMIT)) {
+        status_set(status, "%s: not a record, and larger than the limit of %d MB for a table",
+                   stream->name, TEXT_LIMIT >> 20);
+        return NULL;
+    }
     return text_decode(pool, stream->foreign);
 }
 

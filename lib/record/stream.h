@@ -16,7 +16,7 @@ bool stream_next(Stream *stream, Record **record, Status *status);
 bool stream_peek(Stream *stream, Record **record, Status *status);
 
 /* After a failure: all the text of an input that was no record at all, or else NULL. */
-const char *stream_foreign_text(Pool *pool, Stream *stream, const char **name);
+const char *stream_foreign_text(Pool *pool, Stream *stream, const char **name, Status *status);
 
 /* The next case's records, which last as long as `pool`; none at the end. */
 bool stream_next_case(Pool *pool, Stream *stream, Records *records, Status *status);
