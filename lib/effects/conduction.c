@@ -332,5 +332,6 @@ const Effect CONDUCTION = {
     .lag = lag,
     .response = response,
     .of_index = true,
+    .bounded = true,
     .acts_on = is_thermo_optic,
 };

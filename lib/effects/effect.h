@@ -72,6 +72,7 @@ typedef struct Effect {
     /* The boxes whose sides its mesh follows, and whether named regions matter too. */
     Boxes (*traced)(Pool *pool, const Section *section);
     bool by_region;
+    bool ill_conditioned; /* so that a derivative needs a long step to rise above the rounding */
     uint64_t (*fingerprint)(const FieldTask *task); /* of all else that it depends on; or NULL */
 
     /* For a field that fills the chip, whatever window the light has: the walls that bound it, a
@@ -92,6 +93,7 @@ typedef struct Effect {
     /* The change for a unit of one measure: of the permittivity, or of the tensor of indices. */
     Tensor (*response)(const Material *material, Point point, int measure);
     bool of_index;
+    bool bounded; /* the change has no spikes at corners for a picture to clip */
     /* A further change of the permittivity that is isotropic, not linear, and may be abrupt; or
      * NULL. The field's mesh refines that of the light. */
     Complex (*abrupt)(const Material *material, const double *values);

@@ -80,6 +80,7 @@ bool fields_follow(Pool *pool, const Guide *guide, const char *name, Guide *cons
             continue;
         }
         variation->solves_again = true;
+        variation->followed[slot] = COPY(pool, &motion, 1);
         for (int way = 0; way < 2; way++)
             if (!solve_moved(pool, imposed, &motion, way, varied[way], status))
                 return false;

@@ -4,6 +4,7 @@
 
 /* A step should change the guide by about AIM: far above rounding, and far below curvature. */
 static const double AIM = 1e-5, FAINT = 1e-11;
+static const double LONG_STEP = 50; /* times that, for a field that is ill-conditioned */
 
 /* Of its drives, and of the constants that its solution depends on. */
 static double effect_on_field(const Effect *effect, const Guide *guide, const Section *other) {
@@ -79,6 +80,24 @@ static double find_step(Pool *pool, const Guide *guide, const char *name, double
     return effect;
 }
 
+static void lengthen_step(Pool *pool, const Guide *guide, const char *name, double effect,
+                          double *step, Guide *varied[2]) {
+    const double longer = *step * LONG_STEP * fmin(AIM / effect, 10);
+    bool needed = false;
+    Guide *further[2];
+    Status ignored = {0};
+    for (int slot = 0; slot < FIELD_TOOLS; slot++)
+        needed |= guide->imposed[slot] && guide->imposed[slot]->effect->ill_conditioned &&
+                  imposed_is_live(guide->imposed[slot]);
+    if (needed && effect <= 4 * AIM && !text_equal(name, "wavelength") &&
+        try_step(pool, guide, name, longer, further, &ignored) < 2 * LONG_STEP * AIM &&
+        further[0] && further[1]) {
+        *step = longer;
+        varied[0] = further[0];
+        varied[1] = further[1];
+    }
+}
+
 static void find_lagging(Pool *pool, const Guide *guide, Variation *variation) {
     variation->lagging = -1;
     if (variation->motion.any || variation->solves_again || variation->frozen)
@@ -106,6 +125,7 @@ bool variation_of_parameter(Pool *pool, const Guide *guide, const char *name, Va
     if (!isfinite(section_value(guide->section, name)))
         return FAIL(status, "%s is not finite, so it has no derivative", name);
     const double effect = find_step(pool, guide, name, &step, varied, status);
+    lengthen_step(pool, guide, name, effect, &step, varied);
     /* At the end of its range, a parameter of the media has a derivative on one side. */
     const bool both = varied[0] && varied[1];
     Guide *other = varied[1] ? varied[1] : varied[0];

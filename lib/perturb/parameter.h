@@ -7,6 +7,7 @@
 typedef struct {
     const Guide *varied[2]; /* a step of the motion back and forward, on the guide's own mesh */
     Motion motion;
+    const Motion *followed[FIELD_TOOLS]; /* that of each field which was solved again, or NULL */
     unsigned frozen;   /* a bit for each tool whose field's change only moves with the mesh */
     bool solves_again; /* it changes a field by more than its drives */
     bool voltage;      /* the parameter sets an electrode's */

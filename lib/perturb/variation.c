@@ -122,6 +122,61 @@ static void add_slips(Pool *pool, const Coupling *coupling, const Motion *motion
                 add_strip(coupling, &motion->slip[k], edge, amount, values);
 }
 
+static Point velocity_at(const Motion *motion, Point point) {
+    return motion->any ? motion_at(motion, motion_locate(motion, point)).velocity : (Point){0, 0};
+}
+
+/* Where a field's mesh moves otherwise than the light's, the light sees the field slide by. The
+ * samples get its slope, but not the small steps that it has between its triangles. */
+static void add_seam(const Coupling *coupling, const Variation *variation, int slot,
+                     const Edge *edge, double amount, const Locator *locator, Complex *values) {
+    const double beside = 1e-6; /* as a share of the way to the opposite corner */
+    const Guide *guide = coupling->base->guide;
+    const Imposed *imposed = guide->imposed[slot];
+    const Mesh *mesh = imposed->field.mesh;
+    const Rule *rule = interval_rule(mesh->triangle[edge->triangle[0]].order + 1);
+    const double length = point_distance(mesh->node[edge->node[0]], mesh->node[edge->node[1]]);
+    for (int q = 0; q < rule->count; q++) {
+        Point tangent;
+        const Point point = mesh_edge_point(mesh, edge, rule->point[q].x, &tangent);
+        if (!box_contains(guide->mesh->box, point))
+            continue;
+        const Point slide = point_minus(velocity_at(&variation->motion, point),
+                                        velocity_at(variation->followed[slot], point));
+        Tensor step = {0};
+        if (point_cross(tangent, slide) == 0)
+            continue;
+        for (int k = 0; k < 2; k++) {
+            const Point corner = mesh->node[mesh_opposite(mesh, edge, k)];
+            step = tensor_sum(step, copysign(1, point_cross(tangent, point_minus(corner, point))),
+                              imposed_change(imposed, mesh->triangle[edge->triangle[k]].region,
+                                             point_between(point, corner, beside)));
+        }
+        field_probe(&coupling->base->modes->field, locator, point, values);
+        coupling_add(coupling,
+                     amount * rule->weight[q] * length * point_cross(tangent, slide) *
+                         guide_metric(guide, point.x),
+                     values, &step, NULL, values);
+    }
+}
+
+static void add_seams(Pool *pool, const Coupling *coupling, const Variation *variation, int slot,
+                      double amount) {
+    const Guide *guide = coupling->base->guide;
+    const Field *light = &coupling->base->modes->field;
+    const Mesh *mesh = guide->imposed[slot]->field.mesh;
+    const Topology topology = mesh_topology(pool, mesh);
+    const Locator *locator = locator_new(pool, light->mesh);
+    Complex *values = NEW(pool, Complex, light->values.rows);
+    for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++) {
+        const int region = mesh->triangle[edge->triangle[0]].region;
+        if (edge->triangle[1] >= 0 && guide->imposed[slot]->region[region].acts &&
+            section_material(guide->section, region) ==
+                section_material(guide->section, mesh->triangle[edge->triangle[1]].region))
+            add_seam(coupling, variation, slot, edge, amount, locator, values);
+    }
+}
+
 /* Adds the tilt at the rate of each pair's beat. The rest was the change of beta / k0 at the old
  * k0. */
 static void finish_coupling(const Coupling *coupling, const Coupling *tilt, double growth) {
@@ -152,6 +207,9 @@ void couplings_add_variations(const Coupling *coupling, const Variation *variati
         moves |= variation[k].motion.any;
         if (variation[k].motion.slips)
             add_slips(pool, &coupling[k], &variation[k].motion, amount);
+        for (int slot = 0; slot < FIELD_TOOLS; slot++)
+            if (variation[k].followed[slot])
+                add_seams(pool, &coupling[k], &variation[k], slot, amount);
     }
     for (Tour tour = tour_start(pool, &coupling->base->modes->field); tour_next(&tour);) {
         const Site *site = &tour.site;

@@ -175,7 +175,7 @@ bool picture_imposed(Figure *figure, Records records, const Picture *picture, St
         }
     }
     for (Sheet *own = sheet; own < sheet + count; own++) {
-        own->map.clipped = own->column ? 0.003 : 0;
+        own->map.clipped = own->vector || (own->column && !imposed->effect->bounded) ? 0.003 : 0;
         map_add_mesh(pool, &own->map, imposed->field.mesh, false);
         add_boxes(pool, &own->map,
                   effect_of_tool((int)picture->filter - FILTER_FIELD, NULL)

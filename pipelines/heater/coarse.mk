@@ -1,0 +1,3 @@
+# The smaller sweeps of COARSE=1.
+HEIGHTS ?= 2
+SHARDS ?= 1
