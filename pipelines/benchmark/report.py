@@ -138,6 +138,9 @@ def solve_targets(results: Results) -> Iterator[Target]:
     for case in "niobate", "leaky-wire", "six-holes", "bend":
         for ours in results.find("solves", case):
             yield Target(f"{case} / strip", ours.seconds / strip, most=10, sound=ours.accurate)
+    for case, most in ("heater", 3), ("stressed", 3), ("kerr", 3):
+        for ours in results.find("solves", case):
+            yield Target(f"{case}: seconds", ours.seconds, most=most, sound=ours.accurate)
     for ours in results.find("solves", "derivatives"):
         yield Target("derivatives: CPU of wg-pert / wg-modes",
                      ours.stage_seconds["wg-pert"] / ours.stage_seconds["wg-modes"], most=1)
