@@ -140,6 +140,13 @@ is_quiet() {
     refuses 1 'nothing is left of layer 1/0' 'wg-mesh d.wg:bias=-0.3'
 }
 
+@test "a curve that the grid has made into stairs grows as the curve does" {
+    extruded stairs.gds
+    cuts 41 bias=30nm
+    [ "$(rows ranges.tsv)" = 1 ]
+    near "$(pick cuts.tsv right '$z > 1.99')" '1.25 + 0.03 * sqrt(1 + (pi / 4) ^ 2)' 5e-4
+}
+
 @test "sloped walls make trapezoids, triangles where they meet, and a warning at faces" {
     extruded straight.gds angle=60
     is_quiet

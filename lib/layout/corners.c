@@ -7,6 +7,9 @@
  * stands off it, and the least length of the walls on both sides of a step. */
 static const double STRAY = 1.2, SAGITTA = 2, TREAD = 10;
 
+/* In steps of the grid: the size of a huddle, and a side so long that its ends stay. */
+static const double HUDDLE = 10, LONG_SIDE = 500;
+
 /* In radians. No curve of a radius over 20 steps of the grid turns so much at once. */
 static const double SHARP_TURN = 0.7;
 
@@ -104,4 +107,32 @@ Rings rings_simplified(Pool *pool, Rings rings, double grid) {
                 APPEND(pool, simple.item[r].point, simple.item[r].count, rings.item[r].point[i]);
     }
     return simple;
+}
+
+static bool is_fixed(Ring ring, const VertexKind *kind, int index, double grid) {
+    return kind[index] == VERTEX_CORNER ||
+           fmax(point_distance(ring.point[index], ring_point(ring, index - 1)),
+                point_distance(ring.point[index], ring_point(ring, index + 1))) > LONG_SIDE * grid;
+}
+
+static Ring ring_thinned(Pool *pool, Ring ring, double grid) {
+    const VertexKind *kind = ring_classify(pool, ring, grid);
+    Ring thin = {0};
+    for (int first = 0, next = 1; first < ring.count; first = next++) {
+        Point mean = ring.point[first];
+        for (; next < ring.count && !is_fixed(ring, kind, first, grid) &&
+               !is_fixed(ring, kind, next, grid) &&
+               point_distance(ring.point[first], ring.point[next]) < HUDDLE * grid;
+             next++)
+            mean = point_between(mean, ring.point[next], 1.0 / (next - first + 1));
+        APPEND(pool, thin.point, thin.count, mean);
+    }
+    return thin.count >= 3 && ring_area(thin) * ring_area(ring) > 0 ? thin : ring;
+}
+
+Rings rings_thinned(Pool *pool, Rings rings, double grid) {
+    const Rings thin = {NEW(pool, Ring, rings.count), rings.count};
+    for (int r = 0; r < rings.count; r++)
+        thin.item[r] = ring_thinned(pool, rings.item[r], grid);
+    return thin;
 }

@@ -2,6 +2,7 @@
 
 #include "base/sorted.h"
 #include "layout/boolean.h"
+#include "layout/corners.h"
 #include "layout/walls.h"
 
 #include <stdlib.h>
@@ -99,8 +100,11 @@ static bool finish_layer(Pool *pool, const FootprintRequest *request, int number
     for (int k = 0; k < number && isnan(shared); k++)
         shared = outline[k].axis;
     outline[number] = (Outline){NAN, layer->frame};
-    if (rings->count && !rings_offset(pool, rings, offset, status))
-        return false;
+    if (rings->count && offset != 0) {
+        *rings = rings_thinned(pool, *rings, layer->drawing.grid);
+        if (!rings_offset(pool, rings, offset, status))
+            return false;
+    }
     Box kept = box_intersection(box_grown(rings_bounds(*rings), RUN_ON), layer->frame);
     kept.edge[LEFT] = request->ends[0];
     kept.edge[RIGHT] = request->ends[1];
