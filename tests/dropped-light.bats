@@ -58,7 +58,7 @@ evolve() {
         evolve tip.nc --length taper=$length
         grep -q 'taper of sections 0 to 40 is so short that it radiates.*--method full' said
     done
-    wg-mesh film.wg --taper T=0.22:0.12:41 | wg-modes -n 1 --tol 1e-4 | evolve --length taper=10
+    evolve tip.nc --length taper=60
     [ ! -s said ]
 }
 

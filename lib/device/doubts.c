@@ -46,14 +46,14 @@ static void warn_of(Pool *pool, DoubtKind kind, Doubt doubt, const char *when,
 static void flag_dropped(Pool *pool, const Part *part, const Chain *chain, const Junction *closing,
                          const Evolution *evolution, const Status *status) {
     const Runs *runs = &evolution->runs;
-    Ledger *ledger = ledger_new(pool, part, chain->sections, chain->repeat, closing, chain->repeats,
-                                LARGE_DOUBT);
+    PowerBudget *budget = power_budget_new(pool, part, chain->sections, chain->repeat, closing,
+                                           chain->repeats, LARGE_DOUBT);
     Doubt worst[DOUBTS] = {{0}};
     int worst_run[DOUBTS] = {0}, count[DOUBTS] = {0};
     for (int run = 0; run < runs->runs; run++) {
         Doubt doubt[DOUBTS];
-        ledger_doubts(ledger, &evolution->passage[run],
-                      runs->length + (size_t)run * (size_t)chain->sections, doubt);
+        power_budget_doubts(budget, &evolution->passage[run],
+                            runs->length + (size_t)run * (size_t)chain->sections, doubt);
         for (int kind = 0; kind < DOUBTS; kind++) {
             count[kind] += doubt[kind].size > LARGE_DOUBT;
             if (doubt[kind].size > worst[kind].size) {
@@ -64,8 +64,11 @@ static void flag_dropped(Pool *pool, const Part *part, const Chain *chain, const
     }
     /* What a taper's steps lose to a missing mode is no fault of theirs. */
     count[DOUBT_TAPER_STEPS] *= !count[DOUBT_TAPER_UNLISTED];
+    static const char *const names[DOUBTS] = {
+        "returning", "in unlisted modes", "radiated by tapers", "fed by tapers to unlisted modes",
+        "at tapers' steps"};
     for (DoubtKind kind = 0; kind < DOUBTS; kind++) {
-        status_trace(status, "doubt %d: %.2g", kind, worst[kind].size);
+        status_trace(status, "dropped light, %s: %.2g", names[kind], worst[kind].size);
         if (count[kind])
             warn_of(pool, kind, worst[kind], name_runs(pool, runs, worst_run[kind], count[kind]),
                     status);

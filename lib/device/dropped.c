@@ -22,26 +22,26 @@ static const double NO_DROP = 1e-3; /* the amplitude that two meshes of one sect
 typedef struct {
     int section[2];
     Scattering scattering;
-    double *lost, *dropped; /* shares of each incoming mode's power: see joint_new */
+    double *lost, *dropped; /* shares of each incoming mode's power: see junction_loss_new */
     Unlisted unlisted[2];   /* for the light from each side, once it is asked for */
-} Joint;
+} JunctionLoss;
 
 /* A junction, or all those of a taper. */
 typedef struct {
-    Joint *joint;
+    JunctionLoss *joint;
     int joints;
     bool taper;
     double times;
     /* In the present passage. */
     double z[2], amplitude[2], reach, guided;
-} Place;
+} Scatterer;
 
-struct Ledger {
+struct PowerBudget {
     const Part *part;
     int parts, places;
     double negligible;
-    Place *place;
-    Finder *finder;
+    Scatterer *place;
+    UnlistedCache *cache;
     double *cladding; /* the square of each section's index of radiation; NaN until asked for */
     Matrix *light;    /* the forward amplitudes in each section */
 };
@@ -49,13 +49,13 @@ struct Ledger {
 /* Net flux is continuous across an exact junction, in lossy guides too; a gain counts as a loss.
  * The smooth method loses next to nothing, since it scales up what the modes do take: the light
  * that it drops shows in its residual. */
-static Joint joint_new(Pool *pool, const Part *part, int left, int right,
-                       const Junction *junction) {
+static JunctionLoss junction_loss_new(Pool *pool, const Part *part, int left, int right,
+                                      const Junction *junction) {
     const Scattering scattering = junction->scattering;
-    Joint joint = {.section = {left, right},
-                   .scattering = scattering,
-                   .lost = NEW(pool, double, scattering.matrix.rows),
-                   .dropped = NEW(pool, double, scattering.matrix.rows)};
+    JunctionLoss joint = {.section = {left, right},
+                          .scattering = scattering,
+                          .lost = NEW(pool, double, scattering.matrix.rows),
+                          .dropped = NEW(pool, double, scattering.matrix.rows)};
     for (int in = 0, at = 0; in < 2; in++) {
         const Face *near = &part[joint.section[in]].face, *far = &part[joint.section[!in]].face;
         const Matrix unit = matrix_identity(pool, COMPLEX, near->modes.count);
@@ -72,61 +72,61 @@ static Joint joint_new(Pool *pool, const Part *part, int left, int right,
     return joint;
 }
 
-static void add_places(Pool *pool, Ledger *ledger, Joint *joint, int first, int last,
+static void add_places(Pool *pool, PowerBudget *budget, JunctionLoss *joint, int first, int last,
                        double times) {
     for (int s = first; s <= last; s++) {
-        const bool taper = parts_are_slices(&ledger->part[s - 1], &ledger->part[s]);
-        Place *before = ledger->places ? &ledger->place[ledger->places - 1] : NULL;
+        const bool taper = parts_are_slices(&budget->part[s - 1], &budget->part[s]);
+        Scatterer *before = budget->places ? &budget->place[budget->places - 1] : NULL;
         if (taper && before && before->taper && before->joint + before->joints == &joint[s])
             before->joints++;
         else
-            APPEND(pool, ledger->place, ledger->places,
-                   (Place){.joint = &joint[s], .joints = 1, .taper = taper, .times = times});
+            APPEND(pool, budget->place, budget->places,
+                   (Scatterer){.joint = &joint[s], .joints = 1, .taper = taper, .times = times});
     }
 }
 
 /* The second period of a repeat stands for all the later ones. */
-Ledger *ledger_new(Pool *pool, const Part *part, int parts, const Repeat *repeat,
-                   const Junction *closing, int repeats, double negligible) {
-    Ledger *ledger = NEW(pool, Ledger, 1);
-    *ledger = (Ledger){.part = part,
-                       .parts = parts,
-                       .negligible = negligible,
-                       .finder = finder_new(pool),
-                       .cladding = NEW(pool, double, parts),
-                       .light = NEW(pool, Matrix, parts)};
-    Joint *joint = NEW(pool, Joint, parts), *back = NEW(pool, Joint, repeats);
+PowerBudget *power_budget_new(Pool *pool, const Part *part, int parts, const Repeat *repeat,
+                              const Junction *closing, int repeats, double negligible) {
+    PowerBudget *budget = NEW(pool, PowerBudget, 1);
+    *budget = (PowerBudget){.part = part,
+                            .parts = parts,
+                            .negligible = negligible,
+                            .cache = unlisted_cache_new(pool),
+                            .cladding = NEW(pool, double, parts),
+                            .light = NEW(pool, Matrix, parts)};
+    JunctionLoss *joint = NEW(pool, JunctionLoss, parts), *back = NEW(pool, JunctionLoss, repeats);
     for (int s = 0; s < parts; s++) {
-        ledger->cladding[s] = NAN;
+        budget->cladding[s] = NAN;
         if (s)
-            joint[s] = joint_new(pool, part, s - 1, s, &part[s].junction);
+            joint[s] = junction_loss_new(pool, part, s - 1, s, &part[s].junction);
     }
     int next = 1;
     for (int r = 0; r < repeats; r++) {
         if (repeat[r].times < 2)
             continue;
-        add_places(pool, ledger, joint, next, repeat[r].last, 1);
-        back[r] = joint_new(pool, part, repeat[r].last, repeat[r].first, &closing[r]);
-        APPEND(pool, ledger->place, ledger->places,
-               (Place){.joint = &back[r], .joints = 1, .times = repeat[r].times - 1});
-        add_places(pool, ledger, joint, repeat[r].first + 1, repeat[r].last, repeat[r].times - 1);
+        add_places(pool, budget, joint, next, repeat[r].last, 1);
+        back[r] = junction_loss_new(pool, part, repeat[r].last, repeat[r].first, &closing[r]);
+        APPEND(pool, budget->place, budget->places,
+               (Scatterer){.joint = &back[r], .joints = 1, .times = repeat[r].times - 1});
+        add_places(pool, budget, joint, repeat[r].first + 1, repeat[r].last, repeat[r].times - 1);
         next = repeat[r].last + 1;
     }
-    add_places(pool, ledger, joint, next, parts - 1, 1);
-    return ledger;
+    add_places(pool, budget, joint, next, parts - 1, 1);
+    return budget;
 }
 
-static const Modes *modes_of(const Ledger *ledger, int section) {
-    return &ledger->part[section].face.modes;
+static const Modes *modes_of(const PowerBudget *budget, int section) {
+    return &budget->part[section].face.modes;
 }
 
 /* The mean of a figure of each mode over the light in a section. Where none arrives, the first mode
  * stands for it. */
-static double light_mean(const Ledger *ledger, int section, const double *figure, int stride) {
-    const Modes *modes = modes_of(ledger, section);
+static double light_mean(const PowerBudget *budget, int section, const double *figure, int stride) {
+    const Modes *modes = modes_of(budget, section);
     double sum = 0, total = 0;
     for (int m = 0; m < modes->count; m++) {
-        const double power = magnitude_squared(matrix_get(ledger->light[section], m, 0));
+        const double power = magnitude_squared(matrix_get(budget->light[section], m, 0));
         if (modes->mode[m].kind != MODE_EVANESCENT) {
             sum += power * figure[m * stride];
             total += power;
@@ -135,37 +135,41 @@ static double light_mean(const Ledger *ledger, int section, const double *figure
     return total > 0 ? sum / total : modes_confined(modes) ? figure[0] : 0;
 }
 
-static int brightest_mode(const Ledger *ledger, int section) {
+static int brightest_mode(const PowerBudget *budget, int section) {
     int brightest = 0;
-    for (int m = 1; m < modes_confined(modes_of(ledger, section)); m++)
-        if (cabs(matrix_get(ledger->light[section], m, 0)) >
-            cabs(matrix_get(ledger->light[section], brightest, 0)))
+    for (int m = 1; m < modes_confined(modes_of(budget, section)); m++)
+        if (cabs(matrix_get(budget->light[section], m, 0)) >
+            cabs(matrix_get(budget->light[section], brightest, 0)))
             brightest = m;
     return brightest;
 }
 
-static double light_index(const Ledger *ledger, int section) {
-    const Modes *modes = modes_of(ledger, section);
-    return modes->count ? modes->mode[brightest_mode(ledger, section)].neff : 0;
+static double light_index(const PowerBudget *budget, int section) {
+    const Modes *modes = modes_of(budget, section);
+    return modes->count ? modes->mode[brightest_mode(budget, section)].neff : 0;
 }
 
-static double cladding_of(Ledger *ledger, int section) {
-    if (isnan(ledger->cladding[section])) {
-        const Spectrum spectrum = guide_spectrum(ledger->part[section].face.guide, WAVES_BOTH);
-        ledger->cladding[section] = spectrum.closed ? 0 : fmax(spectrum.cladding, 0);
+static double cladding_of(PowerBudget *budget, int section) {
+    if (isnan(budget->cladding[section])) {
+        const Spectrum spectrum = guide_spectrum(budget->part[section].face.guide, WAVES_BOTH);
+        budget->cladding[section] = 0;
+        for (int side = 0; side < SIDES; side++)
+            if (spectrum.side[side] > -INFINITY) /* nothing radiates through a wall */
+                budget->cladding[section] =
+                    fmax(budget->cladding[section], spectrum.straight[side]);
     }
-    return ledger->cladding[section];
+    return budget->cladding[section];
 }
 
-static double reach_of(Ledger *ledger, int section) {
-    const double cladding = cladding_of(ledger, section);
-    return 2 * sqrt(fmax(cladding, 1)) / ledger->part[section].travel.wavenumber /
-           fmax(fabs(square(light_index(ledger, section)) - cladding), 1e-12);
+static double reach_of(PowerBudget *budget, int section) {
+    const double cladding = cladding_of(budget, section);
+    return 2 * sqrt(fmax(cladding, 1)) / budget->part[section].travel.wavenumber /
+           fmax(fabs(square(light_index(budget, section)) - cladding), 1e-12);
 }
 
 /* The amplitude that a junction drops of the light from one side. */
-static double drop(const Ledger *ledger, const Joint *joint, int in) {
-    return sqrt(light_mean(ledger, joint->section[in],
+static double drop(const PowerBudget *budget, const JunctionLoss *joint, int in) {
+    return sqrt(light_mean(budget, joint->section[in],
                            joint->dropped + in * joint->scattering.count[0], 1));
 }
 
@@ -174,30 +178,30 @@ typedef struct {
     double power, index;
 } Share;
 
-static Share unlisted_share(Ledger *ledger, Joint *joint, int in) {
+static Share unlisted_share(PowerBudget *budget, JunctionLoss *joint, int in) {
     Unlisted *unlisted = &joint->unlisted[in];
     if (!unlisted->neff)
-        *unlisted = finder_unlisted(ledger->finder, &ledger->part[joint->section[in]].face,
-                                    &ledger->part[joint->section[!in]].face,
-                                    scattering_block(joint->scattering, !in, in));
+        *unlisted = unlisted_find(budget->cache, &budget->part[joint->section[in]].face,
+                                  &budget->part[joint->section[!in]].face,
+                                  scattering_block(joint->scattering, !in, in));
     Share share = {0, 0};
     for (int m = 0; m < unlisted->count; m++) {
         const double power =
-            light_mean(ledger, joint->section[in], matrix_entry(unlisted->power, m, 0),
+            light_mean(budget, joint->section[in], matrix_entry(unlisted->power, m, 0),
                        unlisted->power.stride);
         share.power += power;
         share.index += power * unlisted->neff[m];
     }
     share.index /= fmax(share.power, 1e-300);
-    share.power = fmin(share.power, square(drop(ledger, joint, in)));
+    share.power = fmin(share.power, square(drop(budget, joint, in)));
     return share;
 }
 
 /* What the brightest mode gives to the listed ones, but for the one that it becomes. */
-static Share listed_share(const Ledger *ledger, const Joint *joint) {
-    const Modes *modes = modes_of(ledger, joint->section[1]);
+static Share listed_share(const PowerBudget *budget, const JunctionLoss *joint) {
+    const Modes *modes = modes_of(budget, joint->section[1]);
     const Matrix onward = scattering_block(joint->scattering, 1, 0);
-    const int brightest = brightest_mode(ledger, joint->section[0]);
+    const int brightest = brightest_mode(budget, joint->section[0]);
     Share share = {0, 0}, most = {0, 0};
     for (int m = 0; m < modes_confined(modes) && onward.columns; m++) {
         const Share own = {magnitude_squared(matrix_get(onward, m, brightest)),
@@ -231,42 +235,43 @@ static void blame(Doubt *doubt, double *worst, double size, int first, int last,
 }
 
 /* The junction in the middle of the probe's part of all that a taper drops. */
-static Joint *probed_joint(const Ledger *ledger, const Place *place, double total, int probe) {
-    Joint *joint = place->joint;
-    double passed = drop(ledger, joint, 0);
+static JunctionLoss *probed_joint(const PowerBudget *budget, const Scatterer *place, double total,
+                                  int probe) {
+    JunctionLoss *joint = place->joint;
+    double passed = drop(budget, joint, 0);
     while (joint < place->joint + place->joints - 1 && passed < total * (probe + 0.5) / PROBES)
-        passed += drop(ledger, ++joint, 0);
+        passed += drop(budget, ++joint, 0);
     return joint;
 }
 
-static void weigh_taper(Ledger *ledger, Place *place, const double *length, Doubt *doubt,
+static void weigh_taper(PowerBudget *budget, Scatterer *place, const double *length, Doubt *doubt,
                         double *worst) {
     const int first = place->joint->section[0], last = first + place->joints;
-    const double wavenumber = ledger->part[first].travel.wavenumber;
+    const double wavenumber = budget->part[first].travel.wavenumber;
     double total = 0, passed = 0, steps = 0, optical = 0, radiated = 0;
     for (int j = 0; j < place->joints; j++)
-        total += drop(ledger, &place->joint[j], 0);
+        total += drop(budget, &place->joint[j], 0);
     Wave radiation[WAVES] = {{0}}, unlisted = {0}, listed = {0};
     int modes = 0;
     for (int s = first; s < last; s++) {
-        const Joint *joint = &place->joint[s - first];
-        const double dropped = drop(ledger, joint, 0), index = light_index(ledger, s),
+        const JunctionLoss *joint = &place->joint[s - first];
+        const double dropped = drop(budget, joint, 0), index = light_index(budget, s),
                      phase = wavenumber * (s > first ? length[s] : length[s] + length[s + 1] / 2);
         double guided = 0, lag = 0;
-        if (square(total) * place->times > ledger->negligible) {
-            Joint *probe =
-                probed_joint(ledger, place, total,
+        if (square(total) * place->times > budget->negligible) {
+            JunctionLoss *probe =
+                probed_joint(budget, place, total,
                              smaller((int)(PROBES * (passed + dropped / 2) / total), PROBES - 1));
-            const Share share = unlisted_share(ledger, probe, 0);
-            guided = share.power / fmax(square(drop(ledger, probe, 0)), 1e-300);
-            lag = light_index(ledger, probe->section[0]) - share.index;
+            const Share share = unlisted_share(budget, probe, 0);
+            guided = share.power / fmax(square(drop(budget, probe, 0)), 1e-300);
+            lag = light_index(budget, probe->section[0]) - share.index;
             modes = larger(modes, guided > 0 ? probe->unlisted[0].guided : 0);
         }
         wave_feed(&unlisted, dropped * sqrt(guided), phase * lag);
-        const Share coupled = listed_share(ledger, joint);
+        const Share coupled = listed_share(budget, joint);
         wave_feed(&listed, sqrt(coupled.power), phase * (index - coupled.index));
         /* Equal parts of the model's spectrum, up to the waves that run across the guide. */
-        const double cladding = cladding_of(ledger, s),
+        const double cladding = cladding_of(budget, s),
                      decay = fmax(fabs(square(index) - cladding), 1e-12),
                      free = cladding / (cladding + decay);
         for (int w = 0; w < WAVES; w++) {
@@ -275,7 +280,7 @@ static void weigh_taper(Ledger *ledger, Place *place, const double *length, Doub
                       phase * (index - sqrt(fmax(cladding - decay * part / (1 - part), 0))));
         }
         passed += dropped;
-        steps += light_mean(ledger, s, joint->lost, 1);
+        steps += light_mean(budget, s, joint->lost, 1);
         optical += phase * index;
     }
     for (int w = 0; w < WAVES; w++)
@@ -292,54 +297,54 @@ static void weigh_taper(Ledger *ledger, Place *place, const double *length, Doub
         blame(&doubt[kind], &worst[kind], place->times * size[kind], first, last, modes);
 }
 
-static double guided_amplitude(Ledger *ledger, const Place *place, int in) {
-    return place->taper ? place->guided : sqrt(unlisted_share(ledger, place->joint, in).power);
+static double guided_amplitude(PowerBudget *budget, const Scatterer *place, int in) {
+    return place->taper ? place->guided : sqrt(unlisted_share(budget, place->joint, in).power);
 }
 
 /* An amplitude a that comes back changes the power by up to 2 a. */
-static void weigh_return(Ledger *ledger, const Place *from, const Place *to, bool adjacent,
-                         Doubt *doubt, double *worst) {
+static void weigh_return(PowerBudget *budget, const Scatterer *from, const Scatterer *to,
+                         bool adjacent, Doubt *doubt, double *worst) {
     const int first = from->joint[from->joints - 1].section[1], last = to->joint->section[0];
     const double most = 2 * to->times * from->amplitude[0] * to->amplitude[1];
     blame(&doubt[DOUBT_RETURNS], &worst[DOUBT_RETURNS],
           most / (1 + (to->z[0] - from->z[1]) / fmax(from->reach, to->reach)), smaller(first, last),
           larger(first, last), 0);
-    if (!adjacent || most * ledger->places < ledger->negligible)
+    if (!adjacent || most * budget->places < budget->negligible)
         return;
-    const double given = guided_amplitude(ledger, from, 0),
-                 taken = given > 0 ? guided_amplitude(ledger, to, 1) : 0;
+    const double given = guided_amplitude(budget, from, 0),
+                 taken = given > 0 ? guided_amplitude(budget, to, 1) : 0;
     blame(&doubt[DOUBT_UNLISTED], &worst[DOUBT_UNLISTED], 2 * to->times * given * taken,
           smaller(first, last), larger(first, last),
           larger(from->joint->unlisted[0].guided, to->joint->unlisted[1].guided));
 }
 
-void ledger_doubts(Ledger *ledger, const Passage *passage, const double *length,
-                   Doubt doubt[DOUBTS]) {
+void power_budget_doubts(PowerBudget *budget, const Passage *passage, const double *length,
+                         Doubt doubt[DOUBTS]) {
     double worst[DOUBTS] = {0}, z = 0;
-    const Place *earlier[NEIGHBOURS];
+    const Scatterer *earlier[NEIGHBOURS];
     for (int kind = 0; kind < DOUBTS; kind++)
         doubt[kind] = (Doubt){0};
     for (int v = passage->visits - 1; v >= 0; v--)
-        ledger->light[passage->visit[v].section] = passage->visit[v].amplitudes[FORWARD];
-    for (int p = 0, count = 0; p < ledger->places; p++) {
-        Place *place = &ledger->place[p];
+        budget->light[passage->visit[v].section] = passage->visit[v].amplitudes[FORWARD];
+    for (int p = 0, count = 0; p < budget->places; p++) {
+        Scatterer *place = &budget->place[p];
         place->z[0] = z += length[place->joint->section[0]];
         for (int j = 1; j < place->joints; j++)
             z += length[place->joint[j].section[0]];
         place->z[1] = z;
         for (int in = 0; in < 2; in++)
-            place->amplitude[in] = drop(ledger, place->joint, in);
+            place->amplitude[in] = drop(budget, place->joint, in);
         if (place->taper)
-            weigh_taper(ledger, place, length, doubt, worst);
+            weigh_taper(budget, place, length, doubt, worst);
         if (fmax(place->amplitude[0], place->amplitude[1]) < NO_DROP / sqrt(place->times))
             continue;
         place->reach = 0;
         for (int side = 0; side < 2; side++)
-            if (modes_confined(modes_of(ledger, place->joint->section[side])))
-                place->reach = fmax(place->reach, reach_of(ledger, place->joint->section[side]));
+            if (modes_confined(modes_of(budget, place->joint->section[side])))
+                place->reach = fmax(place->reach, reach_of(budget, place->joint->section[side]));
         place->reach = place->reach > 0 ? place->reach : INFINITY;
         for (int k = larger(count - NEIGHBOURS, 0); k < count; k++)
-            weigh_return(ledger, earlier[k % NEIGHBOURS], place, k == count - 1, doubt, worst);
+            weigh_return(budget, earlier[k % NEIGHBOURS], place, k == count - 1, doubt, worst);
         earlier[count++ % NEIGHBOURS] = place;
     }
 }

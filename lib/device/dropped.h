@@ -20,14 +20,14 @@ typedef struct {
     int modes;       /* that they guide, if some are not listed */
 } Doubt;
 
-typedef struct Ledger Ledger;
+typedef struct PowerBudget PowerBudget;
 
 /* `closing` has the junctions that close the repeats. Sizes under `negligible` may be left out. */
-Ledger *ledger_new(Pool *pool, const Part *part, int parts, const Repeat *repeat,
-                   const Junction *closing, int repeats, double negligible);
+PowerBudget *power_budget_new(Pool *pool, const Part *part, int parts, const Repeat *repeat,
+                              const Junction *closing, int repeats, double negligible);
 
 /* For the light of one passage, with these lengths of the sections. */
-void ledger_doubts(Ledger *ledger, const Passage *passage, const double *length,
-                   Doubt doubt[DOUBTS]);
+void power_budget_doubts(PowerBudget *budget, const Passage *passage, const double *length,
+                         Doubt doubt[DOUBTS]);
 
 #endif

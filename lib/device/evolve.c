@@ -11,17 +11,19 @@ typedef struct {
     Polarization polarization;
     Matrix *port_flux;
     int samples; /* of each visit */
-} Meter;
+} PowerMeter;
 
-static Meter *make_meters(Pool *pool, const Part *part, int parts, const DeviceOptions *options) {
-    Meter *meter = NEW(pool, Meter, parts);
+static PowerMeter *make_meters(Pool *pool, const Part *part, int parts,
+                               const DeviceOptions *options) {
+    PowerMeter *meter = NEW(pool, PowerMeter, parts);
     for (int s = 0; s < parts; s++) {
         const Field *field = &part[s].face.modes.field;
         int twin = 0;
         while (part[twin].face.print != part[s].face.print)
             twin++;
-        meter[s] = (Meter){&part[s], face_polarization(pool, &part[s].face),
-                           twin < s ? meter[twin].port_flux : NEW(pool, Matrix, options->ports), 0};
+        meter[s] =
+            (PowerMeter){&part[s], face_polarization(pool, &part[s].face),
+                         twin < s ? meter[twin].port_flux : NEW(pool, Matrix, options->ports), 0};
         for (int p = 0; twin == s && p < options->ports; p++)
             meter[s].port_flux[p] =
                 modes_products(pool, field, field, options->port[p].box, 1U << PRODUCT_FLUX)
@@ -44,7 +46,7 @@ static double set_powers(Table *table, const char *whole, const char *prefix, Ma
     return power;
 }
 
-static void set_all_powers(Pool *pool, Table *table, const char *whole, const Meter *meter,
+static void set_all_powers(Pool *pool, Table *table, const char *whole, const PowerMeter *meter,
                            const DeviceOptions *options, const Matrix amplitudes[2]) {
     Matrix te[2] = {{0}, {0}};
     for (Direction way = FORWARD; way <= BACKWARD; way++)
@@ -57,7 +59,7 @@ static void set_all_powers(Pool *pool, Table *table, const char *whole, const Me
 }
 
 /* Of the forward light in the first TE and TM waves; s3 is positive when Ey leads Ex. */
-static void set_stokes(Pool *pool, Table *table, const Meter *meter, Matrix forward) {
+static void set_stokes(Pool *pool, Table *table, const PowerMeter *meter, Matrix forward) {
     const Matrix jones = matrix_product(pool, "CN", meter->polarization.fundamental, forward);
     const Complex x = matrix_get(jones, 0, 0), y = matrix_get(jones, 1, 0);
     const double total = magnitude_squared(x) + magnitude_squared(y);
@@ -66,7 +68,7 @@ static void set_stokes(Pool *pool, Table *table, const Meter *meter, Matrix forw
     table_set(table, "s3", 2 * cimag(conj(x) * y) / total);
 }
 
-static void add_samples(Table *table, const Meter *meter, const DeviceOptions *options,
+static void add_samples(Table *table, const PowerMeter *meter, const DeviceOptions *options,
                         const Visit *visit, double length) {
     const Face *face = &meter->part->face;
     for (int k = 0; k < meter->samples; k++) {
@@ -91,7 +93,7 @@ static void add_samples(Table *table, const Meter *meter, const DeviceOptions *o
 
 /* A few hundred samples along the device, and a dozen for each half-beat; fewer in a sweep of
  * lengths. */
-static void choose_samples(Meter *meter, int parts, const Evolution *evolution) {
+static void choose_samples(PowerMeter *meter, int parts, const Evolution *evolution) {
     const int runs = evolution->runs.runs;
     const double most =
         fmax(runs > 1 ? 20000.0 / runs : 4000, 2) / evolution->passage->visits * smaller(parts, 3);
@@ -126,7 +128,7 @@ static double last_value(const Table *table, const char *column) {
     return table_cell(table, table->rows - 1, words_find(table->columns, column)).number;
 }
 
-static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts,
+static void add_summary(Pool *pool, Table *table, const PowerMeter *meter, int parts,
                         const DeviceOptions *options, const Passage *passage) {
     const Face *first = &meter[0].part->face, *last = &meter[parts - 1].part->face;
     const Matrix launch = passage->visit[0].amplitudes[FORWARD], flux = first->own.of[PRODUCT_FLUX];
@@ -154,7 +156,7 @@ static void add_summary(Pool *pool, Table *table, const Meter *meter, int parts,
 void evolution_measure(Pool *pool, const Part *part, int parts, const DeviceOptions *options,
                        Evolution *evolution) {
     const Runs *runs = &evolution->runs;
-    Meter *meter = make_meters(pool, part, parts, options);
+    PowerMeter *meter = make_meters(pool, part, parts, options);
     choose_samples(meter, parts, evolution);
     evolution->summary = table_new(pool);
     evolution->along = NEW(pool, Table *, parts);

@@ -25,7 +25,8 @@ static int modes_wanted(const Part *left, const Part *right, int mode) {
     Pool *pool = pool_new(NULL);
     const Junction *junction = &right->junction;
     const Matrix onward = scattering_block(junction->scattering, 1, 0);
-    const Unlisted unlisted = finder_unlisted(finder_new(pool), &left->face, &right->face, onward);
+    const Unlisted unlisted =
+        unlisted_find(unlisted_cache_new(pool), &left->face, &right->face, onward);
     const double missed =
         1 - square(matrix_norm(matrix_columns(junction->scattering.matrix, mode, 1)));
     double taken = 0;

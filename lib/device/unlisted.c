@@ -13,16 +13,16 @@ typedef struct {
     Modes modes;
 } Found;
 
-struct Finder {
+struct UnlistedCache {
     Pool *pool;
     Found *found;
     int count;
 };
 
-Finder *finder_new(Pool *pool) {
-    Finder *finder = NEW(pool, Finder, 1);
-    finder->pool = pool;
-    return finder;
+UnlistedCache *unlisted_cache_new(Pool *pool) {
+    UnlistedCache *cache = NEW(pool, UnlistedCache, 1);
+    cache->pool = pool;
+    return cache;
 }
 
 /* Amplitudes of the modes `onto` in each of the modes `of`: the mean of E x H* and E* x H. */
@@ -83,18 +83,19 @@ static Found find(Pool *pool, const Face *face) {
 }
 
 /* It is the mismatch that is projected, since rough modes are not quite orthogonal to fine ones. */
-Unlisted finder_unlisted(Finder *finder, const Face *from, const Face *to, Matrix transmission) {
+Unlisted unlisted_find(UnlistedCache *cache, const Face *from, const Face *to,
+                       Matrix transmission) {
     int k = 0;
-    while (k < finder->count && finder->found[k].print != to->print)
+    while (k < cache->count && cache->found[k].print != to->print)
         k++;
-    if (k == finder->count) {
-        const Found found = find(finder->pool, to);
-        APPEND(finder->pool, finder->found, finder->count, found);
+    if (k == cache->count) {
+        const Found found = find(cache->pool, to);
+        APPEND(cache->pool, cache->found, cache->count, found);
     }
-    const Modes *modes = &finder->found[k].modes;
-    const Unlisted unlisted = {finder->found[k].guided, modes->count,
-                               NEW(finder->pool, double, modes->count),
-                               matrix_new(finder->pool, REAL, modes->count, from->modes.count)};
+    const Modes *modes = &cache->found[k].modes;
+    const Unlisted unlisted = {cache->found[k].guided, modes->count,
+                               NEW(cache->pool, double, modes->count),
+                               matrix_new(cache->pool, REAL, modes->count, from->modes.count)};
     if (!modes->count)
         return unlisted;
     Pool *scratch = pool_new(NULL);

@@ -13,12 +13,12 @@ typedef struct {
 } Unlisted;
 
 /* Remembers the sections that it has solved. */
-typedef struct Finder Finder;
+typedef struct UnlistedCache UnlistedCache;
 
-Finder *finder_new(Pool *pool);
+UnlistedCache *unlisted_cache_new(Pool *pool);
 
 /* Those of `to`, for light from `from`; `transmission` leads between their listed modes. None are
  * found in a section whose modes leak, or are too many. */
-Unlisted finder_unlisted(Finder *finder, const Face *from, const Face *to, Matrix transmission);
+Unlisted unlisted_find(UnlistedCache *cache, const Face *from, const Face *to, Matrix transmission);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "base/parallel.h"
 #include "common/crew.h"
-#include "common/parcel.h"
+#include "common/serializer.h"
 #include "record/netcdf_codec.h"
 
 #include <string.h>
@@ -44,35 +44,35 @@ typedef struct {
     Modes modes;
 } Answer;
 
-static const Mesh *parcel_mesh(Parcel *parcel, const Mesh *given) {
+static const Mesh *serializer_mesh(Serializer *serializer, const Mesh *given) {
     Mesh mesh = given ? *given : (Mesh){0};
-    PARCEL_VALUE(parcel, mesh);
-    PARCEL_ARRAY(parcel, mesh.node, mesh.nodes);
-    PARCEL_ARRAY(parcel, mesh.triangle, mesh.triangles);
-    PARCEL_ARRAY(parcel, mesh.ellipse, mesh.ellipses);
-    return parcel->packing || !mesh.nodes ? given : mesh_copy(parcel->pool, &mesh);
+    SERIALIZER_VALUE(serializer, mesh);
+    SERIALIZER_ARRAY(serializer, mesh.node, mesh.nodes);
+    SERIALIZER_ARRAY(serializer, mesh.triangle, mesh.triangles);
+    SERIALIZER_ARRAY(serializer, mesh.ellipse, mesh.ellipses);
+    return serializer->packing || !mesh.nodes ? given : mesh_copy(serializer->pool, &mesh);
 }
 
-static void parcel_job(Parcel *parcel, Bytes *record, const Mesh **earlier) {
-    PARCEL_VALUE(parcel, record->size);
-    PARCEL_ARRAY(parcel, record->data, record->size);
-    *earlier = parcel_mesh(parcel, *earlier);
+static void serializer_job(Serializer *serializer, Bytes *record, const Mesh **earlier) {
+    SERIALIZER_VALUE(serializer, record->size);
+    SERIALIZER_ARRAY(serializer, record->data, record->size);
+    *earlier = serializer_mesh(serializer, *earlier);
 }
 
-static void parcel_answer(Parcel *parcel, Answer *answer) {
+static void serializer_answer(Serializer *serializer, Answer *answer) {
     Modes *modes = &answer->modes;
-    PARCEL_VALUE(parcel, *answer);
-    PARCEL_ARRAY(parcel, answer->remark, answer->remarks);
+    SERIALIZER_VALUE(serializer, *answer);
+    SERIALIZER_ARRAY(serializer, answer->remark, answer->remarks);
     if (!answer->ok)
         return;
-    answer->used = parcel_mesh(parcel, parcel->packing ? answer->used : NULL);
-    modes->field.mesh = parcel_mesh(parcel, parcel->packing ? modes->field.mesh : NULL);
-    PARCEL_ARRAY(parcel, modes->mode, modes->count);
-    PARCEL_ARRAY(parcel, modes->power, modes->count * modes->regions);
-    PARCEL_ARRAY(parcel, modes->field.first, modes->field.mesh->triangles + 1);
-    PARCEL_ARRAY(parcel, modes->field.values.data,
-                 (size_t)COMPLEX * (size_t)modes->field.values.rows *
-                     (size_t)modes->field.values.columns);
+    answer->used = serializer_mesh(serializer, serializer->packing ? answer->used : NULL);
+    modes->field.mesh = serializer_mesh(serializer, serializer->packing ? modes->field.mesh : NULL);
+    SERIALIZER_ARRAY(serializer, modes->mode, modes->count);
+    SERIALIZER_ARRAY(serializer, modes->power, modes->count * modes->regions);
+    SERIALIZER_ARRAY(serializer, modes->field.first, modes->field.mesh->triangles + 1);
+    SERIALIZER_ARRAY(serializer, modes->field.values.data,
+                     (size_t)COMPLEX * (size_t)modes->field.values.rows *
+                         (size_t)modes->field.values.columns);
 }
 
 /* A worker's remarks are kept, and printed when their record's turn comes. */
@@ -98,14 +98,14 @@ static void keep_trace(const char *message) {
 static Bytes work(Pool *pool, Bytes job, void *context) {
     const Foresight *foresight = context;
     Answer *answer = &present.answer;
-    Parcel parcel = parcel_to_unpack(pool, job);
+    Serializer serializer = serializer_to_unpack(pool, job);
     Bytes bytes = {0};
     const Mesh *earlier = NULL;
     Request request;
     Status status = {0};
     present.pool = pool;
     *answer = (Answer){0};
-    parcel_job(&parcel, &bytes, &earlier);
+    serializer_job(&serializer, &bytes, &earlier);
     Record *record = record_new(pool);
     record->origin = "a record";
     Dataset *dataset = dataset_decode(
@@ -119,9 +119,9 @@ static Bytes work(Pool *pool, Bytes job, void *context) {
     answer->ok = guide && modes_solve(pool, guide, &request, earlier, &answer->used, &answer->modes,
                                       &status);
     memcpy(answer->error, status.error, sizeof answer->error);
-    parcel = parcel_to_pack(pool);
-    parcel_answer(&parcel, answer);
-    return parcel_contents(&parcel);
+    serializer = serializer_to_pack(pool);
+    serializer_answer(&serializer, answer);
+    return serializer_contents(&serializer);
 }
 
 static uint64_t start_fingerprint(const Mesh *mesh) {
@@ -151,15 +151,15 @@ static void hand_out(Foresight *foresight) {
         if (!crew_ready(foresight->crew))
             return;
         Bytes bytes;
-        Parcel parcel = parcel_to_pack(task->pool);
+        Serializer serializer = serializer_to_pack(task->pool);
         task->readable = record_encode(task->pool, task->record, &bytes, &(Status){0});
         if (!task->readable)
             continue;
-        parcel_job(&parcel, &bytes, &earlier);
+        serializer_job(&serializer, &bytes, &earlier);
         task->ticket = ++foresight->tickets;
         task->start = start_fingerprint(earlier);
         task->answered = false;
-        crew_give(foresight->crew, parcel_contents(&parcel), task->ticket);
+        crew_give(foresight->crew, serializer_contents(&serializer), task->ticket);
     }
 }
 
@@ -193,8 +193,8 @@ static bool solve(void *context, Pool *pool, const Guide *guide, const Request *
         return FAIL(status,
                     "the process that solved it died, perhaps for lack of memory; try -j 1");
     Answer answer = {0};
-    Parcel parcel = parcel_to_unpack(task->pool, task->reply);
-    parcel_answer(&parcel, &answer);
+    Serializer serializer = serializer_to_unpack(task->pool, task->reply);
+    serializer_answer(&serializer, &answer);
     for (const Remark *remark = answer.remark; remark < answer.remark + answer.remarks; remark++)
         (remark->warning ? status_warn : status_trace)(status, "%s", remark->text);
     if (!answer.ok)
