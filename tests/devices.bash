@@ -33,3 +33,35 @@ z_file() {
     printf '%s\n' 'wavelength 1.55' 'material silicon n=3.5' 'material oxide n=1.5' 'background oxide' \
         "$@" >d.wg
 }
+
+# stack WAVELENGTH PERIODS: the power that layers of eps 4 (0.2 long) and 2.25 (0.27 long) reflect
+# in the box, by the product of their transfer matrices [a, ib; ic, d].
+stack() {
+    awk -v high="$(box_index 4 "$1")" -v low="$(box_index 2.25 "$1")" -v wavelength="$1" \
+        -v periods="$2" '
+        function layer(n, thickness,    phase, s, k, p, q) {
+            phase = 2 * atan2(0, -1) * n * thickness / wavelength; s = sin(phase); k = cos(phase)
+            p = a * k - b * n * s; b = a * s / n + b * k; a = p
+            q = c * k + d * n * s; d = d * k - c * s / n; c = q
+        }
+        BEGIN {
+            a = d = 1
+            for (i = 0; i < periods; i++) { layer(high, 0.2); layer(low, 0.27) }
+            printf "%.15g\n", ((a - d) ^ 2 + (b * low - c / low) ^ 2) / \
+                ((a + d) ^ 2 + (b * low + c / low) ^ 2)
+        }'
+}
+
+# film: writes film.wg, a TE silicon slab of thickness T, which solves in milliseconds.
+film() {
+    cat >film.wg <<'END'
+wavelength 1.55
+param T = 0.22
+material silicon n=3.476
+material oxide n=1.444
+background oxide
+layer silicon y=-T/2:T/2
+window x=0:0.1
+boundary left=electric right=electric
+END
+}

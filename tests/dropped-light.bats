@@ -5,20 +5,6 @@
 load helpers
 load devices
 
-# A TE silicon slab of thickness T, which solves in milliseconds.
-slab() {
-    cat >film.wg <<'END'
-wavelength 1.55
-param T = 0.22
-material silicon n=3.476
-material oxide n=1.444
-background oxide
-layer silicon y=-T/2:T/2
-window x=0:0.1
-boundary left=electric right=electric
-END
-}
-
 # evolve RECORDS [FLAG]...: leaves device.tsv, and the warnings in `said`.
 evolve() {
     wg-evolve --launch 0 "$@" 2>said | wg-table --view device >device.tsv
@@ -33,7 +19,7 @@ evolve() {
 }
 
 @test "a repeat equals the chain written out, by each method and weight, and does not gain" {
-    slab
+    film
     local thin=film.wg:T=0.2 thick=film.wg:T=0.24 flags
     wg-mesh --common $thin $thick $thin $thin | wg-modes -n 1 -o cell.nc
     wg-mesh --common $thin $thick $thin $thick $thin $thick $thin $thin | wg-modes -n 1 -o all.nc
@@ -51,7 +37,7 @@ evolve() {
 }
 
 @test "a short taper warns that it radiates, and a gentle one does not" {
-    slab
+    film
     wg-mesh film.wg --taper T=0.22:0.02:41 | wg-modes -n 1 --tol 1e-4 -o tip.nc
     local length
     for length in 0 1; do
@@ -63,7 +49,7 @@ evolve() {
 }
 
 @test "light in guided modes that are not listed is warned of, with the number to ask for" {
-    slab
+    film
     wg-mesh film.wg film.wg:T=0.7 film.wg | wg-modes -n 1 | wg-lsbr -q | evolve --length 1=100
     grep -q 'section 1 in guided modes that are not listed.*(-n 3)' said
     wg-mesh film.wg film.wg:T=0.7 film.wg | wg-modes | wg-lsbr -q | evolve --length 1=100
@@ -71,7 +57,7 @@ evolve() {
 }
 
 @test "a break in a guide warns that the light which crosses it is dropped" {
-    slab
+    film
     wg-mesh --common film.wg film.wg:T=0 film.wg | wg-modes -q -n 1 | evolve --length 1=0.1
     grep -q 'section 1 has no guided mode.*--method full' said
 }

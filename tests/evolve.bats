@@ -5,24 +5,6 @@
 load helpers
 load devices
 
-# stack WAVELENGTH PERIODS: the power that layers of eps 4 (0.2 long) and 2.25 (0.27 long) reflect
-# in the box, by the product of their transfer matrices [a, ib; ic, d].
-stack() {
-    awk -v high="$(box_index 4 "$1")" -v low="$(box_index 2.25 "$1")" -v wavelength="$1" \
-        -v periods="$2" '
-        function layer(n, thickness,    phase, s, k, p, q) {
-            phase = 2 * atan2(0, -1) * n * thickness / wavelength; s = sin(phase); k = cos(phase)
-            p = a * k - b * n * s; b = a * s / n + b * k; a = p
-            q = c * k + d * n * s; d = d * k - c * s / n; c = q
-        }
-        BEGIN {
-            a = d = 1
-            for (i = 0; i < periods; i++) { layer(high, 0.2); layer(low, 0.27) }
-            printf "%.15g\n", ((a - d) ^ 2 + (b * low - c / low) ^ 2) / \
-                ((a + d) ^ 2 + (b * low + c / low) ^ 2)
-        }'
-}
-
 @test "a layered filling gives the transfer-matrix spectrum, also with 1000 periods" {
     local wavelengths=(1.2 1.4 1.55 1.8) periods row
     wg-mesh "$BOX" "$BOX:eps=4" "$BOX" -D wavelength=1.2,1.4,1.55,1.8 |

@@ -42,6 +42,8 @@ static bool place(Pool *pool, Records records, Drawing *drawing, Status *status)
         APPEND(pool, drawing->placed, drawing->count,
                (Placed){section, start, start, drawing->length});
     }
+    if (!drawing->placed)
+        return FAIL(status, "the first port of the device is missing");
     const double lead = drawing->length > 0
                             ? fmax(LEAD_SHARE * drawing->length,
                                    MARGIN_WAVES * drawing->placed->section->wavelength)
