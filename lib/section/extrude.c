@@ -158,12 +158,13 @@ static bool find_texts(Pool *scratch, Source *source, Extrusions *all, Status *s
 /* Equal for extrusions that have one footprint. A drawing's first line holds its checksum. */
 static uint64_t footprint_key(const Extrusions *all) {
     const FootprintRequest *request = &all->request;
-    const double placing[] = {request->turn, request->ends[0], request->ends[1]};
-    uint64_t key = fingerprint(0, placing, sizeof placing);
+    uint64_t key = fingerprint(fingerprint(0, &request->turn, sizeof request->turn), request->ends,
+                               sizeof request->ends);
     for (int k = 0; k < request->layers; k++) {
-        const double settings[] = {request->layer[k].offset, request->layer[k].sides};
-        key = fingerprint(fingerprint(key, settings, sizeof settings), all->item[k].text,
-                          strcspn(all->item[k].text, "\n"));
+        const FootprintLayer *layer = &request->layer[k];
+        key = fingerprint(key, &layer->offset, sizeof layer->offset);
+        key = fingerprint(key, &layer->sides, sizeof layer->sides);
+        key = fingerprint(key, all->item[k].text, strcspn(all->item[k].text, "\n"));
     }
     return key | 1;
 }
