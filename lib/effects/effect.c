@@ -41,6 +41,7 @@ Section *effect_chip(Pool *pool, const Effect *effect, const Section *section) {
     chip->material = COPY(pool, section->material, section->materials);
     for (int m = 0; m < chip->materials; m++)
         chip->material[m].graded = false;
+    chip->traced = boxes;
     chip->electrodes = boxes.count;
     chip->electrode = NEW(pool, Electrode, boxes.count);
     for (int i = 0; i < boxes.count; i++)

@@ -97,9 +97,7 @@ static bool apply_change(Work *work, const Statement *statement, Status *status)
                                   &change.k,     &change.eps,      &change.eps_loss};
     Box box = box_everything();
     for (int k = 0; k < COUNT_OF(keys); k++)
-        if (statement_setting(statement, keys[k]) &&
-            !scope_quantity(work->scope, statement_setting(statement, keys[k]), quantity[k],
-                            status))
+        if (!statement_quantity(statement, work->scope, keys[k], quantity[k], status))
             return false;
     if (!find_regions(work, statement->operands.count ? statement->operands.item[0] : "all",
                       change.in_region, status) ||

@@ -1,7 +1,12 @@
 /* The statements that drive the fields which change the light. */
 #include "section/evaluation.h"
 
+#include <string.h>
+
 enum { DRIVE_LIMIT = 64 };
+
+/* Per cm^3: a fifth of silicon's atoms. A density per m^3 lies beyond it. */
+static const double DOPING_LIMIT = 1e22;
 
 /* A range, or one value for a line; everything if the setting is absent. */
 static bool read_span(Evaluation *evaluation, const Statement *statement, const char *key,
@@ -49,6 +54,7 @@ bool evaluation_electrode(Evaluation *evaluation, const Statement *statement, St
     values_set(evaluation->pool, &section->conductors, name, volts);
     electrode.conductor = words_find(section->conductors.names, name);
     APPEND(evaluation->pool, section->electrode, section->electrodes, electrode);
+    APPEND(evaluation->pool, section->traced.item, section->traced.count, electrode.box);
     return true;
 }
 
@@ -61,6 +67,48 @@ static bool check_region(const Evaluation *evaluation, const char *name, Status 
         words_add(evaluation->pool, &names, section->material[m].name);
     return words_find(names, name) >= 0 || FAIL(status, "there is no region '%.80s'%s", name,
                                                 words_suggest(evaluation->pool, names, name));
+}
+
+bool evaluation_dope(Evaluation *evaluation, const Statement *statement, Status *status) {
+    Section *section = evaluation->section;
+    Doping doping = {.statement = statement};
+    if (!statement_expect(statement, 1, "donors acceptors x y", status) ||
+        !check_region(evaluation, statement->operands.item[0], status) ||
+        !read_box(evaluation, statement, &doping.box, status) ||
+        !statement_quantity(statement, evaluation->scope, "donors", &doping.donors, status) ||
+        !statement_quantity(statement, evaluation->scope, "acceptors", &doping.acceptors, status))
+        return false;
+    doping.region = statement->operands.item[0];
+    if (!doping.donors.given && !doping.acceptors.given)
+        return FAIL(status, "dope needs donors= or acceptors=");
+    if (!box_has_area(doping.box) && (!strchr(statement->rest, ':')))
+        return FAIL(status, "dope takes ranges, such as x=0:inf");
+    for (int k = 0; k < 2; k++) {
+        const Quantity *density = k ? &doping.acceptors : &doping.donors;
+        if (!density->profile && !(density->value >= 0 && density->value <= DOPING_LIMIT))
+            return FAIL(status, "a doping must lie between 0 and %g per cm^3, not %g", DOPING_LIMIT,
+                        density->value);
+    }
+    for (int r = 0; r < section->regions; r++)
+        if (section_region_is(section, r, doping.region) &&
+            !section_material(section, r)->semiconductor)
+            return FAIL(status, "the material '%s' is doped, so it needs semiconductor=Si",
+                        section_material(section, r)->name);
+    if (section->dopings == DRIVE_LIMIT)
+        return FAIL(status, "more than the limit of %d dope statements", DRIVE_LIMIT);
+    APPEND(evaluation->pool, section->doping, section->dopings, doping);
+    if (box_has_area(doping.box))
+        APPEND(evaluation->pool, section->traced.item, section->traced.count, doping.box);
+    return true;
+}
+
+double section_doping(const Section *section, int region, Point point) {
+    const Point drawn = placement_undo(section->placement, point);
+    double net = 0;
+    for (const Doping *own = section->doping; own < section->doping + section->dopings; own++)
+        if (box_contains(own->box, point) && section_region_is(section, region, own->region))
+            net += quantity_at(&own->donors, drawn) - quantity_at(&own->acceptors, drawn);
+    return net;
 }
 
 bool evaluation_heat(Evaluation *evaluation, const Statement *statement, Status *status) {

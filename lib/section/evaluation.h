@@ -10,6 +10,8 @@ typedef struct {
     Scope *scope;
     Values given;
     double slack;
+    bool own_frequency; /* the file has a parameter of that name, which is then no more than that */
+    bool by_frequency;  /* it has the statement */
     const Statement *boundary;
     int corners; /* of all the shapes so far */
     struct Extrusions *extrusions;
@@ -31,6 +33,12 @@ bool evaluation_presence(Evaluation *evaluation, const Statement *statement, boo
  * errors name their place. */
 bool evaluation_read_layout(Evaluation *evaluation, Statements statements, Status *status);
 
+/* Gives a name the value from the command line, or else its own. */
+double evaluation_define(Evaluation *evaluation, const char *name, double own);
+
+/* After the last statement: a file for light that is given a frequency becomes one for that. */
+bool evaluation_retune(const Evaluation *evaluation, Status *status);
+
 bool evaluation_check_name(const char *name, Status *status);
 
 /* Each reads the statement of its name. */
@@ -40,6 +48,9 @@ bool evaluation_window(Evaluation *evaluation, const Statement *statement, Statu
 bool evaluation_boundary(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_bend(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_electrode(Evaluation *evaluation, const Statement *statement, Status *status);
+bool evaluation_wavelength(Evaluation *evaluation, const Statement *statement, Status *status);
+bool evaluation_frequency(Evaluation *evaluation, const Statement *statement, Status *status);
+bool evaluation_dope(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_heat(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_sink(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_cool(Evaluation *evaluation, const Statement *statement, Status *status);

@@ -1,11 +1,6 @@
 #include "section/material.h"
 
-#include <string.h>
 #include <strings.h>
-
-const char *const TENSOR_KEYS = "eps_xx eps_xy eps_xz eps_yx eps_yy eps_yz eps_zx eps_zy eps_zz "
-                                "eps_xx_im eps_xy_im eps_xz_im eps_yx_im eps_yy_im eps_yz_im "
-                                "eps_zx_im eps_zy_im eps_zz_im eps_xx_loss eps_yy_loss eps_zz_loss";
 
 #define ANY -INFINITY, INFINITY
 #define POSITIVE 0, INFINITY
@@ -34,6 +29,8 @@ static const struct {
     {"r33", ANY, 1, NULL},
     {"r22", ANY, 1, NULL},
     {"r51", ANY, 1, NULL},
+    {"conductivity", ANY, 1e-3, NULL},
+    {"loss_tangent", ANY, 1e-3, NULL},
     {"n2", -1e-6, 1e-6, 1e-20, "m^2/W"},
     {"thermal_conductivity", POSITIVE, 1e-2, NULL},
     {"density", POSITIVE, 1, NULL},
@@ -49,6 +46,7 @@ static const struct {
     {"c2", ANY, 1, NULL},
     {"p11", ANY, 0.1, NULL},
     {"p12", ANY, 0.1, NULL},
+    {"ni", POSITIVE, 1e-20, NULL},
 };
 
 static bool check_range(MaterialQuantity which, double value, Status *status) {
@@ -59,69 +57,6 @@ static bool check_range(MaterialQuantity which, double value, Status *status) {
     return isinf(below) ? FAIL(status, "%s= must be positive, not %g", key, value)
                         : FAIL(status, "%s= must lie between %g and %g%s%s, not %g", key, above,
                                below, unit ? " " : "", unit ? unit : "", value);
-}
-
-static bool read_quantity(const Statement *statement, Scope *scope, const char *key,
-                          Quantity *quantity, Status *status) {
-    const char *text = statement_setting(statement, key);
-    return !text || scope_quantity(scope, text, quantity, status);
-}
-
-bool tensor_settings_parse(const Statement *statement, Scope *scope, TensorSettings *settings,
-                           Status *status) {
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++) {
-            const char *key = text_format(statement->pool, "eps_%c%c", "xyz"[i], "xyz"[j]);
-            if (!read_quantity(statement, scope, key, &settings->real[i][j], status) ||
-                !read_quantity(statement, scope, text_format(statement->pool, "%s_im", key),
-                               &settings->imaginary[i][j], status) ||
-                (i == j &&
-                 !read_quantity(statement, scope, text_format(statement->pool, "%s_loss", key),
-                                &settings->loss[i], status)))
-                return false;
-        }
-    return true;
-}
-
-Tensor tensor_settings_apply(const TensorSettings *settings, Tensor base, Point point) {
-    for (int i = 0; i < 3; i++) {
-        for (int j = 0; j < 3; j++) {
-            const Quantity *real = &settings->real[i][j], *imaginary = &settings->imaginary[i][j];
-            if (!real->given)
-                real = &settings->real[j][i];
-            if (real->given)
-                base.at[i][j] = quantity_at(real, point) + I * cimag(base.at[i][j]);
-            base.at[i][j] +=
-                I * (imaginary->given ? quantity_at(imaginary, point)
-                                      : -quantity_at(&settings->imaginary[j][i], point));
-        }
-        base.at[i][i] -= I * quantity_at(&settings->loss[i], point);
-    }
-    return base;
-}
-
-Tensor faraday_tensor(double rotation, const double m[3], double index, double wavelength) {
-    const Complex gyration = I * index * wavelength * rotation / (180 * MICROMETRES_PER_CM);
-    return tensor_sum((Tensor){0}, gyration,
-                      (Tensor){{{0, -m[2], m[1]}, {m[2], 0, -m[0]}, {-m[1], m[0], 0}}});
-}
-
-bool magnetization_parse(const Statement *statement, Scope *scope, double magnetization[3],
-                         Status *status) {
-    static const char *const words[] = {"equatorial", "polar", "longitudinal"};
-    if (!statement_require(statement, "m", status))
-        return false;
-    const char *text = statement_setting(statement, "m");
-    const bool reversed = *text == '-';
-    for (int axis = 0; axis < 3; axis++)
-        if (strcasecmp(text + reversed, words[axis]) == 0) {
-            memset(magnetization, 0, 3 * sizeof *magnetization);
-            magnetization[axis] = reversed ? -1 : 1;
-            return true;
-        }
-    if (text_is_name(text))
-        return FAIL(status, "m=%s is not X,Y,Z, polar, equatorial or longitudinal", text);
-    return statement_direction(statement, scope, "m", magnetization, status);
 }
 
 /* Z is the optic axis. X is the part of `xaxis` across it: by default y (an X-cut wafer), or x if Z
@@ -211,7 +146,12 @@ static bool check_pairs(const Statement *statement, Status *status) {
     return true;
 }
 
-static bool check_settings(const Statement *statement, Status *status) {
+static bool has_index(const Statement *statement) {
+    return count_settings(statement, "n eps like file nx ny nz no ne") ||
+           count_settings(statement, "eps_xx eps_yy eps_zz") == 3;
+}
+
+static bool check_settings(const Statement *statement, double wavelength, Status *status) {
     const int principal = count_settings(statement, "nx ny nz"),
               uniaxial = count_settings(statement, "no ne");
     const int ways =
@@ -219,7 +159,8 @@ static bool check_settings(const Statement *statement, Status *status) {
     const int by_index = ways - count_settings(statement, "eps");
     if (ways > 1)
         return FAIL(status, "give only one of n=, eps=, nx= ny= nz=, no= ne=, like= and file=");
-    if (ways == 0 && count_settings(statement, "eps_xx eps_yy eps_zz") < 3)
+    if (!has_index(statement) && !count_settings(statement, "conductivity") &&
+        !(wavelength >= MICROWAVE_WAVELENGTH && count_settings(statement, "static static_o")))
         return FAIL(status, "a material needs n=, eps=, nx= ny= nz=, no= ne=, eps_xx= eps_yy= "
                             "eps_zz=, like= or file=");
     if (principal % 3 || uniaxial % 2)
@@ -236,14 +177,28 @@ static bool any_varies(const Quantity *quantities, int count) {
     return false;
 }
 
+static bool has_static(const Material *material) {
+    return material_has(material, MATERIAL_STATIC) || material_has(material, MATERIAL_STATIC_O);
+}
+
+void material_for_microwave(Material *material, double wavelength) {
+    material->wavelength = wavelength;
+    material->is_static = true;
+    material->graded =
+        any_varies(material->quantity + MATERIAL_STATIC, MATERIAL_N2 - MATERIAL_STATIC);
+    material->unknown = !has_static(material) && !material_has(material, MATERIAL_CONDUCTIVITY);
+}
+
 bool material_parse(const Statement *statement, Scope *scope, Source *source, Light light,
-                    Material *material, Status *status) {
+                    bool microwave, Material *material, Status *status) {
     Words names = {0};
     for (int i = 0; i < MATERIAL_QUANTITIES; i++)
         APPEND(statement->pool, names.item, names.count, QUANTITIES[i].key);
-    const char *keys = text_format(statement->pool, "%s like file relative x axis xaxis m %s",
-                                   text_join(statement->pool, names, " "), TENSOR_KEYS);
-    if (!statement_expect(statement, 1, keys, status) || !check_settings(statement, status))
+    const char *keys =
+        text_format(statement->pool, "%s like file relative x axis xaxis m %s %s",
+                    text_join(statement->pool, names, " "), TENSOR_KEYS, SEMICONDUCTOR_KEYS);
+    if (!statement_expect(statement, 1, keys, status) ||
+        !check_settings(statement, light.wavelength, status))
         return false;
     *material = (Material){.name = statement->operands.item[0],
                            .file = statement->file,
@@ -251,14 +206,20 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
                            .wavelength = light.wavelength};
     for (int i = 0; i < MATERIAL_QUANTITIES; i++) {
         const Quantity *quantity = &material->quantity[i];
-        if (!read_quantity(statement, scope, QUANTITIES[i].key, &material->quantity[i], status))
+        if (!statement_quantity(statement, scope, QUANTITIES[i].key, &material->quantity[i],
+                                status))
             return false;
         if (quantity->given && !quantity->profile && !check_range(i, quantity->value, status))
             return false;
     }
+    if (material->quantity[MATERIAL_CONDUCTIVITY].value < 0)
+        return FAIL(status, "conductivity= cannot be negative");
+    material->is_static = !has_index(statement) || (microwave && has_static(material));
     if (!tensor_settings_parse(statement, scope, &material->entries, status) ||
         !parse_crystal(statement, scope, material->crystal, status) ||
-        !read_dispersion(statement, scope, source, light, material, status) ||
+        !semiconductor_parse(statement, scope, material, status) ||
+        (!material->is_static &&
+         !read_dispersion(statement, scope, source, light, material, status)) ||
         (statement_setting(statement, "m") &&
          !magnetization_parse(statement, scope, material->magnetization, status)))
         return false;
@@ -268,9 +229,10 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
         material->graded |= any_varies(material->entries.real[i], 3) ||
                             any_varies(material->entries.imaginary[i], 3);
     const Tensor permittivity = material_permittivity(material, (Point){0, 0});
+    const double most = material_has(material, MATERIAL_CONDUCTIVITY) ? INFINITY : 1e9;
     for (int k = 0; k < 9 && !material->graded; k++) {
         const double size = cabs(permittivity.at[k / 3][k % 3]);
-        if (!(size < 1e9 && (size > 1e-9 || k / 3 != k % 3)))
+        if (!(size < most && (size > 1e-9 || k / 3 != k % 3)))
             return FAIL(status, "the permittivity must lie between 1e-9 and 1e9 in size");
     }
     return true;
@@ -303,7 +265,7 @@ static Tensor placed(const Material *material, Tensor tensor) {
     return material->placement.mirror ? tensor_mirrored(tensor, 0) : tensor;
 }
 
-Tensor material_permittivity(const Material *material, Point point) {
+static Tensor optical_permittivity(const Material *material, Point point) {
     const Quantity *quantity = material->quantity;
     Tensor tensor;
     if (quantity[MATERIAL_NX].given) {
@@ -332,9 +294,26 @@ Tensor material_permittivity(const Material *material, Point point) {
     return placed(material, tensor);
 }
 
+Tensor material_permittivity(const Material *material, Point point) {
+    const Tensor unit = tensor_diagonal(1, 1, 1);
+    Tensor tensor;
+    if (!material->is_static)
+        tensor = optical_permittivity(material, point);
+    else if (!material_static(material, point, &tensor))
+        tensor = unit;
+    if (!material->is_static && material->wavelength < MICROWAVE_WAVELENGTH)
+        return tensor;
+    /* sigma / (omega eps0) is sigma Z0 / k0, with k0 in 1/m. */
+    const double conduction = material_value(material, MATERIAL_CONDUCTIVITY, point) *
+                              VACUUM_IMPEDANCE * 1e-6 * material->wavelength / (2 * PI);
+    tensor =
+        tensor_sum(tensor, -I * material_value(material, MATERIAL_LOSS_TANGENT, point), tensor);
+    return tensor_sum(tensor, -I * conduction, unit);
+}
+
 Tensor material_index(const Material *material, Point point) {
     const Tensor eps = material_permittivity(material, point);
-    if (material->quantity[MATERIAL_NO].given)
+    if (material->quantity[MATERIAL_NO].given && !material->is_static)
         return placed(material, tensor_uniaxial(csqrt(index_squared(material, MATERIAL_NO, point)),
                                                 csqrt(index_squared(material, MATERIAL_NE, point)),
                                                 material->crystal[2]));
@@ -352,6 +331,12 @@ double material_distance(const Material *first, const Material *second, Point po
         const double value = material_value(first, k, point);
         largest = fmax(largest, fabs(material_value(second, k, point) - value) /
                                     (fabs(value) + QUANTITIES[k].small));
+    }
+    for (int k = 0; k < PLASMA_LAWS; k++) {
+        const PowerLaw own = first->plasma[k], other = second->plasma[k];
+        if (own.factor != 0)
+            largest =
+                fmax(largest, fabs(other.factor / own.factor - 1) + fabs(other.power - own.power));
     }
     return largest;
 }

@@ -47,6 +47,8 @@ typedef enum {
     MATERIAL_R33,
     MATERIAL_R22,
     MATERIAL_R51,
+    MATERIAL_CONDUCTIVITY,
+    MATERIAL_LOSS_TANGENT,
     MATERIAL_N2, /* from here on they do not enter the permittivity, nor make it graded */
     MATERIAL_THERMAL_CONDUCTIVITY,
     MATERIAL_DENSITY,
@@ -62,6 +64,7 @@ typedef enum {
     MATERIAL_C2,
     MATERIAL_P11,
     MATERIAL_P12,
+    MATERIAL_NI,
     MATERIAL_QUANTITIES
 } MaterialQuantity;
 
@@ -88,6 +91,14 @@ static inline Point placement_undo(Placement placement, Point point) {
     return (Point){placement.mirror ? -shifted.x : shifted.x, shifted.y};
 }
 
+/* Free carriers of density N in 1/cm^3 lower the index, and raise the absorption in 1/cm, each by
+ * factor N^power. */
+typedef struct {
+    double factor, power;
+} PowerLaw;
+
+enum { DN_ELECTRONS, DN_HOLES, DALPHA_ELECTRONS, DALPHA_HOLES, PLASMA_LAWS };
+
 typedef struct {
     const char *name, *file;
     int line;
@@ -98,10 +109,27 @@ typedef struct {
     double wavelength;
     Placement placement;
     bool graded;
+    bool semiconductor;
+    PowerLaw plasma[PLASMA_LAWS];
+    bool is_static; /* the wave sees its static permittivity, or 1, and not an index */
+    bool unknown;   /* it has only optical numbers, and the wave is a microwave */
 } Material;
 
+/* `microwave` is for a file that gives a frequency, and a low one. */
 bool material_parse(const Statement *statement, Scope *scope, Source *source, Light light,
-                    Material *material, Status *status);
+                    bool microwave, Material *material, Status *status);
+
+/* Reads semiconductor= and the laws of its carriers. */
+bool semiconductor_parse(const Statement *statement, Scope *scope, Material *material,
+                         Status *status);
+extern const char *const SEMICONDUCTOR_KEYS;
+
+/* From this wavelength on, a conductivity adds to an index that is given too. Under a frequency, a
+ * static permittivity also stands in for the index. */
+#define MICROWAVE_WAVELENGTH 100.0
+
+/* Turns a material that was read for its `wavelength` into that for a microwave. */
+void material_for_microwave(Material *material, double wavelength);
 
 Tensor material_permittivity(const Material *material, Point point);
 

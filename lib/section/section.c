@@ -13,45 +13,12 @@ bool evaluation_check_name(const char *name, Status *status) {
                 name, NAME_LIMIT);
 }
 
-/* Gives a name the value from the command line, or else its own. */
-static double define(Evaluation *evaluation, const char *name, double own) {
+double evaluation_define(Evaluation *evaluation, const char *name, double own) {
     const double value = values_get(evaluation->given, name, own);
     if (words_find(evaluation->given.names, name) >= 0)
         values_set(evaluation->pool, &evaluation->section->given, name, value);
     scope_define(evaluation->scope, name, value);
     return value;
-}
-
-static bool ends_with_unit(Pool *pool, const char *text) {
-    while (*text && text[text_name_length(text)])
-        text += text_name_length(text) + !text_name_length(text);
-    return unit_named(pool, text) != NULL;
-}
-
-/* A wavelength of 200 or more is probably in nanometres, unless the file shows by a unit that it
- * means a wavelength of about that length. */
-static bool read_wavelength(Evaluation *evaluation, const Statement *statement, Status *status) {
-    const char *text = text_trim(evaluation->pool, statement->rest + (*statement->rest == '='));
-    double own = 0;
-    if (evaluation->section->wavelength > 0)
-        return FAIL(status, "the wavelength is given twice");
-    if (!scope_evaluate(evaluation->scope, text, &own, status))
-        return false;
-    const double wavelength = evaluation->section->wavelength =
-                     define(evaluation, "wavelength", own),
-                 slack = 1 + evaluation->slack;
-    const char *whence = wavelength == own ? "" : " from the command line";
-    if (!(wavelength * slack >= 0.01 && wavelength < 1e6 * slack))
-        return FAIL(status,
-                    "a wavelength of %g%s is out of range; lengths are in micrometres, as in 1.55 "
-                    "or 1550nm",
-                    wavelength, whence);
-    return wavelength < 200 * slack ||
-           (ends_with_unit(evaluation->pool, text) && wavelength < 100 * own * slack) ||
-           FAIL(status,
-                "a wavelength of %g%s? Lengths are in micrometres: write %gnm, or 'wavelength "
-                "%gum' in the file if you mean that",
-                wavelength, whence, wavelength, wavelength);
 }
 
 static bool read_parameter(Evaluation *evaluation, const Statement *statement, Status *status) {
@@ -73,7 +40,7 @@ static bool read_parameter(Evaluation *evaluation, const Statement *statement, S
     double value = 0;
     if (!scope_evaluate(evaluation->scope, text_trim(evaluation->pool, equals + 1), &value, status))
         return false;
-    values_set(evaluation->pool, parameters, name, define(evaluation, name, value));
+    values_set(evaluation->pool, parameters, name, evaluation_define(evaluation, name, value));
     return true;
 }
 
@@ -88,7 +55,8 @@ static bool read_material(Evaluation *evaluation, const Statement *statement, St
     Section *section = evaluation->section;
     Material material;
     if (!material_parse(statement, evaluation->scope, section->source,
-                        (Light){section->wavelength, evaluation->slack}, &material, status) ||
+                        (Light){section->wavelength, evaluation->slack}, section->microwave,
+                        &material, status) ||
         !evaluation_check_name(material.name, status))
         return false;
     material.placement = section->placement;
@@ -206,7 +174,8 @@ static const struct {
     Pass pass;
     bool (*read)(Evaluation *, const Statement *, Status *);
 } READERS[] = {
-    {"wavelength", PASS_VALUES, read_wavelength},
+    {"wavelength", PASS_VALUES, evaluation_wavelength},
+    {"frequency", PASS_VALUES, evaluation_frequency},
     {"param", PASS_VALUES, read_parameter},
     {"include", PASSES, NULL},
     {"shift", PASS_PLACEMENT, evaluation_shift},
@@ -228,6 +197,7 @@ static const struct {
     {"boundary", PASS_REST, evaluation_boundary},
     {"bend", PASS_REST, evaluation_bend},
     {"electrode", PASS_REST, evaluation_electrode},
+    {"dope", PASS_REGIONS, evaluation_dope},
     {"heat", PASS_REGIONS, evaluation_heat},
     {"sink", PASS_REST, evaluation_sink},
     {"cool", PASS_REST, evaluation_cool},
@@ -251,10 +221,10 @@ static bool read_statement(Evaluation *evaluation, const Statement *statement, P
         words_suggest(evaluation->pool, (Words){keywords, COUNT_OF(keywords)}, statement->keyword));
 }
 
-static bool declares_z(Statements statements) {
+static bool declares(Statements statements, const char *name) {
     for (const Statement *own = statements.item; own < statements.item + statements.count; own++)
-        if (text_equal(own->keyword, "param") && *own->rest == 'z' &&
-            text_name_length(own->rest) == 1)
+        if (text_equal(own->keyword, "param") && text_name_length(own->rest) == strlen(name) &&
+            strncmp(own->rest, name, strlen(name)) == 0)
             return true;
     return false;
 }
@@ -276,7 +246,12 @@ static void finish_along(const Evaluation *evaluation, bool own_z) {
 static Section *evaluate(Pool *pool, Source *source, Values given, double slack, double length,
                          Status *status) {
     Section *section = NEW(pool, Section, 1);
-    Evaluation evaluation = {pool, section, scope_new(pool), given, slack, NULL, 0, NULL};
+    Evaluation evaluation = {.pool = pool,
+                             .section = section,
+                             .scope = scope_new(pool),
+                             .given = given,
+                             .slack = slack,
+                             NULL};
     Statements statements = {0};
     *section = (Section){.source = source, .window = box_everything()};
     APPEND(pool, section->material, section->materials,
@@ -287,7 +262,8 @@ static Section *evaluate(Pool *pool, Source *source, Values given, double slack,
     if (!statements_parse(pool, source, section_name(section), source->texts.item[0], &statements,
                           status))
         return NULL;
-    const bool own_z = declares_z(statements);
+    const bool own_z = declares(statements, "z");
+    evaluation.own_frequency = declares(statements, "frequency");
     section->along.z = isnan(length) ? -INFINITY : values_get(given, "z", -INFINITY);
     if (!own_z)
         scope_define(evaluation.scope, "z", fmin(fmax(section->along.z, 0), length));
@@ -309,7 +285,9 @@ static Section *evaluate(Pool *pool, Source *source, Values given, double slack,
         status_set(status, "%s: a device cannot have a parameter named z", section_name(section));
         return NULL;
     }
-    return evaluation_place_borders(&evaluation, status) ? section : NULL;
+    return evaluation_place_borders(&evaluation, status) && evaluation_retune(&evaluation, status)
+               ? section
+               : NULL;
 }
 
 static Section *evaluate_within(Pool *pool, Source *source, Values given, double slack,
@@ -363,9 +341,7 @@ uint64_t section_geometry(const Section *section) {
         print = fingerprint(fingerprint(print, &shape->ellipse, sizeof(Ellipse)), &shape->region,
                             sizeof shape->region);
     }
-    for (int i = 0; i < section->electrodes; i++)
-        print = fingerprint(print, &section->electrode[i].box, sizeof(Box));
-    return print;
+    return fingerprint(print, section->traced.item, (size_t)section->traced.count * sizeof(Box));
 }
 
 int section_region_at(const Section *section, Point point) {

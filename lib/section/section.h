@@ -15,6 +15,14 @@ typedef struct {
     Box box; /* of no height or no width for a line */
 } Electrode;
 
+/* Dopants in 1/cm^3, within a box, in the regions or the material of a name. */
+typedef struct {
+    const Statement *statement;
+    const char *region;
+    Box box;
+    Quantity donors, acceptors;
+} Doping;
+
 /* What heats, cools and strains a chip. */
 typedef struct {
     Values powers;          /* in mW/mm, by the name of the heated region or material */
@@ -60,6 +68,8 @@ typedef struct {
     uint64_t footprint; /* a fingerprint of what it extrudes from a layout; or 0 */
 } Along;
 
+#define LIGHT_SPEED 299792.458 /* um GHz */
+
 typedef struct {
     Source *source;
     Values given;      /* the values that overrode the file's own */
@@ -71,8 +81,12 @@ typedef struct {
     Shape *shape;   /* in the order of painting; those of no area too */
     Electrode *electrode;
     Values conductors; /* their voltages; electrodes of one name are one conductor */
+    int dopings;
+    Doping *doping;
+    Boxes traced; /* whose sides a mesh follows: those of the electrodes and the dopings */
     Thermal thermal;
-    Box window; /* infinite where the tools choose */
+    bool microwave; /* it has a frequency, with a wavelength of MICROWAVE_WAVELENGTH or more */
+    Box window;     /* infinite where the tools choose */
     Border border[SIDES];
     Bend bend;
     double length;
@@ -106,8 +120,11 @@ double section_value(const Section *section, const char *name);
  * is none. */
 int section_material_region(Pool *pool, Section *section, const char *material, Status *status);
 
-/* Equal for sections that have the same shapes, electrodes and borders. */
+/* Equal for sections that have the same shapes, traced boxes and borders. */
 uint64_t section_geometry(const Section *section);
+
+/* Donors less acceptors, in 1/cm^3. */
+double section_doping(const Section *section, int region, Point point);
 
 int section_region_at(const Section *section, Point point);
 

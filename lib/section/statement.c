@@ -199,6 +199,12 @@ bool statement_number(const Statement *statement, Scope *scope, const char *key,
                      (isfinite(*value) || FAIL(status, "%s=%.80s is not finite", key, text)));
 }
 
+bool statement_quantity(const Statement *statement, Scope *scope, const char *key,
+                        Quantity *quantity, Status *status) {
+    const char *text = statement_setting(statement, key);
+    return !text || scope_quantity(scope, text, quantity, status);
+}
+
 bool statement_range(const Statement *statement, Scope *scope, const char *key, double range[2],
                      Status *status) {
     const char *text = statement_setting(statement, key);

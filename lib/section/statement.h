@@ -40,6 +40,8 @@ bool statement_require(const Statement *statement, const char *key, Status *stat
 /* These leave the result alone if the setting is absent. Only a range may be infinite. */
 bool statement_number(const Statement *statement, Scope *scope, const char *key, double *value,
                       Status *status);
+bool statement_quantity(const Statement *statement, Scope *scope, const char *key,
+                        Quantity *quantity, Status *status);
 bool statement_range(const Statement *statement, Scope *scope, const char *key, double range[2],
                      Status *status);
 
