@@ -6,15 +6,15 @@
 #include "device/polarization.h"
 
 /* What is needed to tell the powers in a section. */
-typedef struct {
+struct PowerMeter {
     const Part *part;
     Polarization polarization;
     Matrix *port_flux;
     int samples; /* of each visit */
-} PowerMeter;
+};
 
-static PowerMeter *make_meters(Pool *pool, const Part *part, int parts,
-                               const DeviceOptions *options) {
+PowerMeter *power_meters_new(Pool *pool, const Part *part, int parts,
+                             const DeviceOptions *options) {
     PowerMeter *meter = NEW(pool, PowerMeter, parts);
     for (int s = 0; s < parts; s++) {
         const Field *field = &part[s].face.modes.field;
@@ -128,15 +128,23 @@ static double last_value(const Table *table, const char *column) {
     return table_cell(table, table->rows - 1, words_find(table->columns, column)).number;
 }
 
-static void add_summary(Pool *pool, Table *table, const PowerMeter *meter, int parts,
-                        const DeviceOptions *options, const Passage *passage) {
+void evolution_add_summary(Evolution *evolution, const PowerMeter *meter, int parts,
+                           const DeviceOptions *options, const Passage *passage, double angle) {
+    Pool *pool = pool_new(NULL);
+    Table *table = evolution->summary;
+    const Runs *runs = &evolution->runs;
+    table_add_row(table);
+    for (int k = 0; k < runs->names.count; k++)
+        table_set(table, runs->names.item[k], runs->setting[k * runs->runs + table->rows - 1]);
     const Face *first = &meter[0].part->face, *last = &meter[parts - 1].part->face;
     const Matrix launch = passage->visit[0].amplitudes[FORWARD], flux = first->own.of[PRODUCT_FLUX];
     const Matrix out[2] = {leaving_at(pool, last, passage, 1), {0}};
     const bool launched_te =
-        2 * power_of(flux, matrix_product(pool, "NN", meter[0].polarization.te_part, launch),
-                     (Matrix){0}) >=
-        power_of(flux, launch, (Matrix){0}) * (1 - 1e-9);
+        !isnan(angle)
+            ? fabs(remainder(angle, 180)) <= 45
+            : 2 * power_of(flux, matrix_product(pool, "NN", meter[0].polarization.te_part, launch),
+                           (Matrix){0}) >=
+                  power_of(flux, launch, (Matrix){0}) * (1 - 1e-9);
     const Defects defects = scattering_defects(passage->whole, first, last);
     table_set(table, "length", passage->length);
     set_all_powers(pool, table, "transmitted", &meter[parts - 1], options, out);
@@ -151,28 +159,21 @@ static void add_summary(Pool *pool, Table *table, const PowerMeter *meter, int p
     set_stokes(pool, table, &meter[parts - 1], out[FORWARD]);
     table_set(table, "reciprocity", defects.reciprocity);
     table_set(table, "passivity", defects.passivity);
+    pool_free(pool);
 }
 
-void evolution_measure(Pool *pool, const Part *part, int parts, const DeviceOptions *options,
-                       Evolution *evolution) {
-    const Runs *runs = &evolution->runs;
-    PowerMeter *meter = make_meters(pool, part, parts, options);
+void evolution_sample(Pool *pool, PowerMeter *meter, int parts, const DeviceOptions *options,
+                      Evolution *evolution) {
     choose_samples(meter, parts, evolution);
-    evolution->summary = table_new(pool);
     evolution->along = NEW(pool, Table *, parts);
     for (int s = 0; s < parts; s++)
         evolution->along[s] = table_new(pool);
-    for (int run = 0; run < runs->runs; run++) {
+    for (int run = 0; run < evolution->runs.runs; run++) {
         const Passage *passage = &evolution->passage[run];
-        Pool *scratch = pool_new(NULL);
-        table_add_row(evolution->summary);
-        for (int k = 0; k < runs->names.count; k++)
-            table_set(evolution->summary, runs->names.item[k], runs->setting[k * runs->runs + run]);
-        add_summary(scratch, evolution->summary, meter, parts, options, passage);
-        pool_free(scratch);
         for (const Visit *visit = passage->visit; visit < passage->visit + passage->visits; visit++)
-            add_samples(evolution->along[visit->section], &meter[visit->section], options, visit,
-                        runs->length[run * parts + visit->section]);
+            if (visit->amplitudes->rows == meter[visit->section].part->face.modes.count)
+                add_samples(evolution->along[visit->section], &meter[visit->section], options,
+                            visit, evolution->runs.length[run * parts + visit->section]);
     }
 }
 
@@ -227,7 +228,13 @@ bool eme_solve(Pool *pool, const Part *part, int parts, const DeviceOptions *opt
             confine(pool, passage, &part[0].face.modes, &part[parts - 1].face.modes);
         pool_free(scratch);
     }
-    evolution_measure(pool, part, parts, options, evolution);
+    PowerMeter *meter = power_meters_new(pool, part, parts, options);
+    evolution->summary = table_new(pool);
+    evolution->end[0] = &part[0].face;
+    evolution->end[1] = &part[parts - 1].face;
+    for (int run = 0; run < runs->runs; run++)
+        evolution_add_summary(evolution, meter, parts, options, &evolution->passage[run], NAN);
+    evolution_sample(pool, meter, parts, options, evolution);
     evolution_flag_doubts(part, &chain, closing, evolution, status);
     return true;
 }

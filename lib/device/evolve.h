@@ -23,16 +23,25 @@ static inline bool parts_are_slices(const Part *left, const Part *right) {
 
 typedef struct {
     Runs runs;
-    Passage *passage; /* of each run */
-    Table **along;    /* of each section: the same number of rows for each run in turn */
-    Table *summary;   /* a row for each run */
+    const Face *end[2]; /* whose confined modes are the ports of each passage's `whole` */
+    Passage *passage;   /* of each run */
+    Table **along;      /* of each section: the same number of rows for each run in turn */
+    Table *summary;     /* a row for each run */
 } Evolution;
 
-/* Makes `along` and `summary` from the runs and the passages, whose `whole` must be between the
- * confined modes of the first and the last part. The first visit holds the launch. The parts'
- * junctions are not read. */
-void evolution_measure(Pool *pool, const Part *part, int parts, const DeviceOptions *options,
-                       Evolution *evolution);
+/* What is needed to tell the powers in each part. */
+typedef struct PowerMeter PowerMeter;
+
+PowerMeter *power_meters_new(Pool *pool, const Part *part, int parts, const DeviceOptions *options);
+
+/* Adds the next run's row, for a passage from the first part to the last. Its first visit holds the
+ * launch; `angle` is that of a beam's polarization, or NaN to take it from there. */
+void evolution_add_summary(Evolution *evolution, const PowerMeter *meter, int parts,
+                           const DeviceOptions *options, const Passage *passage, double angle);
+
+/* Makes `along` from the visits that have their part's amplitudes. */
+void evolution_sample(Pool *pool, PowerMeter *meter, int parts, const DeviceOptions *options,
+                      Evolution *evolution);
 
 /* Eigenmode expansion (EME) in the listed modes, of parts that have been joined. The cache gives
  * the junctions that close the repeats. It warns if the result is doubtful. */

@@ -7,13 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-typedef struct {
-    double waist, angle, index;
-    Point centre;
-} Beam;
-
-/* The beam at its waist, of unit power in a medium of index 1, on a grid of its own. */
-static Field beam_field(Pool *pool, const Beam *beam) {
+Field beam_field(Pool *pool, const Beam *beam) {
     enum { CELLS = 8, DEGREE = 9 };
     Mesh *mesh = mesh_new(pool, NULL);
     for (int k = 0; k < (CELLS + 1) * (CELLS + 1); k++) {
@@ -82,6 +76,16 @@ static bool parse_beam(Pool *pool, const char *text, Beam *beam, Status *status)
             FAIL(status, "a beam's waist and index must be positive"));
 }
 
+static const char *beam_settings(const char *text) {
+    return strncasecmp(text, "gauss", 5) != 0 ? NULL
+           : strchr(text, ':')                ? strchr(text, ':') + 1
+                                              : "";
+}
+
+bool launch_beam(Pool *pool, const char *text, Beam *beam) {
+    return beam_settings(text) && parse_beam(pool, beam_settings(text), beam, &(Status){0});
+}
+
 /* A, Bi, A+Bi, or SIZE@DEGREES. */
 static bool parse_amplitude(const char *text, Complex *value) {
     *value = 0;
@@ -121,10 +125,9 @@ bool launch_parse(Pool *pool, const char *text, const Face *face, Matrix *amplit
     const bool tm = strcasecmp(text, "TM") == 0;
     int label = 0;
     *amplitudes = matrix_new(pool, COMPLEX, face ? face->modes.count : 0, 1);
-    if (strncasecmp(text, "gauss", 5) == 0) {
+    if (beam_settings(text)) {
         Beam beam;
-        const bool ok =
-            parse_beam(pool, strchr(text, ':') ? strchr(text, ':') + 1 : "", &beam, status);
+        const bool ok = parse_beam(pool, beam_settings(text), &beam, status);
         if (ok && face)
             couple_beam(pool, &beam, face, *amplitudes);
         return ok;

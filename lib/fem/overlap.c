@@ -113,6 +113,10 @@ static int clip(Point *corner, int corners, const Polygon *window) {
     return corners;
 }
 
+int polygon_clip(Point *corner, int corners, const Point *window, int window_corners) {
+    return clip(corner, corners, &(Polygon){window_corners, (Point *)window, 1});
+}
+
 typedef struct {
     const Field *field[2];
     const Pieces *pieces[2];

@@ -22,4 +22,8 @@ typedef void (*PointSum)(void *context, const Site *site, double weight, const C
 /* Covers the part of one field's mesh that lies in a box, absorber and all. */
 void field_integrate(const Field *field, Box within, PointSum sum, void *context);
 
+/* Cuts a convex polygon down to another, in place, and returns how many corners it has: up to those
+ * of both. They run anticlockwise. */
+int polygon_clip(Point *corner, int corners, const Point *window, int window_corners);
+
 #endif

@@ -171,3 +171,23 @@ Products modes_products(Pool *pool, const Field *first, const Field *second, Box
     pool_free(scratch);
     return products;
 }
+
+Box modes_bounds(const Field *field, int count, double share) {
+    Pool *pool = pool_new(NULL);
+    const Point *point = field_points(pool, field);
+    double *size = NEW(pool, double, field->values.columns);
+    Box bounds = box_empty();
+    for (int m = 0; m < count; m++) {
+        double peak = 0;
+        for (int q = 0; q < field->values.columns; q++) {
+            size[q] = magnitude_squared(matrix_get(field->values, COMPONENTS * m + HX, q)) +
+                      magnitude_squared(matrix_get(field->values, COMPONENTS * m + HY, q));
+            peak = fmax(peak, size[q]);
+        }
+        for (int q = 0; q < field->values.columns; q++)
+            if (size[q] > square(share) * peak)
+                bounds = box_including(bounds, point[q]);
+    }
+    pool_free(pool);
+    return bounds;
+}

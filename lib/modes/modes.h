@@ -63,6 +63,9 @@ static inline Field field_of_modes(const Field *field, int first, int count) {
                    matrix_rows(field->values, COMPONENTS * first, COMPONENTS * count)};
 }
 
+/* Where the |H| of any of a field's first modes is over a share of its peak. */
+Box modes_bounds(const Field *field, int count, double share);
+
 /* The field whose mode j is the sum over i of mixture[i][j] times mode i. */
 Field field_mixed(Pool *pool, const Field *field, Matrix mixture);
 void field_scale_mode(const Field *field, int mode, Complex factor);

@@ -2,6 +2,7 @@
 
 #include "plot/unsolved.h"
 #include "record/device_part.h"
+#include "record/port_part.h"
 
 #include <strings.h>
 

@@ -17,13 +17,6 @@ typedef struct {
     Box frame;
 } Drawing;
 
-bool records_use_z(Records records) {
-    for (int s = 0; s < records.count; s++)
-        if (record_ports(records.item[s]) > 0)
-            return true;
-    return false;
-}
-
 static bool place(Pool *pool, Records records, Drawing *drawing, Status *status) {
     for (int s = 0; s < records.count; s++) {
         if (record_ports(records.item[s]) > 0 && record_port_number(records.item[s]) > 0)

@@ -8,7 +8,4 @@
  * stand in a chain with it have the lengths that their files give. */
 bool picture_device(Figure *figure, Records records, const Picture *picture, Status *status);
 
-/* Whether any of the records is a port of such a file. */
-bool records_use_z(Records records);
-
 #endif

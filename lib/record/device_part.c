@@ -122,6 +122,10 @@ static const struct {
     {"loss_db", "dB", "launched over transmitted power"},
     {"reciprocity", "1", "largest difference between an amplitude and its reverse"},
     {"passivity", "1", "most power that any input gains"},
+    {"radiated", "W", "power that is neither absorbed nor leaves in a listed mode"},
+    {"absorbed", "W", "power that the media absorb between the ends"},
+    {"unlisted", "W", "part of the radiated power that leaves in guided modes"},
+    {"s_err", "1", "largest error of an amplitude"},
     {"", "W", "power in a port"},
 };
 
@@ -176,7 +180,9 @@ static void put_visits(Record *record, int section, int sections, int modes,
                 continue;
             *start++ = visit->z;
             for (int k = 0; k < 2 * modes; k++)
-                *amplitudes[k / modes]++ = matrix_get(visit->amplitudes[k / modes], k % modes, 0);
+                *amplitudes[k / modes]++ =
+                    visit->amplitudes->rows ? matrix_get(visit->amplitudes[k / modes], k % modes, 0)
+                                            : 0;
         }
     }
 }
@@ -195,11 +201,11 @@ void records_put_evolution(Records records, const Part *part, const Evolution *e
     put_labels(last, FILTER_EVOLVE,
                (Description){"input_mode", "input_mode", "1",
                              "number of each confined mode of the first section"},
-               &part[0].face.modes, first.count[0]);
+               &evolution->end[0]->modes, first.count[0]);
     put_labels(last, FILTER_EVOLVE,
                (Description){"output_mode", "output_mode", "1",
                              "number of each confined mode of the last section"},
-               &part[records.count - 1].face.modes, first.count[1]);
+               &evolution->end[1]->modes, first.count[1]);
     Complex *entry = dataset_add(
         last->dataset, FILTER_NAMES[FILTER_EVOLVE],
         (Description){"scattering", "run device_out device_in complex", "1",

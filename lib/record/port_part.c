@@ -29,3 +29,10 @@ bool record_get_port(Pool *pool, const Record *record, PortRange *port, Status *
                         {x[0], x[1]}};
     return true;
 }
+
+bool records_use_z(Records records) {
+    for (int s = 0; s < records.count; s++)
+        if (record_ports(records.item[s]) > 0)
+            return true;
+    return false;
+}

@@ -80,7 +80,7 @@ bool view_junction_rows(Table *table, Records records, const Selection *selectio
     return true;
 }
 
-static bool run_is_selected(const Selection *selection, const Record *record, int run) {
+bool selection_has_run(const Selection *selection, const Record *record, int run) {
     return selection->case_number < 0 || selection->case_number == view_case_of_run(record, run);
 }
 
@@ -113,8 +113,8 @@ static bool list_samples(Pool *pool, Records records, int run, Sample **sample, 
                   runs = record_runs(record);
         const double *start = dataset_get(pool, record->dataset, "visit_z", DATA_REAL,
                                           (size_t)runs * (size_t)visits, status);
-        if (!start ||
-            ((run >= runs || !visits) && !FAIL(status, "the record is damaged: it lacks a run")))
+        if (!start || ((run >= runs || (samples && !visits)) &&
+                       !FAIL(status, "the record is damaged: it lacks a run")))
             return FAIL_AT(status, "%s", record->origin);
         for (int k = 0; k < samples; k++)
             APPEND(pool, *sample, *count,
@@ -135,7 +135,7 @@ bool view_power_rows(Table *table, Records records, const Selection *selection, 
     for (int run = 0; run < record_runs(records.item[0]); run++) {
         Sample *sample = NULL;
         int count = 0;
-        if (run_is_selected(selection, records.item[0], run) &&
+        if (selection_has_run(selection, records.item[0], run) &&
             !list_samples(table->pool, records, run, &sample, &count, status))
             return false;
         for (int k = 0; k < count; k++) {
@@ -159,7 +159,7 @@ bool view_device_rows(Table *table, Records records, const Selection *selection,
     const Record *last = records.item[records.count - 1];
     for (int run = 0; run < record_runs(last) && dataset_find(last->dataset, "device_length");
          run++) {
-        if (!run_is_selected(selection, last, run))
+        if (!selection_has_run(selection, last, run))
             continue;
         table_add_row(table);
         table_set(table, "case", view_case_of_run(last, run));
@@ -199,7 +199,7 @@ bool view_scattering_rows(Table *table, Records records, const Selection *select
             !record_get_row(summary, last, "device", run, 0, status))
             return false;
         const int ports = scattering.matrix.rows, split = scattering.count[0];
-        for (int k = 0; k < ports * ports && run_is_selected(selection, last, run); k++) {
+        for (int k = 0; k < ports * ports && selection_has_run(selection, last, run); k++) {
             const int port[2] = {k / ports, k % ports};
             table_add_row(table);
             table_set(table, "case", view_case_of_run(last, run));
@@ -220,4 +220,21 @@ bool view_scattering_rows(Table *table, Records records, const Selection *select
         }
     }
     return true;
+}
+
+bool view_start_run(Table *table, Records records, int run, const char *reserved, Status *status) {
+    Pool *pool = pool_new(NULL);
+    const Record *last = records.item[records.count - 1];
+    const Words lengths = length_columns(pool, records);
+    Table *summary = table_new(pool);
+    table_add_row(summary);
+    const bool ok = record_get_row(summary, last, "device", run, 0, status);
+    table_add_row(table);
+    table_set(table, "case", view_case_of_run(last, run));
+    view_set_device_parameters(table, records, reserved);
+    for (int c = 0; ok && c < lengths.count; c++)
+        table_set(table, lengths.item[c],
+                  table_cell(summary, 0, words_find(summary->columns, lengths.item[c])).number);
+    pool_free(pool);
+    return ok;
 }

@@ -85,21 +85,6 @@ Box lit_frame(const Lit *lit) {
 /* Where a mode's |H| is over a twentieth of its peak, with the structure's box; but not the
  * absorber. */
 Box light_frame(const Field *field, int count) {
-    Pool *pool = pool_new(NULL);
-    const Point *point = field_points(pool, field);
-    double *size = NEW(pool, double, field->values.columns);
-    Box frame = field->mesh->box;
-    for (int m = 0; m < count; m++) {
-        double peak = 0;
-        for (int q = 0; q < field->values.columns; q++) {
-            size[q] = magnitude_squared(matrix_get(field->values, COMPONENTS * m + HX, q)) +
-                      magnitude_squared(matrix_get(field->values, COMPONENTS * m + HY, q));
-            peak = fmax(peak, size[q]);
-        }
-        for (int q = 0; q < field->values.columns; q++)
-            if (size[q] > peak / 400)
-                frame = box_including(frame, point[q]);
-    }
-    pool_free(pool);
-    return box_intersection(frame, field->mesh->absorber);
+    return box_intersection(box_union(field->mesh->box, modes_bounds(field, count, 0.05)),
+                            field->mesh->absorber);
 }

@@ -1,6 +1,7 @@
 #include "view/view.h"
 
 #include "record/device_part.h"
+#include "record/port_part.h"
 #include "view/imposed_view.h"
 
 #include <string.h>
@@ -20,8 +21,12 @@ static const View VIEWS[] = {
      "junction from to t r t_phase r_phase residual radiated"},
     {"power", FILTER_EVOLVE, view_power_rows, NULL},
     {"device", FILTER_EVOLVE, view_device_rows,
-     "length* p_te p_tm reflected conversion crosstalk_db loss_db"},
+     "length* p_te p_tm reflected conversion crosstalk_db loss_db radiated absorbed s_err"},
     {"scattering", FILTER_EVOLVE, view_scattering_rows, NULL},
+    {"ports", FILTER_EVOLVE, view_port_rows,
+     "length_* from from_mode to to_mode s s_phase s_err power s_db"},
+    {"bloch", FILTER_EVOLVE, view_bloch_rows,
+     "length_* mode from_mode period neff keff ng neff_err"},
     {"field", FILTER_MODES, view_field_rows, NULL},
 };
 
@@ -100,7 +105,8 @@ const View *view_default(Records records) {
     const Filter last = record_last_filter(record);
     const bool sensitivities = last == FILTER_PERT && dataset_find(record->dataset, "tolerance");
     for (const View *view = VIEWS; view < VIEWS + COUNT_OF(VIEWS); view++)
-        if (view->filter == last && (!sensitivities || view->add_rows == view_sensitivity_rows))
+        if (view->filter == last && (!sensitivities || view->add_rows == view_sensitivity_rows) &&
+            (last != FILTER_EVOLVE || !record_ports(record) || view->add_rows == view_port_rows))
             return view;
     return VIEWS;
 }

@@ -69,9 +69,15 @@ bool view_power_rows(Table *table, Records records, const Selection *selection, 
 bool view_device_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_scattering_rows(Table *table, Records records, const Selection *selection,
                           Status *status);
+bool view_port_rows(Table *table, Records records, const Selection *selection, Status *status);
+bool view_bloch_rows(Table *table, Records records, const Selection *selection, Status *status);
 bool view_field_rows(Table *table, Records records, const Selection *selection, Status *status);
 
 /* A sweep of lengths makes several cases of one device. */
 int view_case_of_run(const Record *record, int run);
+bool selection_has_run(const Selection *selection, const Record *record, int run);
+
+/* Adds a row with a run's case, parameters and lengths. */
+bool view_start_run(Table *table, Records records, int run, const char *reserved, Status *status);
 
 #endif

@@ -52,6 +52,8 @@ typedef struct {
     Tool *tool;
     Grain grain;
     Lookahead ahead;
+    Gather gather;
+    bool gathering;
     Process process;
     void *context;
     Stream *stream;
@@ -78,15 +80,17 @@ static void read_unit(Filtering *run) {
     *end = unit;
     run->waiting += unit->records.count;
     run->read += unit->records.count;
+    run->gathering = run->gather && run->gather(run->context, unit->records);
     for (int s = 0; run->ahead.announce && s < unit->records.count; s++)
         run->ahead.announce(run->context, unit->records.item[s]);
 }
 
 /* A stream of one record need not wait for its writer to end. */
 static bool wants_more(const Filtering *run) {
-    return !run->ended && (!run->first || (run->waiting <= run->ahead.count &&
-                                           (run->read > 1 || run->tool->operands.count > 1 ||
-                                            !run->first->records.item[0]->ends_stream)));
+    return !run->ended &&
+           (!run->first || run->gathering ||
+            (run->waiting <= run->ahead.count && (run->read > 1 || run->tool->operands.count > 1 ||
+                                                  !run->first->records.item[0]->ends_stream)));
 }
 
 static bool process_unit(Filtering *run, const Unit *unit) {
@@ -145,6 +149,14 @@ bool filter_run_ahead(Tool *tool, Lookahead ahead, Process process, void *contex
     return run_filter((Filtering){.tool = tool,
                                   .grain = EACH_RECORD,
                                   .ahead = ahead,
+                                  .process = process,
+                                  .context = context});
+}
+
+bool filter_run_gathering(Tool *tool, Gather gather, Process process, void *context) {
+    return run_filter((Filtering){.tool = tool,
+                                  .grain = EACH_DEVICE,
+                                  .gather = gather,
                                   .process = process,
                                   .context = context});
 }

@@ -24,4 +24,10 @@ typedef struct {
 
 bool filter_run_ahead(Tool *tool, Lookahead ahead, Process process, void *context);
 
+/* For each device. `gather` sees each as it is read, and says whether to read another before any
+ * is processed. */
+typedef bool (*Gather)(void *context, Records records);
+
+bool filter_run_gathering(Tool *tool, Gather gather, Process process, void *context);
+
 #endif

@@ -1,0 +1,338 @@
+#include "full/enrich.h"
+
+#include "fem/system.h"
+#include "linalg/hermitian.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+static double knob(const char *name, double value) {
+    return getenv(name) ? atof(getenv(name)) : value;
+}
+
+/* Shares of the target: what all the fields that are dropped from a zone may hold, and what a new
+ * one must hold. A new one must also hold a share of the zone's present error, since a rough
+ * solution asks for fields that the true one does not need. */
+#define DROPPED knob("DROPPED", 0.05)
+#define LEAST_NEW knob("LEAST_NEW", 2e-3)
+#define SHARE_NEW knob("SHARE_NEW", 5e-4)
+
+/* A listed mode has a wave in a sector if this share of it lies there; a beam, if any does. */
+static const double MODE_SHARE = 0.01, BEAM_SHARE = 1e-9;
+
+/* Seeds are kept down to this share of their energy. */
+static const double SEED_SHARE = 1e-8;
+
+/* Complex fields as rows, in the unknowns of INTEGRAND_SHIFTED. They come in batches, each with its
+ * shift and the energy that its new part stands for, or NaN for the energy that it has. */
+typedef struct {
+    Matrix of[FAMILIES];
+    Complex shift;
+    double energy;
+} Batch;
+
+static void norm_kernel(const void *context, const Site *site, Coefficients *coefficients) {
+    const Model *model = context;
+    (void)site;
+    coefficients->at[0][0] = 1;
+    for (int k = 0; k < 4; k++)
+        coefficients->at[k / 2 * JET + 1 + k % 2][k / 2 * JET + 1 + k % 2] =
+            model->enclosure->guided;
+}
+
+static void laplace_kernel(const void *context, const Site *site, Coefficients *coefficients) {
+    norm_kernel(context, site, coefficients);
+    coefficients->at[0][0] = 0;
+}
+
+static Matrix norm_loads(Pool *pool, const Model *model, Family family, Matrix fields) {
+    return model_apply(pool, model, model->plain, &(Form){norm_kernel, NULL, model, true}, family,
+                       family, fields);
+}
+
+/* Replaces real or complex loads by the fields that a real form of one family gives them. */
+static bool solve_alone(const Model *model, Family family, const Form *form, Matrix *loads,
+                        Pool *pool, Status *status) {
+    Pool *scratch = pool_new(NULL);
+    System *system = system_new(scratch, model->alone[family], REAL, true);
+    const Matrix columns = matrix_transposed(scratch, matrix_as_real(*loads));
+    const bool ok = !loads->columns || (system_factorize(system, form, NULL, status) &&
+                                        system_solve(system, columns, status));
+    loads->data = matrix_transposed(pool, columns).data;
+    loads->stride = larger(loads->rows, 1);
+    pool_free(scratch);
+    return ok;
+}
+
+static Matrix rows_joined(Pool *pool, Matrix first, Matrix second) {
+    const Matrix both = matrix_raw(pool, REAL, first.rows + second.rows, first.columns);
+    matrix_assign(matrix_rows(both, 0, first.rows), first);
+    matrix_assign(matrix_rows(both, first.rows, second.rows), second);
+    return both;
+}
+
+/* The real candidates of some batches: the solenoidal part of u = w + grad chi, and the scalars chi
+ * and chi - phi, whose gradients are in u and in Et. `owner` gets each solenoidal one's batch; the
+ * scalars are two such lists. */
+static bool split(Pool *pool, const Model *model, const Batch *batch, int batches,
+                  Matrix candidate[FAMILIES], int **owner, Status *status) {
+    int rows = 0;
+    for (int b = 0; b < batches; b++)
+        for (int k = 0; k < 2 * batch[b].of[VECTOR].rows; k++)
+            APPEND(pool, *owner, rows, b);
+    const Matrix u = candidate[VECTOR] =
+        matrix_raw(pool, REAL, rows, model_unknowns(model, VECTOR));
+    candidate[SCALAR] = matrix_new(pool, REAL, 2 * rows, model_unknowns(model, SCALAR));
+    for (int b = 0, first = 0; b < batches; first += 2 * batch[b++].of[VECTOR].rows)
+        matrix_assign(matrix_rows(u, first, 2 * batch[b].of[VECTOR].rows),
+                      matrix_as_real(batch[b].of[VECTOR]));
+    Matrix chi = model_divergences(pool, model, norm_loads(pool, model, VECTOR, u));
+    if (!solve_alone(model, SCALAR, &(Form){laplace_kernel, NULL, model, true}, &chi, pool, status))
+        return false;
+    matrix_add(u, -1, model_gradients(pool, model, chi));
+    matrix_assign(matrix_rows(candidate[SCALAR], rows, rows), chi);
+    for (int b = 0, first = 0; b < batches; first += 2 * batch[b++].of[VECTOR].rows) {
+        const int count = 2 * batch[b].of[VECTOR].rows;
+        matrix_add(matrix_rows(candidate[SCALAR], first, count),
+                   sqrt(cabs(batch[b].shift) / model->enclosure->guided),
+                   matrix_rows(chi, first, count));
+        if (batch[b].of[SCALAR].rows)
+            matrix_add(matrix_rows(candidate[SCALAR], rows + first, count), -1,
+                       matrix_as_real(batch[b].of[SCALAR]));
+    }
+    return true;
+}
+
+/* Extends a basis by the principal directions of what the batches have outside it, down to an
+ * energy and to a share of their whole energy, which it sets. */
+static bool extend(Pool *pool, const Model *model, const Batch *batch, int batches, double least,
+                   double share, ReducedBasis *basis, double *energy, Status *status) {
+    Pool *scratch = pool_new(NULL);
+    Matrix candidate[FAMILIES], gram[FAMILIES];
+    int *owner = NULL;
+    double *own = NEW(scratch, double, batches);
+    const bool ok = split(scratch, model, batch, batches, candidate, &owner, status);
+    const int rows = ok ? candidate[VECTOR].rows : 0;
+    *energy = 0;
+    for (Family family = 0; ok && family < FAMILIES; family++) {
+        const Matrix old = basis->of[family], fresh = candidate[family];
+        matrix_multiply(
+            "NN", -1, matrix_product(scratch, "NT", norm_loads(scratch, model, family, fresh), old),
+            old, 1, fresh);
+        gram[family] =
+            matrix_product(scratch, "NT", norm_loads(scratch, model, family, fresh), fresh);
+        for (int i = 0; i < fresh.rows; i++)
+            own[owner[i % rows]] += *matrix_entry(gram[family], i, i);
+    }
+    for (int b = 0; b < batches; b++) {
+        *energy += isnan(batch[b].energy) ? own[b] : batch[b].energy;
+        own[b] = isnan(batch[b].energy) || !(own[b] > 0) ? 1 : sqrt(batch[b].energy / own[b]);
+    }
+    for (Family family = 0; ok && family < FAMILIES; family++) {
+        const Matrix vectors = gram[family];
+        for (int i = 0; i < vectors.rows; i++) {
+            matrix_scale(matrix_rows(vectors, i, 1), own[owner[i % rows]]);
+            matrix_scale(matrix_columns(vectors, i, 1), own[owner[i % rows]]);
+        }
+        const double *value = hermitian_eigenvectors(scratch, vectors);
+        int first = vectors.rows;
+        while (first > 0 && value[first - 1] > fmax(least, share * *energy) &&
+               vectors.rows - first + basis->of[family].rows < candidate[family].columns) {
+            first--;
+            for (int i = 0; i < vectors.rows; i++)
+                *matrix_entry(vectors, i, first) *= own[owner[i % rows]] / sqrt(value[first]);
+        }
+        basis->of[family] = rows_joined(
+            pool, basis->of[family],
+            matrix_product(scratch, "TN", matrix_columns(vectors, first, vectors.rows - first),
+                           candidate[family]));
+    }
+    pool_free(scratch);
+    return ok;
+}
+
+static bool extend_model(Model *model, const Batch *batch, int batches, double least,
+                         Status *status) {
+    Pool *pool = pool_new(NULL);
+    ReducedBasis basis = model->basis;
+    double energy = 0;
+    const bool ok =
+        !batches || extend(pool, model, batch, batches, least, 0, &basis, &energy, status);
+    if (ok && batches)
+        model_set_basis(model, basis);
+    pool_free(pool);
+    return ok;
+}
+
+static void normalise(Pool *pool, const Model *model, Batch *batch) {
+    const Matrix u = matrix_as_real(batch->of[VECTOR]);
+    const Matrix gram = matrix_product(pool, "NT", norm_loads(pool, model, VECTOR, u), u);
+    for (Family family = 0; family < FAMILIES; family++)
+        matrix_scale(batch->of[family],
+                     1 / sqrt(*matrix_entry(gram, 0, 0) + *matrix_entry(gram, 1, 1)));
+}
+
+/* Inverse iteration, a little off the listed index. */
+static bool find_wave(Pool *pool, const Model *model, System *system, const CrossSection *lead,
+                      Complex index, Matrix load, Batch *batch, Status *status) {
+    enum { ITERATIONS = 3 };
+    *batch = (Batch){.shift = square(lead->kappa) * index * index * (1 + 1e-6 * I), .energy = NAN};
+    const Integrand shifted = {INTEGRAND_SHIFTED, lead, UU, batch->shift},
+                    flux = {INTEGRAND_BLOCK, lead, UU, 0};
+    const Form form = integrand_form(&shifted), mass = integrand_form(&flux);
+    if (!system_factorize(system, &form, NULL, status))
+        return false;
+    for (int k = 0; k < ITERATIONS; k++) {
+        if (k)
+            load = model_apply(pool, model, model->space, &mass, VECTOR, VECTOR, batch->of[VECTOR]);
+        const Matrix divergence = model_divergences(pool, model, load);
+        matrix_scale(divergence, -1);
+        const Matrix column =
+            model_columns(pool, model, (Matrix[]){[VECTOR] = load, [SCALAR] = divergence});
+        if (!system_solve(system, column, status))
+            return false;
+        model_rows(pool, model, column, batch->of);
+        normalise(pool, model, batch);
+    }
+    return true;
+}
+
+bool enrich_from_end(Model *model, const CrossSection *lead, const Probes *probes, Matrix loads,
+                     int sector, Status *status) {
+    Pool *pool = pool_new(NULL);
+    const double *share = probes_shares(pool, probes, sector);
+    System *system = system_new(pool, model->space, COMPLEX, true);
+    Batch *batch = NEW(pool, Batch, probes->count);
+    int batches = 0;
+    bool ok = true;
+    for (int m = 0; ok && m < probes->count; m++) {
+        const bool beam = isnan(creal(probes->index[m]));
+        Matrix load = matrix_copy(pool, COMPLEX, matrix_rows(loads, m, 1));
+        if (!(share[m] > (beam ? BEAM_SHARE : MODE_SHARE)))
+            continue;
+        if (beam) {
+            const Integrand mass = {INTEGRAND_MASS, lead, TT, 0};
+            const Form form = integrand_form(&mass);
+            ok = solve_alone(model, VECTOR, &form, &load, pool, status);
+            batch[batches] =
+                (Batch){.of[VECTOR] = load, .of[SCALAR].width = COMPLEX, .energy = NAN};
+            normalise(pool, model, &batch[batches++]);
+        } else
+            ok = find_wave(pool, model, system, lead, probes->index[m], load, &batch[batches++],
+                           status);
+    }
+    ok = ok && extend_model(model, batch, batches, SEED_SHARE, status);
+    pool_free(pool);
+    return ok;
+}
+
+/* What a side lacks of some waves that cross a cut: their projection in its basis's norm. */
+static bool cut_batch(Pool *pool, const Reduction *reduction, int number, int side, Matrix sent,
+                      Matrix taken, Batch *batch, Status *status) {
+    const Cut *cut = &reduction->geometry->cut[number];
+    const Model *model = reduction->model[cut->stretch[side]->zone];
+    const Integrand mass = {INTEGRAND_MASS, &cut->side[side], TT, 0};
+    const Form form = integrand_form(&mass);
+    Matrix load = mortar_apply(pool, reduction->mortar[number], side, sent);
+    if (taken.rows)
+        matrix_add(load, -1, model_apply(pool, model, model->space, &form, VECTOR, VECTOR, taken));
+    matrix_scale(load, pow(model->enclosure->guided, 0.25) / 2);
+    const bool ok =
+        solve_alone(model, VECTOR, &(Form){norm_kernel, NULL, model, true}, &load, pool, status);
+    *batch = (Batch){.of[VECTOR] = load, .energy = NAN};
+    return ok;
+}
+
+bool enrich_across(const Reduction *reduction, int cut, int side, Status *status) {
+    Pool *pool = pool_new(NULL);
+    const Stretch *const *stretch = reduction->geometry->cut[cut].stretch;
+    Batch batch;
+    const bool ok =
+        cut_batch(pool, reduction, cut, side, reduction->model[stretch[!side]->zone]->transverse,
+                  (Matrix){0}, &batch, status) &&
+        extend_model(reduction->model[stretch[side]->zone], &batch, 1, 1e-5, status);
+    pool_free(pool);
+    return ok;
+}
+
+/* The share of the spectrum along z that a shift's test functions cover is their rate of
+ * forgetting, and half of that if they have no carrier. */
+static bool shifted_batches(Pool *pool, const Model *model, const Residual *residual, int zone,
+                            int round, Batch batch[SHIFTS], Status *status) {
+    Pool *scratch = pool_new(NULL);
+    const Matrix loads = residual_loads(scratch, residual, model, zone);
+    System *system = system_new(scratch, model->space, COMPLEX, true);
+    bool ok = true;
+    for (int j = 0; ok && j < SHIFTS; j++) {
+        const Matrix load = matrix_columns(loads, j * SHIFT_SAMPLES, SHIFT_SAMPLES),
+                     error = matrix_copy(scratch, COMPLEX, load);
+        const Complex index = csqrt(residual->shift[j]);
+        const Integrand shifted = {INTEGRAND_SHIFTED,
+                                   &model->zone->middle[(round + j) % model->zone->stretches], UU,
+                                   residual->shift[j]};
+        const Form form = integrand_form(&shifted);
+        ok = system_factorize(system, &form, NULL, status) && system_solve(system, error, status);
+        batch[j] = (Batch){.shift = residual->shift[j]};
+        model_rows(pool, model, error, batch[j].of);
+        const Matrix energies = matrix_product(scratch, "CN", load, error);
+        for (int s = 0; s < SHIFT_SAMPLES; s++)
+            batch[j].energy += cabs(matrix_get(energies, s, s)) * cimag(index) /
+                               (creal(index) > cimag(index) ? 2 : 4) / SHIFT_SAMPLES;
+    }
+    pool_free(scratch);
+    return ok;
+}
+
+static ReducedBasis pruned(Pool *pool, const Model *model, const Matrix usage[FAMILIES],
+                           double dropped) {
+    ReducedBasis basis;
+    for (Family family = 0; family < FAMILIES; family++) {
+        const Matrix vectors = matrix_copy(pool, REAL, usage[family]);
+        const double *value = hermitian_eigenvectors(pool, vectors);
+        int first = 0;
+        for (double sum = 0; first < vectors.rows - 1 && (sum += value[first] / 2) < dropped / 2;)
+            first++;
+        basis.of[family] =
+            matrix_product(pool, "TN", matrix_columns(vectors, first, vectors.rows - first),
+                           model->basis.of[family]);
+    }
+    return basis;
+}
+
+bool enrich(Pool *pool, const Reduction *reduction, const Residual *residual, int round,
+            double target, Enrichment *enrichment, Status *status) {
+    const Geometry *geometry = reduction->geometry;
+    const int zones = geometry->route.zones;
+    *enrichment = (Enrichment){0, NEW(pool, ReducedBasis, zones)};
+    bool ok = true;
+    for (int z = 0; ok && z < zones; z++) {
+        Pool *scratch = pool_new(NULL);
+        const Model *model = reduction->model[z];
+        Batch *batch = NEW(scratch, Batch, SHIFTS + 2 * geometry->cuts);
+        int batches = SHIFTS;
+        double energy = 0;
+        ok = shifted_batches(scratch, model, residual, z, round, batch, status);
+        for (int k = 0; ok && k < 2 * geometry->cuts; k++) {
+            const Stretch *const *stretch = geometry->cut[k / 2].stretch;
+            if (stretch[k % 2]->zone == z)
+                ok = cut_batch(
+                    scratch, reduction, k / 2, k % 2,
+                    fields_combined(scratch, reduction->model[stretch[!(k % 2)]->zone]->transverse,
+                                    residual->sent[k / 2][k % 2]),
+                    fields_combined(scratch, model->transverse, residual->taken[k / 2][k % 2]),
+                    &batch[batches++], status);
+        }
+        enrichment->basis[z] = pruned(scratch, model, residual->usage[z], DROPPED * target / zones);
+        const int kept[2] = {enrichment->basis[z].of[1].rows, enrichment->basis[z].of[0].rows};
+        ok = ok && extend(pool, model, batch, batches, LEAST_NEW * target / zones, SHARE_NEW,
+                          &enrichment->basis[z], &energy, status);
+        if (getenv("ZONES"))
+            fprintf(stderr,
+                    "      zone %d: %d+%d kept %d+%d, energy %.1e: %.1e %.1e %.1e %.1e %.1e\n", z,
+                    model->basis.of[1].rows, model->basis.of[0].rows, kept[0], kept[1], energy,
+                    batch[0].energy, batch[1].energy, batch[2].energy, batch[3].energy,
+                    batch[4].energy);
+        enrichment->error += energy;
+        pool_free(scratch);
+    }
+    return ok;
+}

@@ -1,0 +1,330 @@
+#include "full/residual.h"
+
+#include "base/parallel.h"
+
+static const Density SAMPLED = {.periods = 16, .elements = 18, .lead_elements = 8, .gradings = 4};
+
+/* The waves that enter count this many times over, so that no basis ever gives them up. */
+static const double PORT_WEIGHT = 1e3;
+
+/* Which of a, q and b each block takes, and whether the test function's slope multiplies it. */
+static const struct {
+    int state;
+    bool slope;
+} OPERANDS[BLOCKS] = {[UU] = {1, true},  [UC] = {0, true},  [CU] = {1, false}, [CC] = {0, false},
+                      [TT] = {0, false}, [TZ] = {2, false}, [ZT] = {0, true},  [ZZ] = {2, true}};
+
+/* The PML keeps the spectrum under the real axis. `least` is the span of squared indices that the
+ * light spreads over. */
+static void choose_shifts(const Enclosure *enclosure, Complex shift[SHIFTS]) {
+    static const Complex BELOW[SHIFTS - 1] = {0.5 - 0.7 * I, 4 - 3 * I, 50 - 10 * I,
+                                              1500 - 100 * I};
+    const double top = fmin(enclosure->lowest, enclosure->guided),
+                 cladding = fmax(top, enclosure->guided - 2 * enclosure->least);
+    shift[0] =
+        enclosure->guided + I * fmax((enclosure->guided - cladding) / 2, enclosure->least / 8);
+    for (int j = 1; j < SHIFTS; j++)
+        shift[j] = (j == 1 ? (top + cladding) / 2 : top) - BELOW[j - 1] * enclosure->least;
+}
+
+Residual residual_new(Pool *pool, const Reduction *reduction, uint64_t seed) {
+    const Geometry *geometry = reduction->geometry;
+    const int zones = geometry->route.zones;
+    Residual residual = {.operand = NEW(pool, Matrix *, zones),
+                         .usage = pool_take(pool, (size_t)zones, sizeof *residual.usage),
+                         .sent = pool_take(pool, (size_t)geometry->cuts, sizeof *residual.sent),
+                         .taken = pool_take(pool, (size_t)geometry->cuts, sizeof *residual.taken),
+                         .seed = seed};
+    choose_shifts(&geometry->route.enclosure, residual.shift);
+    for (int z = 0; z < zones; z++) {
+        const Model *model = reduction->model[z];
+        residual.operand[z] = NEW(pool, Matrix, model->zone->terms);
+        for (int k = 0; k < model->zone->terms; k++)
+            residual.operand[z][k] = matrix_new(
+                pool, COMPLEX,
+                model_fields(model, BLOCK_GROUPS[model->zone->term[k].block][1]).rows, SAMPLES);
+        for (Family family = 0; family < FAMILIES; family++)
+            residual.usage[z][family] = matrix_new(pool, COMPLEX, model->basis.of[family].rows,
+                                                   model->basis.of[family].rows);
+    }
+    for (int k = 0; k < 2 * geometry->cuts; k++) {
+        const Model *model = reduction->model[geometry->cut[k / 2].stretch[k % 2]->zone];
+        residual.taken[k / 2][k % 2] =
+            matrix_new(pool, COMPLEX, model->transverse.rows, SHIFT_SAMPLES);
+        residual.sent[k / 2][!(k % 2)] =
+            matrix_new(pool, COMPLEX, model->transverse.rows, SHIFT_SAMPLES);
+    }
+    return residual;
+}
+
+static Complex random_phase(uint64_t *seed) {
+    return cexp(2 * PI * I * random_uniform(seed));
+}
+
+static Matrix random_mixtures(Pool *pool, int inputs, int count, double size, uint64_t *seed) {
+    const Matrix mixture = matrix_new(pool, COMPLEX, inputs, count);
+    for (int k = 0; k < inputs * count; k++)
+        matrix_set(mixture, k % inputs, k / inputs, size * random_phase(seed));
+    return mixture;
+}
+
+/* Adds the energies of transverse coefficients; `solenoidal` and `gradient` weigh their parts. */
+static void add_usage(const Matrix usage[FAMILIES], Matrix coefficients, double solenoidal,
+                      double gradient) {
+    const Matrix first = matrix_rows(coefficients, 0, usage[VECTOR].rows),
+                 rest = matrix_rows(coefficients, first.rows, usage[SCALAR].rows);
+    if (solenoidal > 0)
+        matrix_multiply("NC", solenoidal, first, first, 1, usage[VECTOR]);
+    matrix_multiply("NC", gradient, rest, rest, 1, usage[SCALAR]);
+}
+
+static void add_interval_usage(const Matrix usage[FAMILIES], const Interval *interval, int inputs,
+                               double guided, double weight) {
+    Pool *pool = pool_new(NULL);
+    for (int k = 0; k < 2; k++) {
+        const Matrix state = matrix_copy(pool, COMPLEX, interval->state[k]);
+        for (int g = 0; g < interval->order; g++)
+            matrix_scale(matrix_columns(state, g * inputs, inputs),
+                         sqrt(interval_rule(interval->order)->weight[g]));
+        const double length = weight * interval->length * interval->times * interval->spread;
+        add_usage(usage, state, k ? 0 : length, k ? length / guided : length);
+    }
+    pool_free(pool);
+}
+
+static double lobatto(int k, int order) {
+    return (1 - cos(PI * k / order)) / 2;
+}
+
+/* Lagrange's polynomial for one of those points, and its slope. */
+static void lagrange(int k, int order, double x, double jet[2]) {
+    jet[0] = 1;
+    jet[1] = 0;
+    for (int j = 0; j <= order; j++)
+        if (j != k) {
+            const double scale = 1 / (lobatto(k, order) - lobatto(j, order));
+            jet[1] = (jet[1] * (x - lobatto(j, order)) + jet[0]) * scale;
+            jet[0] *= (x - lobatto(j, order)) * scale;
+        }
+}
+
+/* The test functions are first-order random processes of unit variance, and continuous. */
+typedef struct {
+    Complex rate[SAMPLES], process[SAMPLES], last[SAMPLES];
+    uint64_t *seed;
+} Tests;
+
+/* Points further apart than the process remembers each stand for that much of z. */
+static double test_size(const Interval *interval, double gap, double forgetting) {
+    const double coherent = interval->spread > 1 ? fmax(1, 2 / (forgetting * interval->length)) : 1;
+    return sqrt(interval->times * interval->spread * coherent / fmax(1, forgetting * gap));
+}
+
+/* Fills their values and slopes at an interval's Gauss points, times the rule's weights. */
+static void advance_tests(Tests *tests, const Interval *interval, const Interval *next,
+                          Complex jet[Z_ORDER_LIMIT][2][SAMPLES]) {
+    const int order = interval->order;
+    const Rule *rule = interval_rule(order);
+    Complex node[Z_ORDER_LIMIT + 1][SAMPLES];
+    for (int s = 0; s < SAMPLES; s++) {
+        const double forgetting = creal(tests->rate[s]);
+        node[0][s] = interval->joined ? tests->last[s] : 0;
+        for (int k = 1; k <= order; k++) {
+            const double gap = interval->length * (lobatto(k, order) - lobatto(k - 1, order));
+            const Complex memory = cexp(-tests->rate[s] * gap);
+            tests->process[s] = memory * tests->process[s] +
+                                sqrt(1 - magnitude_squared(memory)) * random_phase(tests->seed);
+            const double size = test_size(interval, gap, forgetting);
+            node[k][s] = tests->process[s] *
+                         (k < order ? size
+                          : next && next->joined
+                              ? fmin(size, test_size(next, next->length * lobatto(1, next->order),
+                                                     forgetting))
+                              : 0);
+        }
+        tests->last[s] = node[order][s];
+    }
+    for (int g = 0; g < order; g++)
+        for (int k = 0; k <= order; k++) {
+            double shape[2];
+            lagrange(k, order, rule->point[g].x, shape);
+            for (int s = 0; s < SAMPLES; s++)
+                for (int d = 0; d < 2; d++)
+                    jet[g][d][s] = (k ? jet[g][d][s] : 0) + rule->weight[g] * shape[d] *
+                                                                node[k][s] *
+                                                                (d ? 1 : interval->length);
+        }
+}
+
+/* Sums over points that have the same weights of the terms. */
+typedef struct {
+    Pool *pool;
+    const double *weight;
+    const Zone *zone;
+    const Matrix *operand;
+    Matrix sum[3][2];
+} Run;
+
+static void flush(Run *run) {
+    for (int k = 0; run->pool && k < run->zone->terms; k++) {
+        const Block block = run->zone->term[k].block;
+        matrix_add(
+            matrix_as_real(run->operand[k]), run->weight[k],
+            matrix_as_real(matrix_rows(run->sum[OPERANDS[block].state][OPERANDS[block].slope], 0,
+                                       run->operand[k].rows)));
+    }
+    pool_free(run->pool);
+    run->pool = NULL;
+}
+
+static void add_tested(Residual *residual, const Cascade *cascade, const Trace *trace,
+                       double weight) {
+    Pool *pool = pool_new(NULL);
+    const Matrix mixture =
+                     random_mixtures(pool, trace->inputs, SAMPLES, sqrt(weight), &residual->seed),
+                 scaled = matrix_new(pool, COMPLEX, trace->inputs, SAMPLES);
+    Tests tests = {.seed = &residual->seed};
+    Run run = {0};
+    for (int s = 0; s < SAMPLES; s++) {
+        const Complex index = csqrt(residual->shift[s / SHIFT_SAMPLES]);
+        tests.rate[s] = cimag(index) + I * side_sign(s) * creal(index);
+        tests.process[s] = random_phase(tests.seed);
+    }
+    for (const Interval *own = trace->interval, *end = own + trace->intervals; own < end; own++) {
+        const int zone = own->leaf->stretch->zone;
+        Complex jet[Z_ORDER_LIMIT][2][SAMPLES];
+        advance_tests(&tests, own, own + 1 < end ? own + 1 : NULL, jet);
+        for (int g = 0; g < own->order; g++) {
+            if (run.weight != interval_weights(cascade->course, own, g)) {
+                flush(&run);
+                run = (Run){pool_new(pool),
+                            interval_weights(cascade->course, own, g),
+                            cascade->reduction->model[zone]->zone,
+                            residual->operand[zone],
+                            {{{0}}}};
+                for (int k = 0; k < 6; k++)
+                    run.sum[k / 2][k % 2] =
+                        matrix_new(run.pool, COMPLEX, own->state[k / 2].rows, SAMPLES);
+            }
+            for (int d = 0; d < 2; d++) {
+                for (int k = 0; k < trace->inputs * SAMPLES; k++)
+                    ((Complex *)scaled.data)[k] =
+                        ((Complex *)mixture.data)[k] * jet[g][d][k / trace->inputs];
+                for (int k = 0; k < 3; k++)
+                    matrix_multiply("NN", 1,
+                                    matrix_columns(own->state[k], g * trace->inputs, trace->inputs),
+                                    scaled, 1, run.sum[k][d]);
+            }
+        }
+    }
+    flush(&run);
+    pool_free(pool);
+}
+
+static void add_crossing(Residual *residual, const Cascade *cascade, const Crossing *crossing,
+                         double weight) {
+    Pool *pool = pool_new(NULL);
+    const Coupler *coupler = &cascade->reduction->coupler[crossing->cut];
+    weight *= crossing->times;
+    const Matrix mixture = random_mixtures(pool, crossing->a->columns, SHIFT_SAMPLES,
+                                           sqrt(weight / SHIFT_SAMPLES), &residual->seed);
+    for (int side = 0; side < 2; side++) {
+        const Matrix wave =
+            matrix_product(pool, "NN", coupler->inverse_mass[!side], crossing->p[!side]);
+        matrix_add(wave, -side_sign(side) * I * coupler->index, crossing->a[!side]);
+        const Matrix sent = matrix_product(pool, "NN", wave, mixture);
+        matrix_add(residual->sent[crossing->cut][side], 1, sent);
+        matrix_multiply("NN", 1, coupler->inverse_mass[side],
+                        matrix_product(pool, side ? "TN" : "NN", coupler->overlap, sent), 1,
+                        residual->taken[crossing->cut][side]);
+        const Matrix *usage =
+            residual->usage[cascade->course->geometry->cut[crossing->cut].stretch[side]->zone];
+        add_usage(usage, crossing->p[side], weight / coupler->index, weight / coupler->index);
+        add_usage(usage, crossing->a[side], weight / coupler->index, weight / coupler->index);
+    }
+    pool_free(pool);
+}
+
+typedef struct {
+    Residual *residual;
+    const Cascade *cascade;
+    const Trace *trace;
+    double weight;
+} Addition;
+
+static void add_part(void *context, int part, int thread) {
+    const Addition *work = context;
+    const Trace *trace = work->trace;
+    (void)thread;
+    if (part)
+        add_tested(work->residual, work->cascade, trace, work->weight);
+    for (const Interval *own = trace->interval; !part && own < trace->interval + trace->intervals;
+         own++)
+        add_interval_usage(work->residual->usage[own->leaf->stretch->zone], own, trace->inputs,
+                           work->cascade->course->geometry->route.enclosure.guided, work->weight);
+}
+
+void residual_add(Residual *residual, const Cascade *cascade, double weight) {
+    Pool *pool = pool_new(NULL);
+    const Trace trace = trace_new(pool, cascade, (Matrix){0}, SAMPLED);
+    parallel_for(2, cascade->shared, add_part, &(Addition){residual, cascade, &trace, weight});
+    for (int k = 0; k < trace.crossings; k++)
+        add_crossing(residual, cascade, &trace.crossing[k], weight);
+    for (int k = 0; k < 4; k++) {
+        const int end = k / 2;
+        const WaveSet *waves = cascade_lead(cascade, end);
+        add_usage(
+            residual->usage[cascade->course->lead[end].stretch->zone],
+            matrix_product(pool, "NN", (k % 2 ? waves->q : waves->a)[end], cascade->incoming[end]),
+            k % 2 ? 0 : PORT_WEIGHT, PORT_WEIGHT);
+    }
+    pool_free(pool);
+}
+
+typedef struct {
+    const Model *model;
+    const Matrix *operand;
+    /* Each half of the terms has its own loads: on u, on Et, and on Ez. */
+    Matrix load[2][3];
+} Loading;
+
+static void load_half(void *context, int half, int thread) {
+    const Loading *work = context;
+    const Zone *zone = work->model->zone;
+    (void)thread;
+    for (int k = half; k < zone->terms; k += 2) {
+        Pool *pool = pool_new(NULL);
+        const Group *group = BLOCK_GROUPS[zone->term[k].block];
+        const Form form = integrand_form(&zone->term[k]);
+        const Matrix load = model_apply(
+            pool, work->model, work->model->space, &form, group_family(group[0]),
+            group_family(group[1]),
+            fields_combined(pool, model_fields(work->model, group[1]), work->operand[k]));
+        matrix_add(matrix_as_real(work->load[half][group[0] == GROUP_T   ? 1
+                                                   : group[0] == GROUP_Z ? 2
+                                                                         : 0]),
+                   1, matrix_as_real(load));
+        pool_free(pool);
+    }
+}
+
+/* A test field is chi v - grad(chi psi), with the gradient in all three directions. */
+Matrix residual_loads(Pool *pool, const Residual *residual, const Model *model, int zone) {
+    Pool *scratch = pool_new(NULL);
+    Loading work = {model, residual->operand[zone], {{{0}}}};
+    for (int k = 0; k < 6; k++)
+        work.load[k / 3][k % 3] = matrix_new(scratch, COMPLEX, SAMPLES,
+                                             model_unknowns(model, k % 3 < 2 ? VECTOR : SCALAR));
+    parallel_for(2, !model->zone->graded, load_half, &work);
+    const Matrix *load = work.load[0];
+    for (int k = 0; k < 3; k++)
+        matrix_add(matrix_as_real(load[k]), 1, matrix_as_real(work.load[1][k]));
+    matrix_add(matrix_as_real(load[0]), 1, matrix_as_real(load[1]));
+    matrix_add(matrix_as_real(load[2]), 1,
+               matrix_as_real(model_divergences(scratch, model, load[1])));
+    matrix_scale(load[2], -1);
+    const Matrix columns =
+        model_columns(pool, model, (Matrix[]){[VECTOR] = load[0], [SCALAR] = load[2]});
+    pool_free(scratch);
+    return columns;
+}
