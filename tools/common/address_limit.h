@@ -4,8 +4,7 @@
 
 #include <stdbool.h>
 
-/* Call it first: it may start the program again. False if the limit leaves too little to work in.
- */
-bool address_limit_prepare(char **argv);
+/* Call it first. False if the limit leaves too little to work in. */
+bool address_limit_prepare(void);
 
 #endif

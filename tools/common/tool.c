@@ -92,7 +92,7 @@ Tool tool_start(const Usage *usage, int argc, char **argv) {
     run.started = time(NULL);
     pool_on_exhaustion(on_exhaustion);
     atexit(on_early_exit);
-    if (!address_limit_prepare(argv))
+    if (!address_limit_prepare())
         on_exhaustion();
     /* Freed memory is kept for the next mesh or case, since fresh pages cost more than the work on
      * them. */
