@@ -79,6 +79,7 @@ letters() {
     refuses 2 "$many" 'wg-mesh strip.wg -D W=0.4:0.5:10000 -D H=0.2:0.3:1001'
     refuses 2 "$many" 'wg-mesh strip.wg -D W=0.4:0.5:10000 --random H=0.22,0.01 --samples 1001'
     capped 'limit of 100000 sections' 'wg-mesh strip.wg --taper W=0.4:0.5:100001'
+    capped 'limit of 100000 sections' 'wg-mesh strip.wg strip.wg strip.wg --taper W=0.4:0.5:50000'
 }
 
 @test "input without an end is refused" {

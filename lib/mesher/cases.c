@@ -88,20 +88,33 @@ static bool add_ports(Pool *pool, Slice device, Slice **slices, int *count, Stat
     return true;
 }
 
+/* From each operand's first slice, since so many sections would fill the memory. */
+static bool check_section_count(Pool *pool, const Study *study, Values values, Status *status) {
+    double total = 0;
+    for (int k = 0; study->tapers && k < study->operands; k++) {
+        Slice first;
+        if (!evaluate_slice(pool, study, &study->operand[k], values, 0, &first, status))
+            return false;
+        total += larger(first.slices, 1);
+    }
+    return fmax(total, study->operands) <= SECTION_LIMIT ||
+           FAIL(status, "more than the limit of %d sections in a case", SECTION_LIMIT);
+}
+
 bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, int *count,
                     Status *status) {
     const Values values = sweep_case(pool, &study->sweep, number);
     Words names = values_merged(pool, values, (Values){0}).names;
     *slices = NULL;
     *count = 0;
+    if (!check_section_count(pool, study, values, status))
+        return false;
     for (const Operand *operand = study->operand; operand < study->operand + study->operands;
          operand++)
         for (int step = 0, steps = 1; step < steps; step++) {
             Slice slice;
             if (!evaluate_slice(pool, study, operand, values, step, &slice, status))
                 return false;
-            if (*count + slice.slices - step > SECTION_LIMIT)
-                return FAIL(status, "more than the limit of %d sections in a case", SECTION_LIMIT);
             steps = slice.slices;
             slice.keeps_mesh = keeps_mesh(pool, &slice);
             if (!section_is_device(slice.section))
