@@ -17,4 +17,10 @@ int locator_search(const Locator *locator, Box box, int *found);
 /* The triangle at a point, and the point's reference coordinates there; -1 outside the mesh. */
 int locator_find(const Locator *locator, Point point, Point *reference);
 
+/* 0 within the box. */
+static inline double box_distance(Box box, Point point) {
+    return point_distance(point, (Point){clamp(point.x, box.edge[LEFT], box.edge[RIGHT]),
+                                         clamp(point.y, box.edge[BOTTOM], box.edge[TOP])});
+}
+
 #endif

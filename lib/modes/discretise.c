@@ -195,7 +195,7 @@ static Mesh *discretise_box(Pool *pool, const Guide *guide, const Spectrum *spec
     mesh = refine_features(pool, guide, spectrum, plan, mesh);
     for (int side = 0; side < SIDES; side++)
         if (band[side].wave > 0)
-            band_lay(mesh, side, band[side]);
+            band_lay(plan, mesh, side, band[side]);
     bool lit[SIDES];
     find_lit_sides(pool, guide, plan, mesh, lit);
     exterior_add(guide, spectrum, plan, lit, mesh, &near);

@@ -9,16 +9,28 @@
 /* A mode with this share of its power in a core of finite size is the core's, metal or no metal. */
 static const double CORE_SHARE = 0.15;
 
-/* The densest dielectric that could guide, by preference one that stays within the box; or -1. */
+/* A dielectric that holds fewer modes than this by Weyl's law, as a microwave line's board does, is
+ * no core. */
+static const double CORE_MODES = 0.1;
+
+/* No measurement shows a keff this small: at 1.55 um it is 0.004 dB/km. */
+static const double NEGLIGIBLE_LOSS = 1e-13;
+
+/* A dielectric of this loss tangent, such as a contact layer, is there to absorb. */
+static const double ABSORBING_TANGENT = 0.01;
+
+/* The densest dielectric that could guide, by preference a clear one, and then one that stays
+ * within the box; or -1. */
 static int find_core(Pool *pool, const Solution *solution, bool *bounded) {
     const Guide *guide = solution->guide;
     const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
     const Box inside = box_grown(mesh->box, -1e-9 * box_size(mesh->box));
     bool *endless = NEW(pool, bool, guide->regions);
-    double *highest = NEW(pool, double, guide->regions);
+    double *highest = NEW(pool, double, guide->regions), *modes = NEW(pool, double, guide->regions);
     for (int t = 0; t < mesh->triangles; t++) {
         const Triangle *triangle = &mesh->triangle[t];
         highest[triangle->region] = fmax(highest[triangle->region], media_highest(guide, mesh, t));
+        modes[triangle->region] += spectrum_count(guide, mesh, t, 0);
         for (int k = 0; k < 3; k++)
             for (int side = 0; side < SIDES; side++)
                 endless[triangle->region] |=
@@ -27,13 +39,18 @@ static int find_core(Pool *pool, const Solution *solution, bool *bounded) {
                                        inside.edge[side]) >
                         0;
     }
-    int core = -1;
-    for (int r = 0; r < guide->regions; r++)
+    int core = -1, best = -1;
+    for (int r = 0; r < guide->regions; r++) {
+        const double loss = fabs(cimag(tensor_mean(guide->medium[r].permittivity)));
+        const int rank = 2 * (loss < ABSORBING_TANGENT * highest[r]) + !endless[r];
         if (highest[r] >
                 fmax(solution->spectrum.cladding, solution->spectrum.lowest) * (1 + 1e-9) &&
-            (core < 0 ||
-             (endless[r] == endless[core] ? highest[r] > highest[core] : endless[core])))
+            modes[r] > CORE_MODES &&
+            (rank > best || (rank == best && highest[r] > highest[core]))) {
             core = r;
+            best = rank;
+        }
+    }
     *bounded = core >= 0 && !endless[core];
     return core;
 }
@@ -90,6 +107,18 @@ static void flag_absence(const Solution *solution, const Status *status) {
                             "or --in for one that leaks fast");
 }
 
+static void flag_trimming(const Solution *solution, const Modes *modes, const Status *status) {
+    for (int m = 0; solution->trimmed && m < modes->count; m++)
+        if (modes->mode[m].kind == MODE_LEAKY &&
+            modes->mode[m].keff > solution->request->tolerance) {
+            status_warn(status,
+                        "the far faces of the structure are left out; if they sent back what mode "
+                        "%d leaks, its neff could move by about its keff",
+                        m);
+            return;
+        }
+}
+
 void flag_doubts(const Solution *solution, const Modes *modes, const Status *status) {
     const Request *request = solution->request;
     const int confined = modes_confined(modes),
@@ -107,7 +136,7 @@ void flag_doubts(const Solution *solution, const Modes *modes, const Status *sta
             snprintf(tight + strlen(tight), sizeof tight - strlen(tight), "%s%d",
                      tight[0] ? ", " : "", m);
         } else if (mode_is_confined(mode) && mode->keff_error > 0.05 * fabs(mode->keff) &&
-                   mode->keff != 0)
+                   mode->keff != 0 && fabs(mode->keff) + mode->keff_error > NEGLIGIBLE_LOSS)
             status_warn(status, "mode %d: keff = %.2g is known only to within %.1e", m, mode->keff,
                         mode->keff_error);
     }
@@ -122,6 +151,7 @@ void flag_doubts(const Solution *solution, const Modes *modes, const Status *sta
                     !request->refine           ? "; --order refines only with --tol"
                     : solution->spectrum.metal ? "; rounding the corners of metals may help"
                                                : "");
+    flag_trimming(solution, modes, status);
     if (!modes->count)
         flag_absence(solution, status);
     else if ((modes->count < request->count && !request->one_of_many) ||

@@ -8,9 +8,9 @@
  * field dies more slowly than the size of its complex rate says. */
 static const double CAUTION = 0.9, CONDUCTOR_CAUTION = 0.7;
 
-static bool same_layers(Slice a, Slice b) {
+static bool same_layers(LayerSlice a, LayerSlice b) {
     for (int i = 0; a.layers && b.layers && i < a.layers + b.layers; i++) {
-        const Slice *own = i < a.layers ? &a : &b, *other = i < a.layers ? &b : &a;
+        const LayerSlice *own = i < a.layers ? &a : &b, *other = i < a.layers ? &b : &a;
         const Stratum *layer = &own->layer[i < a.layers ? i : i - a.layers];
         if (own->guide->medium[layer->region].varies)
             return false;
@@ -41,11 +41,11 @@ Stretches stretches_of(Pool *pool, const Guide *guide, const Spectrum *spectrum)
         const double width = box_extent(box, 0);
         if (width < guide->section->wavelength / 2)
             continue;
-        const Slice slice = slice_at_x(scratch, guide, mesh, box.edge[LEFT] + 0.2718 * width);
+        const LayerSlice slice = slice_at_x(scratch, guide, mesh, box.edge[LEFT] + 0.2718 * width);
         if (same_layers(slice, slice_at_x(scratch, guide, mesh, box.edge[LEFT] + 0.7071 * width)))
-            APPEND(
-                pool, stretches.item, stretches.count,
-                (Stretch){box, slice_threshold(slice_peeled(slice, spectrum->peak), WAVES_BOTH)});
+            APPEND(pool, stretches.item, stretches.count,
+                   (LayerStretch){
+                       box, slice_threshold(slice_peeled(slice, spectrum->peak), WAVES_BOTH)});
     }
     pool_free(scratch);
     return stretches;
@@ -53,17 +53,12 @@ Stretches stretches_of(Pool *pool, const Guide *guide, const Spectrum *spectrum)
 
 double stretches_threshold(Stretches stretches, const Mesh *mesh, int triangle) {
     const int *node = mesh->triangle[triangle].node;
-    for (const Stretch *own = stretches.item; own < stretches.item + stretches.count; own++)
+    for (const LayerStretch *own = stretches.item; own < stretches.item + stretches.count; own++)
         if (box_contains(own->box, mesh->node[node[0]]) &&
             box_contains(own->box, mesh->node[node[1]]) &&
             box_contains(own->box, mesh->node[node[2]]))
             return own->threshold;
     return INFINITY;
-}
-
-static double distance_to_box(Point point, Box box) {
-    return point_distance(point, (Point){clamp(point.x, box.edge[LEFT], box.edge[RIGHT]),
-                                         clamp(point.y, box.edge[BOTTOM], box.edge[TOP])});
 }
 
 /* The least depth at c by way of the segment ab, along which the depth is linear. */
@@ -117,7 +112,7 @@ double *exposure_of(Pool *pool, const Guide *guide, const Mesh *mesh, const Glow
         exposure[t] = lit ? 0 : INFINITY;
         for (int k = 0; lit && k < 3; k++) {
             const int node = mesh->triangle[t].node[k];
-            depth[node] = fmin(depth[node], rate[t] * distance_to_box(mesh->node[node], bright));
+            depth[node] = fmin(depth[node], rate[t] * box_distance(bright, mesh->node[node]));
         }
     }
     for (bool lowered = true, back = false; lowered; back = !back) {

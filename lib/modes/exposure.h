@@ -10,11 +10,11 @@
 typedef struct {
     Box box;
     double threshold;
-} Stretch;
+} LayerStretch;
 
 typedef struct {
     int count;
-    Stretch *item;
+    LayerStretch *item;
 } Stretches;
 
 /* Those that are long enough to matter, from left to right. */

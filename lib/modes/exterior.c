@@ -9,12 +9,15 @@ static const double OPAQUE_DEPTHS = 16;
 /* A round absorber pays where the waves have this many radians along the radius of the core. */
 static const double ROUND_PHASE = 15;
 
+/* The radians of a dense half-space that lie before its absorber. */
+static const double BAND_PHASE = 1.5;
+
 Band band_find(Pool *pool, const Guide *guide, const Plan *plan, const Mesh *mesh, int side) {
     const double sign = side_sign(side), rim = mesh->box.edge[side];
     Band band = {0};
     band.start = mesh_half_space(mesh, side, &band.region);
     if (mesh->border[side] != BORDER_OPEN || !isfinite(band.start) || band.start == rim ||
-        guide->medium[band.region].varies || guide->beside)
+        guide->medium[band.region].material[1]->graded || guide->beside)
         return (Band){0};
     const double *strength = corner_strengths(pool, guide, mesh),
                  *depth = plan_exposure(pool, plan, guide, mesh);
@@ -39,7 +42,11 @@ Band band_find(Pool *pool, const Guide *guide, const Plan *plan, const Mesh *mes
     return coarse ? band : (Band){0};
 }
 
-void band_lay(Mesh *mesh, int side, Band band) {
+void band_lay(const Plan *plan, Mesh *mesh, int side, Band band) {
+    /* Long cells that carry a real wave resonate, and fool the error estimate. */
+    if (plan->absorbing[side] && plan->room[side] == 0 &&
+        fabs(mesh->box.edge[side] - band.start) * band.wave > BAND_PHASE)
+        mesh->box.edge[side] = band.start + side_sign(side) * BAND_PHASE / band.wave;
     const double depth = mesh->box.edge[side] - band.start;
     const int first = mesh->triangles,
               rows =
@@ -54,12 +61,14 @@ void band_lay(Mesh *mesh, int side, Band band) {
 
 /* The layers' outer coordinates: through the room no thicker than the waves there allow, and then
  * ever thicker. */
-static int plan_layers(const Guide *guide, const Spectrum *spectrum, const Plan *plan, int side,
-                       double *coordinates) {
-    const Box box = guide->mesh->box;
+static int plan_layers(const Guide *guide, const Spectrum *spectrum, const Plan *plan, Box box,
+                       int side, double *coordinates) {
     const Bend bend = guide->section->bend;
-    const double threshold =
-        isfinite(spectrum->side[side]) ? spectrum->side[side] : spectrum->cladding;
+    double threshold = isfinite(spectrum->side[side]) ? spectrum->side[side] : spectrum->cladding;
+    /* What a known mode leaks into a substrate runs nearly straight down. Only a search needs its
+     * sideways waves resolved, lest the cells trap them. */
+    if (side / 2 == 0 && plan->dim > 0 && !plan->pilot)
+        threshold = fmin(threshold, spectrum->straight[side]);
     const double wave = guide->wavenumber * sqrt(fmax(threshold - plan->floor, 1e-12)),
                  decay = guide->wavenumber * sqrt(fmax(spectrum->highest - threshold, 1e-12));
     const double first = spectrum->opaque[side] > 0 ? 2 / spectrum->opaque[side]
@@ -99,7 +108,7 @@ void exterior_add(const Guide *guide, const Spectrum *spectrum, const Plan *plan
     for (int side = 0; side < SIDES; side++) {
         double coordinates[LAYER_LIMIT];
         const int count = mesh->border[side] == BORDER_OPEN && lit[side]
-                              ? plan_layers(guide, spectrum, plan, side, coordinates)
+                              ? plan_layers(guide, spectrum, plan, mesh->box, side, coordinates)
                               : 0;
         int inside = 0;
         while (inside < count - 1 &&

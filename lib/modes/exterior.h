@@ -15,8 +15,9 @@ typedef struct {
 
 Band band_find(Pool *pool, const Guide *guide, const Plan *plan, const Mesh *mesh, int side);
 
-/* Extends a mesh that ends where the band starts. */
-void band_lay(Mesh *mesh, int side, Band band);
+/* Extends a mesh that ends where the band starts. If the side absorbs, its box is drawn in to the
+ * band's first row. */
+void band_lay(const Plan *plan, Mesh *mesh, int side, Band band);
 
 /* Adds the layers and absorbers of the open sides to a mesh that fills its box. A side that is
  * not `lit` gets none. `near` gets the box that holds the first few. */

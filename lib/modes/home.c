@@ -16,6 +16,9 @@ static const double FILLED_GAP = 6;
 /* Up to this many modes of other parts are cheaper to find and discard than to avoid. */
 static const double FEW_RIVALS = 12;
 
+/* A hollow core is clear of walls for this many wavelengths about its centre. */
+static const double HOLLOW_RADIUS = 2;
+
 static bool *named_regions(Pool *pool, const Section *section, const char *names, Status *status) {
     bool *named = NEW(pool, bool, section->regions);
     Words regions = {0}, all = {0};
@@ -45,6 +48,17 @@ bool *home_triangles(Pool *pool, const Home *home, const Mesh *mesh) {
                     box_contains(home->within, mesh_centroid(mesh, t)) &&
                     (home->circle < 0 || mesh_within(mesh, t, home->circle));
     return marked;
+}
+
+bool *home_source(Pool *pool, const Home *home, const Mesh *mesh, double squared) {
+    bool *own = home_triangles(pool, home, mesh), *source = NEW(pool, bool, mesh->triangles),
+         any = false;
+    for (int t = 0; t < mesh->triangles && !home->region; t++) {
+        const double highest = media_highest(home->guide, mesh, t);
+        source[t] = own[t] && (highest < 0 || highest > fmin(squared, home->highest) * (1 - 1e-9));
+        any |= source[t];
+    }
+    return any ? source : own;
 }
 
 /* A named layer that runs out through the sides guides only where it has a rib or a load: about its
@@ -139,7 +153,12 @@ bool home_new(Pool *pool, const Guide *guide, const Spectrum *spectrum, const ch
     bool metal = false;
     for (int t = 0; t < home->mesh->triangles; t++) {
         home->highest = fmax(home->highest, media_highest(guide, home->mesh, t));
-        metal |= media_conductor(guide, home->mesh, t) != 0;
+        const Tensor eps =
+            guide_unbiased(guide, home->mesh->triangle[t].region, mesh_centroid(home->mesh, t));
+        const bool conducts = media_conductor(guide, home->mesh, t) != 0;
+        if (!conducts && fabs(cimag(tensor_mean(eps))) > fabs(cimag(home->lossiest)))
+            home->lossiest = tensor_mean(eps);
+        metal |= conducts;
     }
     if (names) {
         survey_neighbours(pool, mesh, spectrum, home);
@@ -150,6 +169,31 @@ bool home_new(Pool *pool, const Guide *guide, const Spectrum *spectrum, const ch
     }
     home->hollow = !metal && home->highest <= spectrum->lowest * (1 + 1e-9);
     return true;
+}
+
+int home_hollow_core(const Home *home, const Spectrum *spectrum, double near) {
+    if (home->region || home->hollow ||
+        !(isnan(near) ? spectrum->highest <= spectrum->cutoff * (1 + 1e-9)
+                      : near < spectrum->lowest))
+        return -1;
+    for (int side = 0; side < SIDES; side++)
+        if (!(spectrum->side[side] > spectrum->lowest * (1 + 1e-9)))
+            return -1;
+    const Mesh *mesh = home->mesh;
+    const Point centre = box_centre(home->bounds);
+    double nearest = INFINITY;
+    int core = -1;
+    for (int t = 0; t < mesh->triangles; t++) {
+        const double distance = box_distance(mesh_triangle_bounds(mesh, t), centre);
+        if (fabs(media_highest(home->guide, mesh, t) / spectrum->lowest - 1) > 0.01) {
+            if (distance < HOLLOW_RADIUS * home->guide->section->wavelength)
+                return -1;
+        } else if (distance < nearest) {
+            nearest = distance;
+            core = mesh->triangle[t].region;
+        }
+    }
+    return nearest == 0 ? core : -1;
 }
 
 /* The mean of a mode's power for unit area, weighted by that power. */
@@ -193,16 +237,25 @@ Presence *home_presence(Pool *pool, const Home *home, Pencil *pencil, Eigenpairs
     Presence *presence = NEW(pool, Presence, pairs.count);
     for (int m = 0; m < pairs.count; m++) {
         const double *power = matrix_entry(powers, 0, m), squared = creal(pairs.item[m].value);
-        double total = 0, at_home = 0, home_area = 0, elsewhere = 0, in_metal = 0;
+        /* Beside a dielectric core, the weight must not make a plasmon of a Ritz vector's noise. */
+        const double most_weight = !home->region && home->highest > home->cladding * (1 + 1e-9)
+                                       ? 0.01 / square(pairs.item[m].error)
+                                       : INFINITY;
+        double total = 0, at_home = 0, home_area = 0, elsewhere = 0, in_metal = 0, as_wave = 0;
         for (int t = 0; t < mesh->triangles; t++) {
             total += power[t];
             at_home += own[t] * power[t];
             home_area += own[t] * area[t];
+            as_wave += own[t] && rival[t] > squared ? power[t] : 0;
             elsewhere += !own[t] && rival[t] > squared ? power[t] : 0;
             if (own[t] && rival[t] < 0 && isfinite(rival[t]))
-                in_metal += power[t] * plasmon_weight(squared, rival[t]);
+                in_metal += power[t] * fmin(plasmon_weight(squared, rival[t]), most_weight);
         }
         presence[m].share = fmin((at_home + in_metal) / total, 1);
+        /* The tail of a substrate's wave is no share of a cladding. */
+        if (!home->region && elsewhere > 0)
+            presence[m].share =
+                fmin(presence[m].share, (as_wave + in_metal) / (as_wave + in_metal + elsewhere));
         presence[m].lives = presence[m].share > MOST ||
                             (at_home > FAIR * (at_home + elsewhere) &&
                              at_home > BRIGHT * home_area * brightness(mesh, area, power));

@@ -30,10 +30,11 @@ typedef struct {
     double
         yield; /* the last disc's radius, as a share of its distance from the branch point ahead */
     double branch[SIDES + 1]; /* where a continuum meets the real axis */
-    double nearest, hop;   /* how near to a branch point the search goes, and how far beneath one it
-                              starts again */
-    const bool *source;    /* the triangles of the home, or NULL */
+    double nearest, hop; /* how near to a branch point the search goes, and how far beneath one it
+                            starts again */
+
     Eigenpairs resonances; /* modes of the home that leak too fast to be called confined */
+    double height;         /* the imaginary part of the line that it runs along */
     Eigenpairs leads;      /* only their values, and their doubts as errors */
 } Scan;
 
@@ -98,7 +99,9 @@ static bool explore(Scan *scan, Complex shift, double *radius, Status *status) {
         Pool *scratch = pool_new(NULL);
         Eigenpairs found = {0};
         before = scan->pairs->count + scan->resonances.count;
-        ok = pencil_excite(scratch, scan->pencil, scan->source, (uint64_t)seed, &found, status);
+        const bool *source =
+            home ? home_source(scratch, home, scan->pencil->space->mesh, creal(shift)) : NULL;
+        ok = pencil_excite(scratch, scan->pencil, source, (uint64_t)seed, &found, status);
         const Presence *presence = home ? home_presence(scratch, home, scan->pencil, found) : NULL;
         keep_modes(scratch, scan, found, presence);
         *radius = clear_radius(scan, found, presence);
@@ -127,8 +130,10 @@ bool survey_around(Pool *pool, Pencil *pencil, const Home *home, Complex shift, 
     return ok;
 }
 
+/* From the top, modes rank by the real part of n^2: heavy loss can lift neff itself above it. */
 static double distance_from_focus(const Scan *scan, const Eigenpair *pair) {
-    return fabs(creal(csqrt(pair->value)) - sqrt(scan->search.focus));
+    const Complex value = scan->search.focus < scan->search.high ? pair->value : creal(pair->value);
+    return fabs(creal(csqrt(value)) - sqrt(scan->search.focus));
 }
 
 /* Whether a lead is none of the known modes, and would rank among the wanted ones. */
@@ -222,7 +227,7 @@ static bool advance(Scan *scan, int up, Status *status) {
     const double most = 0.95 * ahead * scan->yield / (1 + scan->yield),
                  step = fmin(fmin(most, 3 * fmax(behind, 3 * scan->hop)),
                              fmin(scan->step[up], useful_step(scan, up)));
-    if (!explore(scan, *frontier + sign * step, &radius, status))
+    if (!explore(scan, *frontier + sign * step + I * scan->height, &radius, status))
         return false;
     /* From afar a crowd of modes looks like one, somewhat beneath its first. */
     const double shift = *frontier + sign * step, crowd = scan->search.guess[0];
@@ -253,7 +258,7 @@ static bool has_enough(const Scan *scan) {
                  up = scan->frontier[1] < search->high ? sqrt(scan->frontier[1]) - focus : INFINITY;
     int count = 0;
     for (int m = 0; m < scan->pairs->count; m++)
-        count += fabs(creal(csqrt(scan->pairs->item[m].value)) - focus) <= fmin(down, up) ||
+        count += distance_from_focus(scan, &scan->pairs->item[m]) <= fmin(down, up) ||
                  creal(scan->pairs->item[m].value) > search->high;
     return search->count ? count >= search->count : count > 0 && scan->frontier[0] < search->enough;
 }
@@ -286,8 +291,8 @@ static void drop_beyond_frontiers(Scan *scan) {
             pairs->item[pairs->count++] = pairs->item[m];
 }
 
-bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search,
-                        Eigenpairs *pairs, Status *status) {
+static bool scan_line(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search,
+                      double height, Eigenpairs *pairs, Status *status) {
     enum { PATIENCE = 5, LONG_PATIENCE = 24, SHIFT_LIMIT = 400 };
     const bool absorbing = mesh_has_absorber(pencil->space->mesh);
     const double quantum =
@@ -300,21 +305,19 @@ bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Se
                  .spectrum = spectrum,
                  .search = search,
                  .pairs = pairs,
+                 .height = height,
                  .frontier = {search.focus, search.focus},
                  .step = {INFINITY, INFINITY},
                  .island = {{NAN, NAN}, {NAN, NAN}},
                  .yield = absorbing ? 0.65 : 0.9,
                  .nearest = absorbing ? 0.03 * quantum : 1e-6,
-                 .hop = absorbing ? quantum : 1e-6,
-                 .source =
-                     search.home ? home_triangles(pool, search.home, pencil->space->mesh) : NULL};
+                 .hop = absorbing ? quantum : 1e-6};
     for (int side = 0; side < SIDES; side++)
         scan.branch[side] = spectrum->side[side];
     scan.branch[SIDES] = absorbing ? spectrum->cladding : -INFINITY;
-    *pairs = (Eigenpairs){0};
     if (search.focus < search.high && search.focus > search.low) {
         double radius = 0;
-        if (!explore(&scan, search.focus * (1 + 1e-7), &radius, status))
+        if (!explore(&scan, search.focus * (1 + 1e-7) + I * height, &radius, status))
             return false;
         for (int up = 0; up < 2; up++) {
             scan.frontier[up] += side_sign(up) * radius;
@@ -356,4 +359,19 @@ bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Se
     drop_beyond_frontiers(&scan);
     eigenpairs_sort(*pairs);
     return true;
+}
+
+/* The modes of a medium that absorbs or amplifies by more than the spacing of the modes lie outside
+ * the discs on the real axis, and get a line of their own. */
+bool survey_by_scanning(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search,
+                        Eigenpairs *pairs, Status *status) {
+    *pairs = (Eigenpairs){0};
+    if (!scan_line(pool, pencil, spectrum, search, 0, pairs, status))
+        return false;
+    const bool room_above = !search.count || pairs->count < search.count ||
+                            creal(search.lossiest) > creal(pairs->item[pairs->count - 1].value);
+    if (!room_above || creal(search.lossiest) < search.low ||
+        fabs(cimag(search.lossiest)) <= search.guess[0] - search.guess[1])
+        return true;
+    return scan_line(pool, pencil, spectrum, search, cimag(search.lossiest), pairs, status);
 }

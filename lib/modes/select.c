@@ -13,14 +13,17 @@ static const double SHORT_REACH_HEIGHT = 0.04;
 /* A first look leaves unresolved what the light reaches only after dying by this many nepers. */
 static const double PILOT_DEPTH = 3;
 
-/* The light of a first look fills the home, is as weakly bound as a short reach allows, and is
- * followed for only a few times the home's size. */
+/* The light of a first look fills the home's dense parts, is as weakly bound as a short reach
+ * allows, and is followed for only a few times the home's size. */
 static void plan_pilot(const Home *home, Plan *plan) {
     const double height = home->highest - home->cladding;
     plan->pilot = true;
     plan->dark = INFINITY;
     plan->dim = height > 0 && !home->hollow ? PILOT_DEPTH : 0;
-    plan->glow.bright = home->bounds;
+    Pool *pool = pool_new(NULL);
+    plan->glow.bright = mesh_bounds(mesh_part(
+        pool, home->mesh, home_source(pool, home, home->mesh, home->cladding * (1 + 1e-6))));
+    pool_free(pool);
     plan->glow.squared = home->cladding + SHORT_REACH_HEIGHT * height;
     plan->glow.least_decay = 1 / fmax(box_size(home->bounds), home->guide->section->wavelength);
 }
@@ -74,6 +77,7 @@ static Search search_above(const Solution *solution, double low) {
                     .hope = INFINITY,
                     .guess = {spectrum_floor(solution->guide, home->mesh, 0.5),
                               spectrum_floor(solution->guide, home->mesh, 4)},
+                    .lossiest = home->lossiest,
                     .home = home->region ? home : NULL};
 }
 

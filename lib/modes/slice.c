@@ -13,7 +13,7 @@ enum { SLAB_ORDER = 5, STRIDE = 2 * SLAB_ORDER, BAND = STRIDE + 2 };
 /* That form on elements along the line. */
 typedef struct {
     Pool *pool;
-    Slice slice;
+    LayerSlice slice;
     Waves waves;
     int size;
     double (
@@ -25,14 +25,14 @@ static int by_start(const void *a, const void *b) {
     return (first->from > second->from) - (first->from < second->from);
 }
 
-static Slice sorted(Slice slice) {
+static LayerSlice sorted(LayerSlice slice) {
     if (slice.layers)
         qsort(slice.layer, (size_t)slice.layers, sizeof(Stratum), by_start);
     return slice;
 }
 
 /* A conductor stands as a lossless metal of the same skin. */
-static Tensor permittivity_at(const Slice *slice, int region, double along) {
+static Tensor permittivity_at(const LayerSlice *slice, int region, double along) {
     const Tensor eps = guide_permittivity(slice->guide, region,
                                           slice->normal ? (Point){along, slice->position}
                                                         : (Point){slice->position, along});
@@ -42,25 +42,26 @@ static Tensor permittivity_at(const Slice *slice, int region, double along) {
     return tensor_conducts(&eps) ? metal : eps;
 }
 
-double slice_highest(const Slice *slice, int layer) {
+double slice_highest(const LayerSlice *slice, int layer) {
     const Stratum *own = &slice->layer[layer];
     return tensor_highest(permittivity_at(slice, own->region, (own->from + own->to) / 2));
 }
 
-double slice_opacity(const Slice *slice) {
+double slice_opacity(const LayerSlice *slice) {
     double highest = -INFINITY;
     for (int i = 0; i < slice->layers; i++)
         highest = fmax(highest, slice_highest(slice, i));
     return slice->layers && highest < 0 ? slice->guide->wavenumber * sqrt(-highest) : 0;
 }
 
-Slice slice_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology,
-                    int side) {
+LayerSlice slice_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology,
+                         int side) {
     const int along = 1 - side / 2;
-    Slice slice = {.guide = guide,
-                   .normal = side / 2,
-                   .position = mesh->box.edge[side],
-                   .end = {mesh->border[along ? BOTTOM : LEFT], mesh->border[along ? TOP : RIGHT]}};
+    LayerSlice slice = {
+        .guide = guide,
+        .normal = side / 2,
+        .position = mesh->box.edge[side],
+        .end = {mesh->border[along ? BOTTOM : LEFT], mesh->border[along ? TOP : RIGHT]}};
     for (const Edge *edge = topology->edge; edge < topology->edge + topology->edges; edge++)
         if (edge->triangle[1] < 0 && (int)mesh_edge_side(mesh, edge) == side) {
             const double a = point_coordinate(mesh->node[edge->node[0]], along),
@@ -71,8 +72,9 @@ Slice slice_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topo
     return sorted(slice);
 }
 
-Slice slice_at_x(Pool *pool, const Guide *guide, const Mesh *mesh, double x) {
-    Slice slice = {.guide = guide, .position = x, .end = {mesh->border[BOTTOM], mesh->border[TOP]}};
+LayerSlice slice_at_x(Pool *pool, const Guide *guide, const Mesh *mesh, double x) {
+    LayerSlice slice = {
+        .guide = guide, .position = x, .end = {mesh->border[BOTTOM], mesh->border[TOP]}};
     for (const Triangle *triangle = mesh->triangle; triangle < mesh->triangle + mesh->triangles;
          triangle++) {
         Stratum layer = {INFINITY, -INFINITY, triangle->region};
@@ -147,7 +149,7 @@ static void add_half_space(Slab *slab, int end, double step) {
 }
 
 /* The length of the first element in a layer: two of its own skin depths if it conducts. */
-static double first_step(const Slice *slice, int layer, double step) {
+static double first_step(const LayerSlice *slice, int layer, double step) {
     const double highest = slice_highest(slice, layer);
     return highest < 0 ? fmin(step, 2 / (slice->guide->wavenumber * sqrt(-highest))) : step;
 }
@@ -194,7 +196,7 @@ static int count_negatives(const Slab *slab, double squared, double (*band)[BAND
     return count;
 }
 
-double slice_threshold(Slice slice, Waves waves) {
+double slice_threshold(LayerSlice slice, Waves waves) {
     double low = 0, high = 0, least = INFINITY;
     if (!slice.layer)
         return 0;
@@ -237,7 +239,7 @@ double slice_threshold(Slice slice, Waves waves) {
     return high;
 }
 
-Slice slice_peeled(Slice slice, Peak peak) {
+LayerSlice slice_peeled(LayerSlice slice, Peak peak) {
     const double place = point_coordinate(peak.point, 1 - slice.normal);
     slice.end[0] = slice.end[1] = BORDER_OPEN;
     for (int end = 0; end < 2; end++) {

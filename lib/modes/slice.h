@@ -17,7 +17,7 @@ typedef struct {
     int layers;
     Stratum *layer;
     Border end[2];
-} Slice;
+} LayerSlice;
 
 /* The densest place in a section. */
 typedef struct {
@@ -25,23 +25,23 @@ typedef struct {
     double permittivity;
 } Peak;
 
-Slice slice_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology,
-                    int side);
+LayerSlice slice_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const Topology *topology,
+                         int side);
 
 /* Along a vertical line that meets no node, through a mesh with no arcs. */
-Slice slice_at_x(Pool *pool, const Guide *guide, const Mesh *mesh, double x);
+LayerSlice slice_at_x(Pool *pool, const Guide *guide, const Mesh *mesh, double x);
 
 /* The largest permittivity of a layer. */
-double slice_highest(const Slice *slice, int layer);
+double slice_highest(const LayerSlice *slice, int layer);
 
 /* If all the layers conduct, the least rate per micrometre at which light dies in them; else 0. */
-double slice_opacity(const Slice *slice);
+double slice_opacity(const LayerSlice *slice);
 
 /* Opens the walls, and replaces a half-space by the medium in front of it if that is less dense,
  * unless the peak is buried in that half-space. */
-Slice slice_peeled(Slice slice, Peak peak);
+LayerSlice slice_peeled(LayerSlice slice, Peak peak);
 
 /* The squared index of the slab's highest mode, or of its half-spaces if it has none. */
-double slice_threshold(Slice slice, Waves waves);
+double slice_threshold(LayerSlice slice, Waves waves);
 
 #endif

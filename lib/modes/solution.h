@@ -28,6 +28,7 @@ typedef struct {
     bool complete;    /* the request is for all modes above the threshold */
     int false_modes;  /* that the survey rejected */
     int passed;       /* true modes that it found, and that are not wanted */
+    bool trimmed;     /* the guide has lost its far parts */
     Stage stage;
 } Solution;
 

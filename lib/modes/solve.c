@@ -5,6 +5,7 @@
 #include "modes/measure.h"
 #include "modes/radiation.h"
 #include "modes/select.h"
+#include "modes/trim.h"
 
 #include <stdio.h>
 
@@ -64,6 +65,7 @@ static bool refine_until_met(Pool *pool, Solution *solution, double tolerance, S
         }
         const Space *space = stage->pencil->space;
         trace_stage(stage, excess, status);
+
         stalled = excess < 0.7 * best ? 0 : stalled + 1;
         best = stalled && excess < 30 * best ? fmin(best, excess) : excess;
         const Mesh *finer = excess <= 1 || stalled == 3 || space->unknowns > UNKNOWN_LIMIT / 2
@@ -150,7 +152,8 @@ static bool add_dispersion(const Solution *solution, Modes *modes, Status *statu
 /* An earlier mesh must absorb where this guide's would, and reach nearly as far. */
 static bool suits(const Mesh *earlier, const Mesh *mesh) {
     static const double nearly = 0.7;
-    if (!earlier || earlier->round_absorber.radius.x != mesh->round_absorber.radius.x)
+    if (!earlier || earlier->round_absorber.radius.x != mesh->round_absorber.radius.x ||
+        box_size(earlier->box) < nearly * box_size(mesh->box))
         return false;
     const Box before = mesh_bounds(earlier), now = mesh_bounds(mesh);
     for (int side = 0; side < SIDES; side++)
@@ -213,17 +216,43 @@ static bool set_penalty(const Solution *solution, Formulation *formulation, Stat
     return true;
 }
 
+static bool take_guide(Pool *pool, const Guide *guide, Solution *solution, Status *status) {
+    solution->guide = guide;
+    solution->spectrum = guide_spectrum(guide, solution->request->formulation->waves);
+    return home_new(pool, guide, &solution->spectrum, solution->request->regions, &solution->home,
+                    status);
+}
+
+/* A hollow core is taken as named, since nobody draws one for the modes of its walls. */
+static bool find_home(Pool *pool, const Guide *guide, Request *request, Solution *solution,
+                      Status *status) {
+    if (!take_guide(pool, guide, solution, status))
+        return false;
+    const int core = home_hollow_core(&solution->home, &solution->spectrum, square(request->near));
+    if (core >= 0) {
+        request->regions = guide->section->region[core].name;
+        if (isnan(request->near))
+            status_warn(status,
+                        "the modes of the hollow core are given, as with --in %s; --near finds "
+                        "those of its walls",
+                        request->regions);
+        if (!take_guide(pool, guide, solution, status))
+            return false;
+    }
+    const Guide *trimmed = request->radiation ? guide : trim_far_parts(pool, &solution->home);
+    solution->trimmed = trimmed != guide;
+    return !solution->trimmed || take_guide(pool, trimmed, solution, status);
+}
+
 bool modes_solve(Pool *pool, const Guide *guide, const Request *request, const Mesh *earlier,
                  const Mesh **used, Modes *modes, Status *status) {
     Pool *scratch = pool_new(NULL);
     Formulation formulation = *request->formulation;
     Request own = *request;
     own.formulation = &formulation;
-    guide = disk_widened(scratch, guide, &own);
-    Solution solution = {
-        .guide = guide, .request = &own, .spectrum = guide_spectrum(guide, formulation.waves)};
+    Solution solution = {.request = &own};
     const bool ok =
-        home_new(scratch, guide, &solution.spectrum, own.regions, &solution.home, status) &&
+        find_home(scratch, disk_widened(scratch, guide, &own), &own, &solution, status) &&
         set_penalty(&solution, &formulation, status) &&
         solve(pool, scratch, &solution, earlier, modes, status);
     if (ok)

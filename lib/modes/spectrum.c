@@ -36,7 +36,7 @@ static Box core_of(Pool *pool, const Guide *guide, const Mesh *mesh, double dens
         if (mesh->border[side] == BORDER_OPEN && isfinite(start) &&
             !(side == inner_side(guide) &&
               guide_highest(guide, region, (Point){start, 0}) >= densest) &&
-            !guide->medium[region].varies)
+            !guide->medium[region].material[1]->graded)
             inner.edge[side] = start;
     }
     return mesh_cropped(pool, mesh, inner)->triangles ? inner : mesh->box;
@@ -120,8 +120,8 @@ Spectrum guide_spectrum(const Guide *guide, Waves waves) {
     survey_media(guide, mesh, &spectrum);
     double *cladding = spectrum.straight;
     for (int side = 0; side < SIDES; side++) {
-        const Slice slice = slice_at_side(pool, guide, mesh, &topology, side),
-                    peeled = slice_peeled(slice, spectrum.peak);
+        const LayerSlice slice = slice_at_side(pool, guide, mesh, &topology, side),
+                         peeled = slice_peeled(slice, spectrum.peak);
         spectrum.opaque[side] = slice_opacity(&slice);
         const bool open = mesh->border[side] == BORDER_OPEN && spectrum.opaque[side] == 0,
                    same = peeled.layers == slice.layers && slice.end[0] == BORDER_OPEN &&

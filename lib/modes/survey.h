@@ -13,6 +13,7 @@ typedef struct {
     double enough;    /* below this the search ends once it has a mode, or has tried for a while */
     double hope;      /* above this it tries longer for its first mode */
     double guess[2];  /* by Weyl's law: above the highest mode, and among the first few */
+    Complex lossiest; /* of the home's dielectrics */
     const Home *home; /* if not NULL, only its modes are sought */
     bool lenient;     /* modes that leak too fast to be called confined will do */
     bool last_resort; /* they will do if there is no other */
