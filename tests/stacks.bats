@@ -5,12 +5,20 @@ load helpers
 load solver
 load stacks
 
-@test "a strip between a heater and a substrate has its own two modes, and no others (computed)" {
+@test "a strip between a heater and a substrate has its two modes, with the sum of both losses" {
     modes under-heater.wg
     [ "$(rows modes.tsv)" = 2 ]
     expect modes.tsv neff 1e-6 1.597613
     near "$(cell modes.tsv neff 1)" 1.51539 5e-6
-    expect modes.tsv keff 3% 5.4e-8 2.7e-5
+    mv modes.tsv both.tsv
+    sed '/^layer si/d' under-heater.wg >heater-only.wg
+    modes heater-only.wg -n 2 --in core
+    expect modes.tsv keff 1% 5.4e-8 2.7e-5
+    mv modes.tsv heater.tsv
+    sed '/^rect pt/d' under-heater.wg >substrate-only.wg
+    modes substrate-only.wg -n 2
+    expect both.tsv keff 1% "$(cell heater.tsv keff 0) + $(cell modes.tsv keff 0)" \
+        "$(cell heater.tsv keff 1) + $(cell modes.tsv keff 1)"
 }
 
 @test "hollow silver tube (exact)" {

@@ -50,9 +50,10 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
         return false;
     record_begin(record, FILTER_MODES, job->tool->command);
     attribute_set_integer(pool, &record->dataset->attributes, "has_dispersion", request.dispersion);
+    Modes kept = modes;
     if (job->no_fields)
-        modes.field = (Field){0};
-    record_put_modes(record, &modes, request.formulation->name);
+        kept.field = (Field){0};
+    record_put_modes(record, &kept, request.formulation->name);
     record_put_extras(record, guide, &modes);
     return true;
 }

@@ -119,8 +119,8 @@ static Features shape_features(Section *const *sections, int count) {
         for (int i = 0; i < sections[s]->shapes; i++)
             if (shape_area(&sections[s]->shape[i]) > 0)
                 include_shape(&features, &sections[s]->shape[i], window);
-        for (int i = 0; i < sections[s]->electrodes; i++) {
-            const Shape shape = shape_from_box(scratch, sections[s]->electrode[i].box);
+        for (int i = 0; i < sections[s]->traced.count; i++) {
+            const Shape shape = shape_from_box(scratch, sections[s]->traced.item[i]);
             include_shape(&features, &shape, window);
         }
     }
