@@ -10,6 +10,7 @@ enum { PATIENCE = 400 }; /* how often an idle helper yields before it sleeps */
 
 static struct {
     int threads, started;
+    bool forbidden;
     pthread_mutex_t lock;
     pthread_cond_t wake;
     void (*turn)(void *context, int index, int thread);
@@ -58,10 +59,15 @@ static void start_helpers(void) {
 }
 
 void parallel_set_threads(int count) {
-    team.threads = count <= 1             ? 1
-                   : team.started         ? team.started + 1
-                   : count < THREAD_LIMIT ? count
-                                          : THREAD_LIMIT;
+    team.threads = count <= 1 || team.forbidden ? 1
+                   : team.started               ? team.started + 1
+                   : count < THREAD_LIMIT       ? count
+                                                : THREAD_LIMIT;
+}
+
+void parallel_forbid_threads(void) {
+    team.forbidden = true;
+    team.threads = 1;
 }
 
 int parallel_threads(void) {

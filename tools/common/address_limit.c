@@ -1,8 +1,11 @@
 /* OpenBLAS maps a large buffer for each thread, and tries for ever if that fails. So under a limit
  * it gets no threads, which only its environment at loading can arrange, and takes each buffer
- * while there is known to be room. Newer releases take one as they load. */
+ * while there is known to be room. Newer releases take one as they load. Each thread of our
+ * own would need another at an unknown time, so there are none; worker processes inherit theirs. */
 #define _DEFAULT_SOURCE /* NOLINT: for MAP_ANONYMOUS */
 #include "common/address_limit.h"
+
+#include "base/parallel.h"
 
 #include <cblas.h>
 #include <stdio.h>
@@ -66,6 +69,7 @@ bool address_limit_prepare(void) {
         return true;
     if (!has_room())
         return false;
+    parallel_forbid_threads();
     double one = 1, other = 1;
     cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasUnit, 1, 1, 1, &one, 1,
                 &other, 1);
