@@ -1,13 +1,17 @@
-/* A device seen from above. */
+/* The light in a device, seen from above or from the side. */
 #include "plot/pictures.h"
+#include "plot/walls.h"
+#include "record/port_part.h"
+#include "record/section_part.h"
 #include "view/light.h"
 
-enum { HEIGHTS = 48 };
+enum { HEIGHTS = 48, MOST_ROWS = 180 };
 
-/* The heights at which a section is sampled, and the x of the map's rows. */
+/* A section is sampled at HEIGHTS along the line of sight, for each of the map's rows. */
 typedef struct {
     Map *map;
     Box section;
+    int axis; /* that points up the picture */
 } Survey;
 
 /* `amplitudes` has the sums and the differences of the forward and backward amplitudes, modes by
@@ -16,15 +20,15 @@ static void shade(Pool *pool, Survey *survey, const Modes *modes, const Matrix a
                   const int *column) {
     const Locator *locator = locator_new(pool, modes->field.mesh);
     const Map *map = survey->map;
-    const double step = box_extent(survey->section, 1) / HEIGHTS;
+    const double step = box_extent(survey->section, !survey->axis) / HEIGHTS;
     const Matrix basis = matrix_new(pool, COMPLEX, 3 * HEIGHTS, modes->count),
                  light = matrix_new(pool, COMPLEX, 3 * HEIGHTS, amplitudes->columns);
     Complex *value = NEW(pool, Complex, COMPONENTS * modes->count + 1);
     for (int row = 0; row < map->rows; row++) {
         for (int h = 0; h < HEIGHTS; h++) {
             field_probe(&modes->field, locator,
-                        (Point){map_pixel(map, row * map->columns).y,
-                                survey->section.edge[BOTTOM] + (h + 0.5) * step},
+                        point_on_axis(survey->axis, map_pixel(map, row * map->columns).y,
+                                      survey->section.edge[2 * !survey->axis] + (h + 0.5) * step),
                         value);
             for (int k = 0; k < 3 * modes->count; k++)
                 matrix_set(basis, k % 3 * HEIGHTS + h, k / 3, value[COMPONENTS * (k / 3) + k % 3]);
@@ -38,8 +42,9 @@ static void shade(Pool *pool, Survey *survey, const Modes *modes, const Matrix a
     }
 }
 
-/* The sides of the guide: the outermost x of each run of interface that is not level. */
-static void add_walls(Pool *pool, Map *map, const Stretch *stretch) {
+/* The sides of the guide: the outermost points of each run of interface that does not face the eye.
+ */
+static void add_walls(Pool *pool, Map *map, const SectionField *stretch, int axis) {
     const Mesh *mesh = stretch->modes.field.mesh;
     const Topology topology = mesh_topology(pool, mesh);
     Box *wall = NULL;
@@ -50,10 +55,10 @@ static void add_walls(Pool *pool, Map *map, const Stretch *stretch) {
                              1e-9);
         if (edge->triangle[1] < 0 ||
             mesh->triangle[edge->triangle[0]].region == mesh->triangle[edge->triangle[1]].region ||
-            box_extent(span, 1) < 1e-8)
+            box_extent(span, !axis) < 1e-8)
             continue;
         for (int k = walls - 1; k >= 0; k--)
-            if (box_extent(box_intersection(span, wall[k]), 0) > 0) {
+            if (box_extent(box_intersection(span, wall[k]), axis) > 0) {
                 span = box_union(span, wall[k]);
                 wall[k] = wall[--walls];
             }
@@ -61,12 +66,13 @@ static void add_walls(Pool *pool, Map *map, const Stretch *stretch) {
     }
     for (int v = 0; v < stretch->visits && stretch->length > 0; v++)
         for (int k = 0; k < 2 * walls; k++)
-            map_add_line(pool, map, LINES_OUTLINE,
-                         (Point){stretch->visit[v].z, wall[k / 2].edge[k % 2]},
-                         (Point){stretch->visit[v].z + stretch->length, wall[k / 2].edge[k % 2]});
+            map_add_line(
+                pool, map, LINES_OUTLINE,
+                (Point){stretch->visit[v].z, wall[k / 2].edge[2 * axis + k % 2]},
+                (Point){stretch->visit[v].z + stretch->length, wall[k / 2].edge[2 * axis + k % 2]});
 }
 
-static void shade_stretch(Survey *survey, const Lit *lit, const Stretch *stretch) {
+static void shade_stretch(Survey *survey, const DeviceField *device, const SectionField *stretch) {
     Pool *pool = pool_new(NULL);
     const Map *map = survey->map;
     Matrix both[2] = {matrix_new(pool, COMPLEX, stretch->modes.count, map->columns),
@@ -74,7 +80,8 @@ static void shade_stretch(Survey *survey, const Lit *lit, const Stretch *stretch
     int *column = NULL, count = 0;
     for (int j = 0; j < map->columns && stretch->length > 0; j++) {
         Matrix amplitudes[2];
-        if (!lit_at(pool, lit, map_pixel(map, j).x, stretch->record->section, amplitudes))
+        if (!device_field_amplitudes(pool, device, map_pixel(map, j).x, stretch->record->section,
+                                     amplitudes))
             continue;
         for (int k = 0; k < 2; k++) {
             matrix_assign(matrix_columns(both[k], count, 1), amplitudes[FORWARD]);
@@ -88,31 +95,84 @@ static void shade_stretch(Survey *survey, const Lit *lit, const Stretch *stretch
     pool_free(pool);
 }
 
-bool picture_from_above(Figure *figure, Records records, const Picture *picture, Status *status) {
-    Lit lit;
-    if (!lit_load(figure->pool, records, &picture->selection, &lit, status))
+static void shade_whole(Pool *pool, const Survey *survey, const DeviceLight *light) {
+    const Map *map = survey->map;
+    double *up = NEW(pool, double, map->rows), *z = NEW(pool, double, map->columns);
+    for (int row = 0; row < map->rows; row++)
+        up[row] = map_pixel(map, row * map->columns).y;
+    for (int column = 0; column < map->columns; column++)
+        z[column] = map_pixel(map, column).x;
+    light_shade(light, survey->axis, up, map->rows, z, map->columns, map->value);
+}
+
+/* A file that uses z is outlined by its first port, with the leads that are the device's own. */
+static bool add_file_walls(Pool *pool, Map *map, const DeviceField *device,
+                           const SectionField *stretch, Sight sight, Status *status) {
+    if (record_port_number(stretch->record) > 0)
+        return true;
+    const Guide *guide = record_get_guide(pool, stretch->record, status);
+    bool ok = guide || FAIL_AT(status, "%s", stretch->record->origin);
+    for (int v = 0; ok && v < stretch->visits; v++) {
+        const double from = stretch->visit[v].z, to = from + guide->section->length;
+        const bool first = stretch == device->stretch && v == 0,
+                   last =
+                       stretch - device->stretch + record_ports(stretch->record) == device->count &&
+                       v == stretch->visits - 1;
+        ok = map_add_walls(
+            pool, map,
+            &(Placed){guide->section, from, first ? -INFINITY : from, last ? INFINITY : to}, sight,
+            status);
+    }
+    return ok;
+}
+
+static bool draw_light(Figure *figure, Records records, const Picture *picture, Sight sight,
+                       Status *status) {
+    DeviceField device;
+    if (!device_field_load(figure->pool, records, &picture->selection, &device, status))
         return false;
-    if (!(lit.length > 0 && isfinite(lit.length)))
+    double ends[2] = {0, device.length};
+    for (int end = 0; end < 2 && device.whole && records_use_z(records); end++)
+        ends[end] = device.whole->range[end * (device.whole->intervals - 1)][end];
+    if (!(ends[1] > ends[0] && isfinite(ends[1] - ends[0])))
         return FAIL(status, "the device has no length; give wg-evolve --length");
-    const Box section = picture_frame(picture, lit_frame(&lit));
+    const Box section = picture_frame(picture, device_field_frame(&device));
     const Series *z = &picture->selection.z;
-    const Box frame = {{z->count > 1 ? series_value(z, 0) : 0,
-                        z->count > 1 ? series_value(z, z->count - 1) : lit.length,
-                        section.edge[LEFT], section.edge[RIGHT]}};
+    const Box frame = {{z->count > 1 ? series_value(z, 0) : ends[0],
+                        z->count > 1 ? series_value(z, z->count - 1) : ends[1],
+                        section.edge[2 * sight], section.edge[2 * sight + 1]}};
     if (!box_has_area(frame))
         return FAIL(status, "the range of z must rise");
     figure->size = figure->size.x > 0 ? figure->size : (Point){1200, 400};
     figure_lay_out(figure, 1, 1, 0.3, false, 115);
-    Map map = map_new(figure, frame, PALETTE_POSITIVE, "|E|\u00b2 summed over y (V\u00b2/\u00b5m)");
-    Survey survey = {&map, section};
-    map.rows = smaller(map.rows, 180);
+    Map map = map_new(
+        figure, frame, PALETTE_POSITIVE,
+        text_format(figure->pool, "|E|\u00b2 summed over %c (V\u00b2/\u00b5m)", "yx"[sight]));
+    Survey survey = {&map, section, (int)sight};
+    map.rows = smaller(map.rows, MOST_ROWS);
     for (int k = 0; k < map.columns * map.rows; k++)
         map.value[k] = NAN;
-    for (int s = 0; s < lit.count; s++) {
-        shade_stretch(&survey, &lit, &lit.stretch[s]);
-        add_walls(figure->pool, &map, &lit.stretch[s]);
+    if (device.whole)
+        shade_whole(figure->pool, &survey, device.whole);
+    for (const SectionField *stretch = device.stretch; stretch < device.stretch + device.count;
+         stretch++) {
+        if (!device.whole)
+            shade_stretch(&survey, &device, stretch);
+        if (!record_ports(stretch->record))
+            add_walls(figure->pool, &map, stretch, (int)sight);
+        else if (!add_file_walls(figure->pool, &map, &device, stretch, sight, status))
+            return false;
     }
-    figure_panel(figure, "", "z (\u00b5m)", "x (\u00b5m)");
+    figure_panel(figure, "", "z (\u00b5m)", sight == FROM_ABOVE ? "x (\u00b5m)" : "y (\u00b5m)");
     map_draw(figure, &map);
     return true;
+}
+
+bool picture_from_above(Figure *figure, Records records, const Picture *picture, Status *status) {
+    return draw_light(figure, records, picture, FROM_ABOVE, status);
+}
+
+bool picture_from_the_side(Figure *figure, Records records, const Picture *picture,
+                           Status *status) {
+    return draw_light(figure, records, picture, FROM_THE_SIDE, status);
 }

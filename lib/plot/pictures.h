@@ -25,8 +25,9 @@ bool picture_imposed(Figure *figure, Records records, const Picture *picture, St
 /* The modes, or a device's light at each selected z. */
 bool picture_fields(Figure *figure, Records records, const Picture *picture, Status *status);
 
-/* The intensity along a device, summed over y. */
+/* The intensity along a device, summed over y, or over x. */
 bool picture_from_above(Figure *figure, Records records, const Picture *picture, Status *status);
+bool picture_from_the_side(Figure *figure, Records records, const Picture *picture, Status *status);
 
 /* The scattering matrix of the junction before the selected section, or of the first. */
 bool picture_junction(Figure *figure, Records records, const Picture *picture, Status *status);

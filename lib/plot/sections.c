@@ -251,15 +251,15 @@ static void draw_field(Figure *figure, const Panel *panel, const Picture *pictur
 static bool list_light(Pool *pool, Records records, const Picture *picture, Panel *panel,
                        int *count, Status *status) {
     const Series *z = &picture->selection.z;
-    Lit lit;
+    DeviceField device;
     if (z->count > PANEL_LIMIT)
         return FAIL(status, "more than the limit of %d panels", PANEL_LIMIT);
-    if (!lit_load(pool, records, &picture->selection, &lit, status))
+    if (!device_field_load(pool, records, &picture->selection, &device, status))
         return false;
     for (int k = 0; k < z->count; k++) {
         Field field;
-        const Stretch *stretch =
-            lit_field(pool, &lit, series_value(z, k), picture->selection.section, &field, status);
+        const SectionField *stretch = device_field_at(pool, &device, series_value(z, k),
+                                                      picture->selection.section, &field, status);
         if (!stretch)
             return false;
         panel[(*count)++] = (Panel){field,

@@ -48,20 +48,22 @@ bool view_choose_axes(Pool *pool, const Selection *selection, Box frame, int pla
 
 static bool add_light(Pool *pool, Table *table, Records records, const Selection *selection,
                       Status *status) {
-    Lit lit;
+    DeviceField device;
     Series axis[2];
-    if (!lit_load(pool, records, selection, &lit, status))
+    if (!device_field_load(pool, records, selection, &device, status))
         return false;
-    if (!view_choose_axes(pool, selection, lit_frame(&lit), selection->z.count, axis, status))
+    if (!view_choose_axes(pool, selection, device_field_frame(&device), selection->z.count, axis,
+                          status))
         return false;
     for (int k = 0; k < selection->z.count; k++) {
         Pool *scratch = pool_new(pool);
         const double z = series_value(&selection->z, k);
         Field field;
-        const Stretch *stretch = lit_field(scratch, &lit, z, selection->section, &field, status);
+        const SectionField *stretch =
+            device_field_at(scratch, &device, z, selection->section, &field, status);
         if (!stretch)
             return false;
-        add_points(table, &field, lit.case_number, stretch->record->section, "z", z, axis);
+        add_points(table, &field, device.case_number, stretch->record->section, "z", z, axis);
         pool_free(scratch);
     }
     return true;

@@ -1,15 +1,39 @@
 #include "view/light.h"
 
 #include "record/device_part.h"
+#include "record/full_part.h"
 #include "record/modes_part.h"
+#include "record/port_part.h"
 
-bool lit_load(Pool *pool, Records records, const Selection *selection, Lit *lit, Status *status) {
+static const double JUST_BEFORE = 1e-8; /* a step, as a share of the length */
+
+static bool load_whole(Pool *pool, Records records, int run, DeviceField *device, Status *status) {
+    const Record *last = records.item[records.count - 1];
+    if (!record_is_full(last))
+        return true;
+    if (record_light_run(last) == run) {
+        DeviceLight *light = NEW(pool, DeviceLight, 1);
+        device->whole = light;
+        return record_get_light(pool, last, light, status);
+    }
+    const char *cause = record_light_run(last) < 0
+                            ? "the full method kept no light; run wg-evolve --fields"
+                            : "the full method keeps the light of only the last set of lengths; "
+                              "run wg-evolve with this set alone";
+    if (records_use_z(records))
+        return FAIL(status, "%s", cause);
+    status_warn(status, "this is the light in the listed modes, without its radiation: %s", cause);
+    return true;
+}
+
+bool device_field_load(Pool *pool, Records records, const Selection *selection, DeviceField *device,
+                       Status *status) {
     const int runs = larger(record_runs(records.item[0]), 1),
               run = selection->case_number < 0 ? runs - 1 : selection->case_number % runs;
-    *lit = (Lit){records.count, view_case_of_run(records.item[0], run),
-                 NEW(pool, Stretch, records.count), 0};
+    *device = (DeviceField){records.count, view_case_of_run(records.item[0], run),
+                            NEW(pool, SectionField, records.count), 0, NULL};
     for (int s = 0; s < records.count; s++) {
-        Stretch *stretch = &lit->stretch[s];
+        SectionField *stretch = &device->stretch[s];
         const Record *record = stretch->record = records.item[s];
         if (!record_require(record, FILTER_EVOLVE, status) ||
             !record_get_modes(pool, record, true, &stretch->modes, status) ||
@@ -18,15 +42,16 @@ bool lit_load(Pool *pool, Records records, const Selection *selection, Lit *lit,
                                &stretch->visits, &stretch->length, status))
             return false;
         for (int v = 0; v < stretch->visits; v++)
-            lit->length = fmax(lit->length, stretch->visit[v].z + stretch->length);
+            device->length = fmax(device->length, stretch->visit[v].z + stretch->length);
     }
-    return true;
+    return load_whole(pool, records, run, device, status);
 }
 
-const Stretch *lit_at(Pool *pool, const Lit *lit, double z, int section, Matrix amplitudes[2]) {
-    const double slack = 1e-9 * (1 + lit->length);
-    for (int s = lit->count - 1; s >= 0; s--) {
-        const Stretch *stretch = &lit->stretch[s];
+const SectionField *device_field_amplitudes(Pool *pool, const DeviceField *device, double z,
+                                            int section, Matrix amplitudes[2]) {
+    const double slack = 1e-9 * (1 + device->length);
+    for (int s = device->count - 1; s >= 0; s--) {
+        const SectionField *stretch = &device->stretch[s];
         for (int v = 0; v < stretch->visits && (section < 0 || section == stretch->record->section);
              v++) {
             const Visit *visit = &stretch->visit[v];
@@ -56,15 +81,39 @@ static void light_sum(const Complex *modes, const Matrix amplitudes[2], Complex 
     }
 }
 
-const Stretch *lit_field(Pool *pool, const Lit *lit, double z, int section, Field *field,
-                         Status *status) {
+/* The light knows only its segment, which may be a taper of many slices, or a lead. */
+static const SectionField *whole_at(Pool *pool, const DeviceField *device, double z, int section,
+                                    Field *field, Status *status) {
+    const DeviceLight *light = device->whole;
+    Matrix unused[2];
+    const SectionField *named = device_field_amplitudes(pool, device, z, section, unused);
+    int interval = light_interval_at(light, z);
+    if (interval >= 0 && named && named - device->stretch != light->interval[interval].part &&
+        section >= 0 && z > named->visit->z)
+        interval = light_interval_at(light, z - JUST_BEFORE * (1 + light->length));
+    if (interval < 0) {
+        status_set(status,
+                   "there is no field at z = %g: it is known from %.6g to %.6g, and a long stretch "
+                   "or repeat keeps only some parts",
+                   z, light->range[0][0], light->range[light->intervals - 1][1]);
+        return NULL;
+    }
+    *field = light_field(pool, light, interval, z);
+    return named ? named
+                 : &device->stretch[smaller(light->interval[interval].part, device->count - 1)];
+}
+
+const SectionField *device_field_at(Pool *pool, const DeviceField *device, double z, int section,
+                                    Field *field, Status *status) {
+    if (device->whole)
+        return whole_at(pool, device, z, section, field, status);
     Matrix amplitudes[2];
-    const Stretch *stretch = lit_at(pool, lit, z, section, amplitudes);
+    const SectionField *stretch = device_field_amplitudes(pool, device, z, section, amplitudes);
     if (!stretch) {
         status_set(status,
                    "there is no field at z = %g: the device runs from 0 to %.10g, and a long "
                    "repeat keeps only some periods",
-                   z, lit->length);
+                   z, device->length);
         return NULL;
     }
     *field = field_new(pool, stretch->modes.field.mesh, COMPONENTS);
@@ -74,11 +123,14 @@ const Stretch *lit_field(Pool *pool, const Lit *lit, double z, int section, Fiel
     return stretch;
 }
 
-Box lit_frame(const Lit *lit) {
+Box device_field_frame(const DeviceField *device) {
+    if (device->whole)
+        return device->whole->box;
     Box frame = box_empty();
-    for (int s = 0; s < lit->count; s++)
-        frame = box_union(frame, light_frame(&lit->stretch[s].modes.field,
-                                             smaller(modes_confined(&lit->stretch[s].modes), 1)));
+    for (int s = 0; s < device->count; s++)
+        frame =
+            box_union(frame, light_frame(&device->stretch[s].modes.field,
+                                         smaller(modes_confined(&device->stretch[s].modes), 1)));
     return frame;
 }
 

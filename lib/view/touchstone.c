@@ -1,4 +1,6 @@
 #include "record/device_part.h"
+#include "record/full_part.h"
+#include "record/port_part.h"
 #include "view/export.h"
 
 #include <stdlib.h>
@@ -8,7 +10,7 @@
 typedef struct {
     double frequency; /* GHz */
     Scattering scattering;
-    const int *label[2];
+    Words names; /* of its rows */
 } Sample;
 
 struct Touchstone {
@@ -23,15 +25,29 @@ Touchstone *touchstone_new(Pool *pool) {
     return touchstone;
 }
 
+/* PORT:MODE for a file that uses z; else in0, in1, ..., out0, ... */
+static Words name_rows(Pool *pool, Records records, Scattering scattering,
+                       const int *const label[2]) {
+    Words names = records_use_z(records) ? record_terminals(pool, records.item[records.count - 1])
+                                         : (Words){0};
+    if (names.count == scattering.matrix.rows)
+        return names;
+    names = (Words){0};
+    for (int side = 0; side < 2; side++)
+        for (int m = 0; m < scattering.count[side]; m++)
+            APPEND(pool, names.item, names.count,
+                   text_format(pool, "%s%d", side ? "out" : "in", label[side][m]));
+    return names;
+}
+
 bool touchstone_add(Touchstone *touchstone, Records records, Status *status) {
     const Record *last = records.item[records.count - 1];
     Sample sample = {.frequency = 299792.458 / record_number(last, "wavelength")};
+    const int *label[2];
     if (!record_require(last, FILTER_EVOLVE, status) ||
-        !record_get_scattering(touchstone->pool, last, 0, &sample.scattering, sample.label, status))
+        !record_get_scattering(touchstone->pool, last, 0, &sample.scattering, label, status))
         return false;
-    for (int side = 0; side < 2; side++)
-        sample.label[side] =
-            COPY(touchstone->pool, sample.label[side], sample.scattering.count[side]);
+    sample.names = name_rows(touchstone->pool, records, sample.scattering, label);
     bool repeated = record_runs(last) > 1;
     for (int k = 0; k < touchstone->count; k++)
         repeated |= touchstone->sample[k].frequency == sample.frequency;
@@ -48,45 +64,31 @@ static int by_frequency(const void *a, const void *b) {
     return ((const Sample *)a)->frequency < ((const Sample *)b)->frequency ? -1 : 1;
 }
 
-typedef struct {
-    int side, label;
-} Terminal;
-
-static int position_of(const Sample *sample, Terminal terminal) {
-    for (int m = 0; m < sample->scattering.count[terminal.side]; m++)
-        if (sample->label[terminal.side][m] == terminal.label)
-            return terminal.side * sample->scattering.count[0] + m;
-    return -1;
-}
-
 /* The ports are the modes that exist at every wavelength. */
-static Terminal *find_terminals(const Touchstone *touchstone, int *count, const Status *status) {
-    const Sample *first = touchstone->sample;
-    Terminal *terminal = NULL;
+static Words find_terminals(const Touchstone *touchstone, const Status *status) {
+    const Words first = touchstone->sample->names;
+    Words terminals = {0};
     int most = 0;
-    for (int side = 0; side < 2; side++)
-        for (int m = 0; m < first->scattering.count[side]; m++) {
-            const Terminal own = {side, first->label[side][m]};
-            bool everywhere = true;
-            for (int k = 0; k < touchstone->count; k++) {
-                everywhere &= position_of(&touchstone->sample[k], own) >= 0;
-                most = larger(most, touchstone->sample[k].scattering.matrix.rows);
-            }
-            if (everywhere)
-                APPEND(touchstone->pool, terminal, *count, own);
+    for (int m = 0; m < first.count; m++) {
+        bool everywhere = true;
+        for (int k = 0; k < touchstone->count; k++) {
+            everywhere &= words_find(touchstone->sample[k].names, first.item[m]) >= 0;
+            most = larger(most, touchstone->sample[k].names.count);
         }
-    if (*count < most)
+        if (everywhere)
+            words_add(touchstone->pool, &terminals, first.item[m]);
+    }
+    if (terminals.count < most)
         status_warn(status, "modes that are cut off within the sweep are left out of the ports");
-    return terminal;
+    return terminals;
 }
 
 bool touchstone_write(const Touchstone *touchstone, const char *path, FILE *file, Status *status) {
-    int ports = 0;
-    const Terminal *terminal =
-        touchstone->count ? find_terminals(touchstone, &ports, status) : NULL;
+    const Words terminals = touchstone->count ? find_terminals(touchstone, status) : (Words){0};
+    const int ports = terminals.count;
     const char *ending = path ? strrchr(path, '.') : NULL,
                *wanted = text_format(touchstone->pool, ".s%dp", ports);
-    if (!terminal)
+    if (!ports)
         return FAIL(status, "the device has no confined mode to be a port");
     if (ending && strchr("sS", ending[1]) && strchr("pP", ending[strlen(ending) - 1]) &&
         strcasecmp(ending, wanted) != 0)
@@ -96,8 +98,7 @@ bool touchstone_write(const Touchstone *touchstone, const char *path, FILE *file
     fputs("! Amplitudes of modes of unit power, varying as exp(+i w t)\n# GHz S RI R 50\n", file);
     /* Readers look for the names after the option line. */
     for (int p = 0; p < ports; p++)
-        fprintf(file, "! Port[%d] = %s%d\n", p + 1, terminal[p].side ? "out" : "in",
-                terminal[p].label);
+        fprintf(file, "! Port[%d] = %s\n", p + 1, terminals.item[p]);
     for (const Sample *sample = touchstone->sample; sample < touchstone->sample + touchstone->count;
          sample++) {
         fprintf(file, "%.15g", sample->frequency);
@@ -105,9 +106,9 @@ bool touchstone_write(const Touchstone *touchstone, const char *path, FILE *file
          * line. */
         for (int k = 0; k < ports * ports; k++) {
             const int out = ports == 2 ? k % 2 : k / ports, in = ports == 2 ? k / 2 : k % ports;
-            const Complex value =
-                matrix_get(sample->scattering.matrix, position_of(sample, terminal[out]),
-                           position_of(sample, terminal[in]));
+            const Complex value = matrix_get(sample->scattering.matrix,
+                                             words_find(sample->names, terminals.item[out]),
+                                             words_find(sample->names, terminals.item[in]));
             fprintf(file, "%s %.12g %.12g", ports > 2 && k && in % 4 == 0 ? "\n" : "", creal(value),
                     cimag(value));
         }

@@ -84,13 +84,13 @@ static Sheet write_geometry(Pool *pool, const Field *field, Box frame, double z,
 
 static bool write_light(Pool *pool, Records records, const Selection *selection, FILE *file,
                         Status *status) {
-    Lit lit;
+    DeviceField device;
     Field field;
     const double z = series_value(&selection->z, 0);
     if (selection->z.count > 1)
         return FAIL(status, "a VTK file holds one z");
-    if (!lit_load(pool, records, selection, &lit, status) ||
-        !lit_field(pool, &lit, z, selection->section, &field, status))
+    if (!device_field_load(pool, records, selection, &device, status) ||
+        !device_field_at(pool, &device, z, selection->section, &field, status))
         return false;
     const Sheet sheet = write_geometry(pool, &field, light_frame(&field, 1), z, file);
     write_vectors(&sheet, 0, "");
