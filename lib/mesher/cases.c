@@ -38,17 +38,6 @@ static Section **sections_of(Pool *pool, const Slice *slices, int count) {
     return sections;
 }
 
-static uint64_t geometry_of(const Section *section) {
-    uint64_t print = fingerprint(0, &section->window, sizeof(Box));
-    for (const Shape *shape = section->shape; shape < section->shape + section->shapes; shape++)
-        print =
-            fingerprint(fingerprint(print, shape->corner, (size_t)shape->corners * sizeof(Point)),
-                        &shape->ellipse, sizeof(Ellipse));
-    for (int i = 0; i < section->electrodes; i++)
-        print = fingerprint(print, &section->electrode[i].box, sizeof(Box));
-    return print;
-}
-
 /* Whether one of the swept names leaves the geometry alone. */
 static bool keeps_mesh(Pool *pool, const Slice *slice) {
     Status ignored = {0};
@@ -56,7 +45,7 @@ static bool keeps_mesh(Pool *pool, const Slice *slice) {
         const double value = section_value(slice->section, slice->swept.item[k]);
         const Section *other = section_varied(pool, slice->section, slice->swept.item[k],
                                               value + 1e-4 * (fabs(value) + 0.01), &ignored);
-        if (other && geometry_of(other) == geometry_of(slice->section))
+        if (other && section_geometry(other) == section_geometry(slice->section))
             return true;
     }
     return false;

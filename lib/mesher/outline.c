@@ -323,8 +323,8 @@ static void drop_unused_nodes(Drawing *drawing) {
 static void add_sections(Drawing *drawing, Section *const *sections, int count) {
     add_shape(drawing, shape_from_box(drawing->pool, drawing->outline.mesh->box), true);
     for (int s = 0; s < count; s++)
-        for (int i = 0; i < sections[s]->electrodes; i++)
-            add_shape(drawing, shape_from_box(drawing->pool, sections[s]->electrode[i].box), true);
+        for (int i = 0; i < sections[s]->traced.count; i++)
+            add_shape(drawing, shape_from_box(drawing->pool, sections[s]->traced.item[i]), true);
     drawing->pinned = drawing->outline.mesh->nodes;
     for (int s = 0; s < count; s++)
         for (int i = 0; i < sections[s]->shapes; i++)

@@ -51,15 +51,23 @@ static double from_centimetres(double value) {
     return value * MICROMETRES_PER_CM;
 }
 
+static double from_hertz(double value) {
+    return value / 1e9;
+}
+static double from_kilohertz(double value) {
+    return value / 1e6;
+}
+
 typedef struct {
     const char *name;
     double (*apply)(double);
 } Function;
 
-static const Function UNITS[] = {{"nm", from_nanometres},
-                                 {"um", from_micrometres},
-                                 {"mm", from_millimetres},
-                                 {"cm", from_centimetres}};
+/* Lengths are in micrometres and frequencies in gigahertz, so the two share some factors. */
+static const Function UNITS[] = {
+    {"nm", from_nanometres},  {"um", from_micrometres},  {"mm", from_millimetres},
+    {"cm", from_centimetres}, {"hz", from_hertz},        {"khz", from_kilohertz},
+    {"mhz", from_nanometres}, {"ghz", from_micrometres}, {"thz", from_millimetres}};
 
 /* Those that muParser lacks, or computes by formulas that lose their digits. */
 static const Function EXTRAS[] = {{"erf", erf},    {"erfc", erfc},   {"floor", floor},

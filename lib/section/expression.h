@@ -17,10 +17,10 @@ double values_get(Values values, const char *name, double fallback);
 /* All of `base`, then all of `over`, which wins. */
 Values values_merged(Pool *pool, Values base, Values over);
 
-/* "nm", "um", "mm" or "cm" for any spelling of one; else NULL. */
+/* "nm", "um", "mm", "cm", or "hz" to "thz", for any spelling of one; else NULL. */
 const char *unit_named(Pool *pool, const char *word);
 
-/* Knows pi, deg, inf, the suffixes nm, um, mm and cm, and what is defined in it. */
+/* Knows pi, deg, inf, the suffixes of units, and what is defined in it. */
 typedef struct Scope Scope;
 
 Scope *scope_new(Pool *pool);
