@@ -3,8 +3,9 @@
 #include "base/parallel.h"
 #include "full/collocation.h"
 
-/* The elements' matrices may take this many bytes. */
-static const double MEMORY_LIMIT = 6e9;
+/* In bytes: what the elements along z may take, and what the terms' matrices may, which are
+ * otherwise assembled again in every round. */
+static const double MEMORY_LIMIT = 6e9, MATRIX_BUDGET = 8e8;
 
 static void make_mortar(void *context, int index, int thread) {
     const Reduction *reduction = context;
@@ -22,26 +23,36 @@ Reduction reduction_new(Pool *pool, const Geometry *geometry, int sector, int or
     Reduction reduction = {.geometry = geometry,
                            .sector = sector,
                            .model = NEW(pool, Model *, route->zones),
-                           .mortar = NEW(pool, Mortar *, geometry->cuts),
+                           .mortar = NEW(pool, Mortar, geometry->cuts), .mortar_pool = pool_new(pool),
                            .coupler_pool = NEW(pool, Pool *, geometry->cuts),
                            .coupler = NEW(pool, Coupler, geometry->cuts),
                            .pool = pool};
     for (int z = 0; z < route->zones; z++)
         reduction.model[z] =
             model_new(pool_new(pool), &geometry->zone[z], &route->enclosure, sector, order);
+    double budget = MATRIX_BUDGET;
+    for (int z = 0; z < route->zones; z++)
+        model_keep_matrices(reduction.model[z], &budget);
     for (int k = 0; k < geometry->cuts; k++)
-        reduction.coupler_pool[k] = pool_new(pool);
+        reduction.coupler_pool[k] = pool_new(reduction.mortar_pool);
     parallel_for(geometry->cuts, true, make_mortar, &reduction);
     for (int k = 0; k < geometry->cuts; k++)
         reduction.coupler_pool[k] = NULL;
     return reduction;
 }
 
+void reduction_finish(Reduction *reduction) {
+    for (int z = 0; z < reduction->geometry->route.zones; z++)
+        model_drop_matrices(reduction->model[z]);
+    pool_free(reduction->mortar_pool);
+    reduction->mortar = NULL;
+}
+
 static void make_coupler(void *context, int index, int thread) {
     const Reduction *reduction = context;
     (void)thread;
     reduction->coupler[index] = cut_couple(
-        reduction->coupler_pool[index], &reduction->geometry->cut[index], reduction->mortar[index]);
+        reduction->coupler_pool[index], &reduction->mortar[index]);
 }
 
 void reduction_project(Reduction *reduction) {

@@ -10,12 +10,15 @@ typedef struct {
     const Geometry *geometry;
     int sector;
     Model **model;   /* of each zone */
-    Mortar **mortar; /* of each cut */
-    Pool *pool, **coupler_pool;
+    Mortar *mortar; /* of each cut */
+    Pool *pool, *mortar_pool, **coupler_pool;
     Coupler *coupler;
 } Reduction;
 
 Reduction reduction_new(Pool *pool, const Geometry *geometry, int sector, int order);
+
+/* Frees what only enriching needs. */
+void reduction_finish(Reduction *reduction);
 
 /* Projects the terms and the cuts on the models' bases. */
 void reduction_project(Reduction *reduction);

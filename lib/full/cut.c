@@ -15,15 +15,11 @@ typedef struct {
     Matrix local; /* by the functions of each */
 } Pair;
 
-struct Mortar {
-    const Model *model[2];
-    int pairs;
-    Pair *pair;
-};
-
 typedef struct {
     Pool *pool;
     Mortar *mortar;
+    int pairs; /* of the present triangle of the first mesh */
+    Pair *pair;
     const Mesh *mesh[2]; /* moved to the cut */
     Sampler sampler[2];
 } Builder;
@@ -31,7 +27,6 @@ typedef struct {
 static void add_points(Builder *builder, const int triangle[2], const Point *point,
                        const double *weight, int count) {
     Pool *scratch = pool_new(NULL);
-    Mortar *mortar = builder->mortar;
     Matrix value[2];
     for (int side = 0; side < 2; side++) {
         const Chart chart =
@@ -47,18 +42,13 @@ static void add_points(Builder *builder, const int triangle[2], const Point *poi
         for (int q = 0; q < count; q++)
             matrix_scale(matrix_columns(value[0], 2 * q, 2), weight[q] * site.measure / site.area);
     }
-    int k = mortar->pairs - 1;
-    while (k >= 0 && mortar->pair[k].triangle[0] == triangle[0] &&
-           mortar->pair[k].triangle[1] != triangle[1])
-        k--;
-    if (k < 0 || mortar->pair[k].triangle[0] != triangle[0]) {
-        k = mortar->pairs;
-        APPEND(builder->pool, mortar->pair, mortar->pairs,
-               (Pair){{triangle[0], triangle[1]},
-                      matrix_new(builder->pool, COMPLEX, value[0].rows, value[1].rows)});
-    }
-    matrix_multiply("NT", square(mortar->model[0]->enclosure->wavenumber), value[0], value[1], 1,
-                    mortar->pair[k].local);
+    int k = 0;
+    while (k < builder->pairs && builder->pair[k].triangle[1] != triangle[1])
+        k++;
+    if (k == builder->pairs)
+        APPEND(builder->pool, builder->pair, builder->pairs,
+               (Pair){{triangle[0], triangle[1]}, matrix_new(builder->pool, COMPLEX, value[0].rows, value[1].rows)});
+    matrix_multiply("NT", square(builder->mortar->model[0]->enclosure->wavenumber), value[0], value[1], 1, builder->pair[k].local);
     pool_free(scratch);
 }
 
@@ -112,11 +102,14 @@ static void add_curved(Builder *builder, const Locator *locator, int own, const 
     }
 }
 
-Mortar *mortar_new(Pool *pool, const Cut *cut, const Model *const model[2]) {
+Mortar mortar_new(Pool *pool, const Cut *cut, const Model *const model[2]) {
     Pool *scratch = pool_new(NULL);
-    Builder builder = {.pool = pool, .mortar = NEW(pool, Mortar, 1)};
+    Mortar mortar = {0};
+    Builder builder = {.mortar = &mortar};
     for (int side = 0; side < 2; side++) {
-        builder.mortar->model[side] = model[side];
+        mortar.model[side] = model[side];
+        mortar.mass[side] = model_assemble(pool, model[side], &(Integrand){INTEGRAND_MASS, &cut->side[side], TT, 0});
+        mortar.overlap.unknowns[side] = model_unknowns(model[side], VECTOR);
         builder.mesh[side] = wall_map_mesh(scratch, &cut->side[side].map, model[side]->space->mesh);
         builder.sampler[side] = sampler_new(scratch, model[side]);
     }
@@ -128,57 +121,39 @@ Mortar *mortar_new(Pool *pool, const Cut *cut, const Model *const model[2]) {
         bool curved = chart_of(builder.mesh[0], &builder.mesh[0]->triangle[t]).curved;
         for (int k = 0; k < count && builder.mesh[1]->ellipses; k++)
             curved |= chart_of(builder.mesh[1], &builder.mesh[1]->triangle[found[k]]).curved;
+        builder.pool = pool_new(NULL);
+        builder.pair = NULL;
+        builder.pairs = 0;
         if (curved)
             add_curved(&builder, locator, t, rule);
         for (int k = 0; k < count && !curved; k++)
             add_intersection(&builder, (int[]){t, found[k]}, rule);
+        for (const Pair *pair = builder.pair; pair < builder.pair + builder.pairs; pair++) {
+            int unknown[2][FUNCTION_LIMIT];
+            for (int k = 0; k < 2; k++)
+                model_triangle_unknowns(model[k], pair->triangle[k], VECTOR, unknown[k]);
+            local_sum_add(pool, &mortar.overlap, pair->local, unknown[0], unknown[1]);
+        }
+        pool_free(builder.pool);
     }
     pool_free(scratch);
-    return builder.mortar;
-}
-
-static bool apply_parts(Pool *pool, const Mortar *mortar, int side, Matrix fields, Matrix load[2]) {
-    Pool *scratch = pool_new(NULL);
-    double *buffer = matrix_raw(scratch, REAL, fields.rows, 2 * FUNCTION_LIMIT).data;
-    bool imaginary = false;
-    for (int k = 0; k < 2; k++)
-        load[k] = matrix_new(pool, REAL, fields.rows, model_unknowns(mortar->model[side], VECTOR));
-    for (const Pair *pair = mortar->pair; pair < mortar->pair + mortar->pairs; pair++) {
-        Pool *own = pool_new(NULL);
-        int unknown[2][FUNCTION_LIMIT];
-        for (int k = 0; k < 2; k++)
-            model_triangle_unknowns(mortar->model[k], pair->triangle[k], VECTOR, unknown[k]);
-        imaginary |= local_apply(side ? matrix_transposed(own, pair->local) : pair->local,
-                                 unknown[side], unknown[!side], fields, load, buffer);
-        pool_free(own);
-    }
-    pool_free(scratch);
-    return imaginary;
-}
-
-Matrix mortar_apply(Pool *pool, const Mortar *mortar, int side, Matrix fields) {
-    Matrix part[2];
-    const bool imaginary = apply_parts(pool, mortar, side, matrix_as_real(fields), part);
-    return loads_joined(pool, part, imaginary, fields.width);
+    return mortar;
 }
 
 /* With the masses M, the overlap O and the flux p = M u, the waves are u -+ i n a, and
  *     p0 + i n M0 a0 = O (M1^-1 p1 + i n a1),     p1 - i n M1 a1 = O' (M0^-1 p0 - i n a0). */
-Coupler cut_couple(Pool *pool, const Cut *cut, const Mortar *mortar) {
+Coupler cut_couple(Pool *pool, const Mortar *mortar) {
     Pool *scratch = pool_new(NULL);
     const Model *const *model = mortar->model;
     const int size[2] = {model[0]->transverse.rows, model[1]->transverse.rows},
               total = size[0] + size[1];
-    Matrix load[2];
-    const bool imaginary = apply_parts(scratch, mortar, 0, model[1]->transverse, load);
     Coupler coupler = {.index = sqrt(model[0]->enclosure->guided),
-                       .overlap = loads_between(pool, model[0]->transverse, load, imaginary),
+                       .overlap = local_sum_project(pool, &mortar->overlap, model[0]->transverse, model[1]->transverse),
                        .stiffness = matrix_new(pool, COMPLEX, total, total)};
     const Matrix left = matrix_identity(scratch, COMPLEX, total);
     for (int side = 0; side < 2; side++) {
         const int own = side * size[0], other = !side * size[0];
-        const Matrix mass = coupler.inverse_mass[side] = model_project(
-                         pool, model[side], &(Integrand){INTEGRAND_MASS, &cut->side[side], TT, 0}),
+        const Matrix mass = coupler.inverse_mass[side] = local_sum_project(pool, &mortar->mass[side], model[side]->transverse, model[side]->transverse),
                      across = side ? coupler.overlap : matrix_transposed(scratch, coupler.overlap);
         matrix_add(matrix_block(coupler.stiffness, own, own, size[side], size[side]),
                    I * coupler.index, mass);

@@ -11,12 +11,12 @@ typedef struct {
 } Cut;
 
 /* The products of the two meshes' functions. */
-typedef struct Mortar Mortar;
+typedef struct {
+    const Model *model[2];
+    LocalSum mass[2], overlap; /* first by second */
+} Mortar;
 
-Mortar *mortar_new(Pool *pool, const Cut *cut, const Model *const model[2]);
-
-/* The loads on one side of some real or complex fields of the other. */
-Matrix mortar_apply(Pool *pool, const Mortar *mortar, int side, Matrix fields);
+Mortar mortar_new(Pool *pool, const Cut *cut, const Model *const model[2]);
 
 typedef struct {
     double index;           /* of the wave that passes with no mismatch */
@@ -25,6 +25,6 @@ typedef struct {
     Matrix stiffness;       /* see TwoPort */
 } Coupler;
 
-Coupler cut_couple(Pool *pool, const Cut *cut, const Mortar *mortar);
+Coupler cut_couple(Pool *pool, const Mortar *mortar);
 
 #endif

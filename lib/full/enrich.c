@@ -12,9 +12,13 @@ static double knob(const char *name, double value) {
 /* Shares of the target: what all the fields that are dropped from a zone may hold, and what a new
  * one must hold. A new one must also hold a share of the zone's present error, since a rough
  * solution asks for fields that the true one does not need. */
-#define DROPPED knob("DROPPED", 0.05)
-#define LEAST_NEW knob("LEAST_NEW", 2e-3)
-#define SHARE_NEW knob("SHARE_NEW", 5e-4)
+#define DROPPED knob("DROPPED", 0.2)
+#define LEAST_NEW knob("LEAST_NEW", 1e-2)
+#define SHARE_NEW knob("SHARE_NEW", 2e-3)
+
+/* The energy of an error is a bound, which adds up parts of both signs and every phase. Amplitudes
+ * change by 0.02 to 0.14 of it. */
+static const double EFFECT = 0.1;
 
 /* A listed mode has a wave in a sector if this share of it lies there; a beam, if any does. */
 static const double MODE_SHARE = 0.01, BEAM_SHARE = 1e-9;
@@ -30,32 +34,17 @@ typedef struct {
     double energy;
 } Batch;
 
-static void norm_kernel(const void *context, const Site *site, Coefficients *coefficients) {
-    const Model *model = context;
-    (void)site;
-    coefficients->at[0][0] = 1;
-    for (int k = 0; k < 4; k++)
-        coefficients->at[k / 2 * JET + 1 + k % 2][k / 2 * JET + 1 + k % 2] =
-            model->enclosure->guided;
-}
-
-static void laplace_kernel(const void *context, const Site *site, Coefficients *coefficients) {
-    norm_kernel(context, site, coefficients);
-    coefficients->at[0][0] = 0;
-}
-
 static Matrix norm_loads(Pool *pool, const Model *model, Family family, Matrix fields) {
-    return model_apply(pool, model, model->plain, &(Form){norm_kernel, NULL, model, true}, family,
-                       family, fields);
+    return local_sum_apply(pool, &model->norm[family], false, fields);
 }
 
 /* Replaces real or complex loads by the fields that a real form of one family gives them. */
-static bool solve_alone(const Model *model, Family family, const Form *form, Matrix *loads,
+static bool solve_alone(const Model *model, Family family, Form form, Matrix *loads,
                         Pool *pool, Status *status) {
     Pool *scratch = pool_new(NULL);
     System *system = system_new(scratch, model->alone[family], REAL, true);
     const Matrix columns = matrix_transposed(scratch, matrix_as_real(*loads));
-    const bool ok = !loads->columns || (system_factorize(system, form, NULL, status) &&
+    const bool ok = !loads->columns || (system_factorize(system, &form, NULL, status) &&
                                         system_solve(system, columns, status));
     loads->data = matrix_transposed(pool, columns).data;
     loads->stride = larger(loads->rows, 1);
@@ -86,7 +75,7 @@ static bool split(Pool *pool, const Model *model, const Batch *batch, int batche
         matrix_assign(matrix_rows(u, first, 2 * batch[b].of[VECTOR].rows),
                       matrix_as_real(batch[b].of[VECTOR]));
     Matrix chi = model_divergences(pool, model, norm_loads(pool, model, VECTOR, u));
-    if (!solve_alone(model, SCALAR, &(Form){laplace_kernel, NULL, model, true}, &chi, pool, status))
+    if (!solve_alone(model, SCALAR, model_norm_form(model, SCALAR), &chi, pool, status))
         return false;
     matrix_add(u, -1, model_gradients(pool, model, chi));
     matrix_assign(matrix_rows(candidate[SCALAR], rows, rows), chi);
@@ -178,12 +167,13 @@ static bool find_wave(Pool *pool, const Model *model, System *system, const Cros
     *batch = (Batch){.shift = square(lead->kappa) * index * index * (1 + 1e-6 * I), .energy = NAN};
     const Integrand shifted = {INTEGRAND_SHIFTED, lead, UU, batch->shift},
                     flux = {INTEGRAND_BLOCK, lead, UU, 0};
-    const Form form = integrand_form(&shifted), mass = integrand_form(&flux);
+    const Form form = integrand_form(&shifted);
+    const LocalSum mass = model_assemble(pool, model, &flux);
     if (!system_factorize(system, &form, NULL, status))
         return false;
     for (int k = 0; k < ITERATIONS; k++) {
         if (k)
-            load = model_apply(pool, model, model->space, &mass, VECTOR, VECTOR, batch->of[VECTOR]);
+            load = local_sum_apply(pool, &mass, false, batch->of[VECTOR]);
         const Matrix divergence = model_divergences(pool, model, load);
         matrix_scale(divergence, -1);
         const Matrix column =
@@ -211,8 +201,7 @@ bool enrich_from_end(Model *model, const CrossSection *lead, const Probes *probe
             continue;
         if (beam) {
             const Integrand mass = {INTEGRAND_MASS, lead, TT, 0};
-            const Form form = integrand_form(&mass);
-            ok = solve_alone(model, VECTOR, &form, &load, pool, status);
+            ok = solve_alone(model, VECTOR, integrand_form(&mass), &load, pool, status);
             batch[batches] =
                 (Batch){.of[VECTOR] = load, .of[SCALAR].width = COMPLEX, .energy = NAN};
             normalise(pool, model, &batch[batches++]);
@@ -228,16 +217,14 @@ bool enrich_from_end(Model *model, const CrossSection *lead, const Probes *probe
 /* What a side lacks of some waves that cross a cut: their projection in its basis's norm. */
 static bool cut_batch(Pool *pool, const Reduction *reduction, int number, int side, Matrix sent,
                       Matrix taken, Batch *batch, Status *status) {
-    const Cut *cut = &reduction->geometry->cut[number];
-    const Model *model = reduction->model[cut->stretch[side]->zone];
-    const Integrand mass = {INTEGRAND_MASS, &cut->side[side], TT, 0};
-    const Form form = integrand_form(&mass);
-    Matrix load = mortar_apply(pool, reduction->mortar[number], side, sent);
+    const Mortar *mortar = &reduction->mortar[number];
+    const Model *model = mortar->model[side];
+    Matrix load = matrix_copy(pool, COMPLEX, local_sum_apply(pool, &mortar->overlap, side, sent));
     if (taken.rows)
-        matrix_add(load, -1, model_apply(pool, model, model->space, &form, VECTOR, VECTOR, taken));
+        matrix_add(load, -1, local_sum_apply(pool, &mortar->mass[side], false, taken));
     matrix_scale(load, pow(model->enclosure->guided, 0.25) / 2);
     const bool ok =
-        solve_alone(model, VECTOR, &(Form){norm_kernel, NULL, model, true}, &load, pool, status);
+        solve_alone(model, VECTOR, model_norm_form(model, VECTOR), &load, pool, status);
     *batch = (Batch){.of[VECTOR] = load, .energy = NAN};
     return ok;
 }
@@ -275,7 +262,7 @@ static bool shifted_batches(Pool *pool, const Model *model, const Residual *resi
         model_rows(pool, model, error, batch[j].of);
         const Matrix energies = matrix_product(scratch, "CN", load, error);
         for (int s = 0; s < SHIFT_SAMPLES; s++)
-            batch[j].energy += cabs(matrix_get(energies, s, s)) * cimag(index) /
+            batch[j].energy += EFFECT * cabs(matrix_get(energies, s, s)) * cimag(index) /
                                (creal(index) > cimag(index) ? 2 : 4) / SHIFT_SAMPLES;
     }
     pool_free(scratch);

@@ -19,7 +19,7 @@ enum { LINE_LIMIT = 400, TRIANGLE_LIMIT = 30000, LAYER_LIMIT = 16, MOTION_LOOKS 
 /* The cells at a wall of full contrast span this many radians for a tolerance of 1e-3, and each
  * next one ends GROWTH times further out. */
 static const double WIDEST_WALL_PHASE = 1.2;
-#define WALL_PHASE knob("WALL_PHASE", 0.08)
+#define WALL_PHASE knob("WALL_PHASE", 0.25)
 #define GROWTH knob("GROWTH", 4)
 
 /* The first layer of the PML, in radians of the shortest wave, and the growth of the others. */

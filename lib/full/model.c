@@ -25,17 +25,14 @@ Model *model_new(Pool *pool, const Zone *zone, const Enclosure *enclosure, int s
                      .enclosure = enclosure,
                      .space = space_new(pool, mesh, layout, 0),
                      .basis_pool = pool_new(pool)};
-    Space *plain = COPY(pool, model->space, 1);
-    plain->mesh = plain_mesh;
-    model->plain = plain;
-    model->index = NEW(pool, int, plain->unknowns);
-    model->family = NEW(pool, Family, plain->unknowns);
+    model->index = NEW(pool, int, model->space->unknowns);
+    model->family = NEW(pool, Family, model->space->unknowns);
     for (Family family = 0; family < FAMILIES; family++) {
         const Space *alone = model->alone[family] =
             space_new(pool, plain_mesh, (Layout){1, {family}, is_fixed, NULL, layout.scale}, 0);
         model->basis.of[family] = matrix_new(pool, REAL, 0, alone->unknowns);
         for (int t = 0; t < mesh->triangles; t++) {
-            const Element *both = &plain->element[t];
+            const Element *both = &model->space->element[t];
             const Slot *own = alone->element[t].slot;
             for (const Slot *slot = both->slot; slot < both->slot + both->count; slot++)
                 if (layout.family[slot->field] == family) {
@@ -88,106 +85,81 @@ void model_triangle_unknowns(const Model *model, int triangle, Family family, in
         unknown[slot->function] = slot->unknown;
 }
 
-bool local_apply(Matrix local, const int *test, const int *trial, Matrix fields,
-                 const Matrix load[2], double *buffer) {
-    double entries[FUNCTION_LIMIT * FUNCTION_LIMIT];
-    const Matrix part = matrix_over(entries, REAL, local.columns, local.rows),
-                 in = matrix_over(buffer, REAL, fields.rows, local.columns),
-                 out = matrix_over(buffer + (size_t)fields.rows * FUNCTION_LIMIT, REAL, fields.rows,
-                                   local.rows);
-    bool any = false, gathered = false;
-    for (int k = 0; k < 2; k++) {
-        any = false;
-        for (int j = 0; j < local.columns; j++)
-            for (int i = 0; i < local.rows; i++)
-                any |= (*matrix_entry(part, j, i) = matrix_entry(local, i, j)[k]) != 0;
-        if (!any)
-            continue;
-        for (int j = 0; j < local.columns && !gathered; j++)
-            if (trial[j] < 0)
-                matrix_scale(matrix_columns(in, j, 1), 0);
-            else
-                matrix_assign(matrix_columns(in, j, 1), matrix_columns(fields, trial[j], 1));
-        gathered = true;
-        matrix_multiply("NN", 1, in, part, 0, out);
-        for (int i = 0; i < local.rows; i++)
-            if (test[i] >= 0)
-                matrix_add(matrix_columns(load[k], test[i], 1), 1, matrix_columns(out, i, 1));
-    }
-    return any;
-}
-
-/* The real and the imaginary part of the loads of real fields; false if that is zero. */
-static bool apply_parts(Pool *pool, const Model *model, const Space *space, const Form *form,
-                        const Family family[2], Matrix fields, Matrix load[2]) {
+/* The block of a form between two families, on a space that has one or both. */
+static LocalSum assemble_block(Pool *pool, const Model *model, const Space *space, const Form *form, const Family family[2]) {
     Pool *scratch = pool_new(NULL);
     Assembler *assembler = assembler_new(scratch, space, COMPLEX);
-    double *buffer = matrix_raw(scratch, REAL, fields.rows, 2 * FUNCTION_LIMIT).data;
-    const Matrix room = matrix_raw(scratch, COMPLEX, FUNCTION_LIMIT, FUNCTION_LIMIT);
-    bool imaginary = false;
-    for (int k = 0; k < 2; k++)
-        load[k] = matrix_new(pool, REAL, fields.rows,
-                             k && space == model->plain ? 0 : model_unknowns(model, family[0]));
-    for (int t = 0; t < space->mesh->triangles && fields.rows; t++) {
-        const Matrix whole = assemble(assembler, form, t);
+    LocalSum sum = {.unknowns = {model_unknowns(model, family[0]), model_unknowns(model, family[1])}};
+    for (int t = 0; t < space->mesh->triangles; t++) {
         const Element *element = &space->element[t];
-        int position[2][FUNCTION_LIMIT], unknown[2][FUNCTION_LIMIT], count[2] = {0, 0};
+        int unknown[2][ELEMENT_LIMIT];
         for (int k = 0; k < 2; k++)
-            for (int i = 0; i < element->count; i++)
-                if (space->layout.family[element->slot[i].field] == family[k]) {
-                    position[k][count[k]] = i;
-                    unknown[k][count[k]++] = model->index[element->slot[i].unknown];
-                }
-        const Matrix local = matrix_over(room.data, COMPLEX, count[0], count[1]);
-        for (int j = 0; j < count[1]; j++)
-            for (int i = 0; i < count[0]; i++)
-                matrix_set(local, i, j, matrix_get(whole, position[0][i], position[1][j]));
-        imaginary |= local_apply(local, unknown[0], unknown[1], fields, load, buffer);
+            for (int i = 0; i < element->count; i++) {
+                const Slot slot = element->slot[i];
+                unknown[k][i] = space->layout.family[slot.field] != family[k] ? -1
+                                : space == model->space ? model->index[slot.unknown] : slot.unknown;
+            }
+        local_sum_add(pool, &sum, assemble(assembler, form, t), unknown[0], unknown[1]);
     }
     pool_free(scratch);
-    return imaginary;
+    return sum;
 }
 
-Matrix model_apply(Pool *pool, const Model *model, const Space *space, const Form *form,
-                   Family test, Family trial, Matrix fields) {
-    Matrix part[2];
-    const bool imaginary = apply_parts(pool, model, space, form, (Family[]){test, trial},
-                                       matrix_as_real(fields), part);
-    return space == model->plain
-               ? matrix_over(part[0].data, fields.width, fields.rows, part[0].columns)
-               : loads_joined(pool, part, imaginary, fields.width);
+LocalSum model_assemble(Pool *pool, const Model *model, const Integrand *integrand) {
+    const Group *group = BLOCK_GROUPS[integrand->block];
+    const Form form = integrand_form(integrand);
+    return assemble_block(pool, model, model->space, &form, (Family[]){group_family(group[0]), group_family(group[1])});
 }
 
-Matrix loads_joined(Pool *pool, const Matrix part[2], bool imaginary, Width width) {
-    const int rows = part->rows / (int)width;
-    Matrix load = matrix_over(part[0].data, width, rows, part->columns);
-    if (width == REAL)
-        load = matrix_copy(pool, COMPLEX, load);
-    if (imaginary)
-        matrix_add(load, I, matrix_over(part[1].data, width, rows, part->columns));
-    return load;
+static void scalar_norm(const void *context, const Site *site, Coefficients *coefficients) {
+    (void)site;
+    coefficients->at[1][1] = coefficients->at[2][2] = ((const Enclosure *)context)->guided;
 }
 
-Matrix fields_combined(Pool *pool, Matrix fields, Matrix coefficients) {
-    const Matrix sums = matrix_new(pool, COMPLEX, coefficients.columns, fields.columns);
-    matrix_multiply("NN", 1, matrix_as_real(matrix_transposed(pool, coefficients)), fields, 0,
-                    matrix_as_real(sums));
-    return sums;
+static void vector_norm(const void *context, const Site *site, Coefficients *coefficients) {
+    scalar_norm(context, site, coefficients);
+    coefficients->at[0][0] = 1;
 }
 
-Matrix loads_reduced(Pool *pool, Matrix fields, Matrix loads) {
-    const Matrix rows = matrix_new(pool, COMPLEX, loads.rows, fields.rows);
-    matrix_multiply("NT", 1, matrix_as_real(loads), fields, 0, matrix_as_real(rows));
-    return matrix_transposed(pool, rows);
+Form model_norm_form(const Model *model, Family family) {
+    return (Form){family == VECTOR ? vector_norm : scalar_norm, NULL, model->enclosure, true};
 }
 
-Matrix loads_between(Pool *pool, Matrix test, const Matrix load[2], bool imaginary) {
-    Pool *scratch = pool_new(NULL);
-    const Matrix result = matrix_new(pool, COMPLEX, test.rows, load->rows);
-    for (int k = 0; k <= imaginary; k++)
-        matrix_add(result, k ? I : 1, matrix_product(scratch, "NT", test, load[k]));
-    pool_free(scratch);
-    return result;
+typedef struct {
+    Model *model;
+    Pool **pool;
+} Keeping;
+
+static void keep_term(void *context, int term, int thread) {
+    const Keeping *work = context;
+    (void)thread;
+    work->model->kept[term] = model_assemble(work->pool[term], work->model, &work->model->zone->term[term]);
+}
+
+void model_keep_matrices(Model *model, double *budget) {
+    Pool *pool = model->matrix_pool = pool_new(model->space->mesh->pool);
+    const int terms = model->zone->terms;
+    Keeping work = {model, NEW(pool, Pool *, terms)};
+    for (Family family = 0; family < FAMILIES; family++) {
+        const Form form = model_norm_form(model, family);
+        model->norm[family] = assemble_block(pool, model, model->alone[family], &form, (Family[]){family, family});
+    }
+    model->kept = NEW(pool, LocalSum, terms);
+    for (int k = 0; k < terms; k++)
+        work.pool[k] = pool_new(pool);
+    parallel_for(*budget > terms * model->norm[VECTOR].bytes ? terms : 0, !model->zone->graded, keep_term, &work);
+    for (int k = 0; k < terms; k++)
+        *budget -= model->kept[k].bytes;
+}
+
+void model_drop_matrices(Model *model) {
+    pool_free(model->matrix_pool);
+    model->matrix_pool = NULL;
+    model->kept = NULL;
+}
+
+LocalSum model_term(Pool *pool, const Model *model, int term) {
+    return model->kept && model->kept[term].unknowns[0] ? model->kept[term] : model_assemble(pool, model, &model->zone->term[term]);
 }
 
 /* The gradient of a corner's function is a sum of Whitney's, and every other scalar has its own
@@ -233,15 +205,13 @@ Matrix model_divergences(Pool *pool, const Model *model, Matrix loads) {
     return scalars;
 }
 
+static Matrix project_sum(Pool *pool, const Model *model, Block block, LocalSum sum) {
+    return local_sum_project(pool, &sum, model_fields(model, BLOCK_GROUPS[block][0]), model_fields(model, BLOCK_GROUPS[block][1]));
+}
+
 Matrix model_project(Pool *pool, const Model *model, const Integrand *integrand) {
     Pool *scratch = pool_new(NULL);
-    const Group *group = BLOCK_GROUPS[integrand->block];
-    const Form form = integrand_form(integrand);
-    Matrix load[2];
-    const bool imaginary = apply_parts(scratch, model, model->space, &form,
-                                       (Family[]){group_family(group[0]), group_family(group[1])},
-                                       model_fields(model, group[1]), load);
-    const Matrix result = loads_between(pool, model_fields(model, group[0]), load, imaginary);
+    const Matrix result = project_sum(pool, model, integrand->block, model_assemble(scratch, model, integrand));
     pool_free(scratch);
     return result;
 }
@@ -258,8 +228,11 @@ static void project_term(void *context, int index, int thread) {
     Integrand integrand = task->model->zone->term[task->term];
     (void)thread;
     integrand.kind = task->kind;
+    Pool *scratch = pool_new(NULL);
     task->model->reduced[task->kind][task->term] =
-        model_project(task->pool, task->model, &integrand);
+        project_sum(task->pool, task->model, integrand.block,
+                    task->kind == INTEGRAND_BLOCK ? model_term(scratch, task->model, task->term) : model_assemble(scratch, task->model, &integrand));
+    pool_free(scratch);
 }
 
 /* Whether a block is the transpose of the one before it. */

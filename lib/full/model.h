@@ -1,11 +1,11 @@
 /* A zone's finite elements in one sector, and the few fields that carry its light.
  *
  * Et is a sum of solenoidal fields and of the gradients of some scalars, and Ez a sum of those same
- * scalars, which keeps false modes out. All are real. Sets of fields are stored as the rows of a
- * matrix whose columns are the unknowns of one family. */
+ * scalars, which keeps false modes out. All are real, and stored as in loads.h. */
 #ifndef WG_FULL_MODEL_H
 #define WG_FULL_MODEL_H
 
+#include "full/loads.h"
 #include "full/zone.h"
 
 /* Orthonormal in |curl E|^2 + n^2 |E|^2, for the index of the ends' modes. */
@@ -17,11 +17,11 @@ typedef struct {
     const Zone *zone;
     const Enclosure *enclosure;
     const Space *space;           /* of vectors, then scalars */
-    const Space *plain;           /* the same with no PML, */
-    const Space *alone[FAMILIES]; /* and each family of that by itself */
+    const Space *alone[FAMILIES]; /* each family by itself, with no PML */
     Family *family;               /* of each unknown, */
     int *index;                   /* and its number in that */
-    Pool *basis_pool;
+    Pool *matrix_pool, *basis_pool;
+    LocalSum norm[FAMILIES], *kept; /* while they are kept; a term's has no unknowns if it is not */
     ReducedBasis basis;
     Matrix transverse;  /* the solenoidal fields, then the gradients */
     Matrix *reduced[2]; /* each term between those, for INTEGRAND_BLOCK and INTEGRAND_INSIDE */
@@ -42,29 +42,20 @@ void model_set_basis(Model *model, ReducedBasis basis);
 /* The basis of another order, on the same mesh and in the same sector. */
 ReducedBasis model_transfer(Pool *pool, const Model *from, const Model *to);
 
-/* Adds a local matrix, by test and trial functions, times some real fields to the real and the
- * imaginary part of their loads. An unknown of -1 is skipped. Returns whether it was complex. */
-bool local_apply(Matrix local, const int *test, const int *trial, Matrix fields,
-                 const Matrix load[2], double *buffer);
-
 /* A triangle's unknown for each function of a family's basis, or -1. */
 void model_triangle_unknowns(const Model *model, int triangle, Family family, int *unknown);
 
-/* The loads of real or complex fields under a form. They are complex, except in the plain space. */
-Matrix model_apply(Pool *pool, const Model *model, const Space *space, const Form *form,
-                   Family test, Family trial, Matrix fields);
+LocalSum model_assemble(Pool *pool, const Model *model, const Integrand *integrand);
 
-/* The sums of some real fields whose coefficients are the columns of a complex matrix. */
-Matrix fields_combined(Pool *pool, Matrix fields, Matrix coefficients);
+/* Keeps the matrices of the basis's norm, and those of the terms while a budget of bytes lasts. */
+void model_keep_matrices(Model *model, double *budget);
+void model_drop_matrices(Model *model);
 
-/* Complex loads on some real fields: a column for each. */
-Matrix loads_reduced(Pool *pool, Matrix fields, Matrix loads);
+/* A term's matrix: the one that is kept, or else a new one. */
+LocalSum model_term(Pool *pool, const Model *model, int term);
 
-/* These two start from the real and the imaginary part of the loads of real fields; the second may
- * be known to be zero. The first gives the loads of the fields of a width whose parts those were.
- */
-Matrix loads_joined(Pool *pool, const Matrix part[2], bool imaginary, Width width);
-Matrix loads_between(Pool *pool, Matrix test, const Matrix load[2], bool imaginary);
+/* The norm's form on the space of one family. */
+Form model_norm_form(const Model *model, Family family);
 
 /* Between complex fields of each family, and columns over all unknowns. */
 Matrix model_columns(Pool *pool, const Model *model, const Matrix rows[FAMILIES]);

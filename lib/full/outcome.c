@@ -18,6 +18,7 @@ Outcome outcome_new(Pool *parent, const Device *device) {
                      .gram = {matrix_new(pool, COMPLEX, sources, sources),
                               matrix_new(pool, COMPLEX, terminals, terminals)},
                      .error = NEW(pool, double, sources),
+                     .basis_error = NEW(pool, double, sources),
                      .phase_error = NEW(pool, double, sources)};
 }
 
@@ -78,13 +79,16 @@ static void add_powers(Outcome *outcome, const Cascade *cascade, const Trace *tr
 static const double DARK = 1e-8;
 
 bool outcome_add(Outcome *outcome, const Cascade *cascade, const Terminals *terminals,
-                 const Outcome *rough, Status *status) {
+                 double basis_error, const Outcome *rough, Status *status) {
     Pool *scratch = pool_new(NULL);
     const Device *device = cascade->course->device;
     bool ok = true;
     matrix_add(outcome->scattering, 1, terminals_scattering(scratch, terminals, cascade));
     for (int k = 0; k < 2; k++)
         matrix_add(outcome->gram[k], 1, terminals->gram[k]);
+    for (int j = 0; j < terminals->gram[0].rows; j++)
+        outcome->basis_error[j] +=
+            basis_error * fmin(cabs(matrix_get(terminals->gram[0], j, j)), 1);
     bloch_add(outcome->pool, &outcome->bloch, cascade, terminals, rough != NULL);
     const Matrix mixture =
         rough ? matrix_product(scratch, "NN", terminals->feed, rough->mixture) : (Matrix){0};

@@ -10,7 +10,8 @@ typedef struct {
     Matrix scattering; /* terminals by sources, */
     Matrix gram[2];    /* and as in Terminals, until outcome_normalise */
     Matrix mixture;    /* of the sources before that, which is the launch */
-    double basis_error, mispainted;
+    double mispainted;
+    double *basis_error;         /* of each source */
     double *error, *phase_error; /* of each source's amplitudes; the second is in radians */
     double least_found;          /* share of a listed mode that the waves of its lead hold */
     BlochModes bloch;
@@ -27,7 +28,7 @@ Outcome outcome_new(Pool *pool, const Device *device);
 /* Adds a sector's solution. With `rough`, an outcome at a lower order, it follows the launch too.
  */
 bool outcome_add(Outcome *outcome, const Cascade *cascade, const Terminals *terminals,
-                 const Outcome *rough, Status *status);
+                 double basis_error, const Outcome *rough, Status *status);
 void outcome_normalise(const Device *device, Outcome *outcome);
 
 /* The largest difference between two scattering matrices for each source, apart from a phase that

@@ -108,9 +108,10 @@ static void lagrange(int k, int order, double x, double jet[2]) {
         }
 }
 
-/* The test functions are first-order random processes of unit variance, and continuous. */
+/* The test functions are continuous random processes of unit variance: white noise through two
+ * equal filters. After only one, their slopes would be white too. */
 typedef struct {
-    Complex rate[SAMPLES], process[SAMPLES], last[SAMPLES];
+    Complex rate[SAMPLES], rough[SAMPLES], process[SAMPLES], last[SAMPLES];
     uint64_t *seed;
 } Tests;
 
@@ -127,13 +128,15 @@ static void advance_tests(Tests *tests, const Interval *interval, const Interval
     const Rule *rule = interval_rule(order);
     Complex node[Z_ORDER_LIMIT + 1][SAMPLES];
     for (int s = 0; s < SAMPLES; s++) {
-        const double forgetting = creal(tests->rate[s]);
+        const double forgetting = creal(tests->rate[s]) / 2;
         node[0][s] = interval->joined ? tests->last[s] : 0;
         for (int k = 1; k <= order; k++) {
             const double gap = interval->length * (lobatto(k, order) - lobatto(k - 1, order));
             const Complex memory = cexp(-tests->rate[s] * gap);
-            tests->process[s] = memory * tests->process[s] +
-                                sqrt(1 - magnitude_squared(memory)) * random_phase(tests->seed);
+            const double kept = magnitude_squared(memory);
+            tests->rough[s] = memory * tests->rough[s] + sqrt(1 - kept) * random_phase(tests->seed);
+            tests->process[s] =
+                memory * tests->process[s] + (1 - kept) / sqrt(1 + kept) * tests->rough[s];
             const double size = test_size(interval, gap, forgetting);
             node[k][s] = tests->process[s] *
                          (k < order ? size
@@ -187,8 +190,8 @@ static void add_tested(Residual *residual, const Cascade *cascade, const Trace *
     Run run = {0};
     for (int s = 0; s < SAMPLES; s++) {
         const Complex index = csqrt(residual->shift[s / SHIFT_SAMPLES]);
-        tests.rate[s] = cimag(index) + I * side_sign(s) * creal(index);
-        tests.process[s] = random_phase(tests.seed);
+        tests.rate[s] = 2 * cimag(index) + I * side_sign(s) * creal(index);
+        tests.rough[s] = tests.process[s] = random_phase(tests.seed);
     }
     for (const Interval *own = trace->interval, *end = own + trace->intervals; own < end; own++) {
         const int zone = own->leaf->stretch->zone;
@@ -295,11 +298,8 @@ static void load_half(void *context, int half, int thread) {
     for (int k = half; k < zone->terms; k += 2) {
         Pool *pool = pool_new(NULL);
         const Group *group = BLOCK_GROUPS[zone->term[k].block];
-        const Form form = integrand_form(&zone->term[k]);
-        const Matrix load = model_apply(
-            pool, work->model, work->model->space, &form, group_family(group[0]),
-            group_family(group[1]),
-            fields_combined(pool, model_fields(work->model, group[1]), work->operand[k]));
+        const LocalSum term = model_term(pool, work->model, k);
+        const Matrix load = local_sum_apply(pool, &term, false, fields_combined(pool, model_fields(work->model, group[1]), work->operand[k]));
         matrix_add(matrix_as_real(work->load[half][group[0] == GROUP_T   ? 1
                                                    : group[0] == GROUP_Z ? 2
                                                                          : 0]),

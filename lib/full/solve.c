@@ -23,8 +23,12 @@ enum {
 /* The bases may take this share of the tolerance. */
 #define BASIS_SHARE knob("BASIS_SHARE", 0.3)
 
+/* The residual may overstate the error by the factor DOUBT. It is believed to, if the last two
+ * rounds have each changed the amplitudes by CHANGES times less. */
+static const double DOUBT = 6, CHANGES = 2;
+
 /* The error that is left at a level, for unit difference from the level before. */
-static const double REMAINDER = 0.6;
+static const double REMAINDER = 0.35;
 
 /* A band that is this share of its wavelength wide, or lengths that span this factor, need one more
  * anchor. */
@@ -179,6 +183,7 @@ static bool converge(Solver *solver, const Course *course, int sector) {
     if (solver->level ? !inherit(solver, &solver->stage[0][sector], stage)
                       : !seed(solver, course, load, stage))
         return false;
+    double earlier = INFINITY;
     for (int round = 0; stage->lit; round++) {
         Enrichment enrichment;
         double change = 0;
@@ -188,7 +193,9 @@ static bool converge(Solver *solver, const Course *course, int sector) {
             !enrich(round_pool, &stage->reduction, &stage->residual, round + 1, target, &enrichment,
                     solver->status))
             return false;
-        stage->error = enrichment.error;
+        stage->error =
+            clamp(CHANGES * fmax(change, earlier), enrichment.error / DOUBT, enrichment.error);
+        earlier = change;
         status_trace(solver->status,
                      "order %d, symmetry %d, round %d: %d fields, error %.1e, change %.1e",
                      FIRST_ORDER + solver->level, sector, round, most_fields(&stage->reduction),
@@ -197,19 +204,21 @@ static bool converge(Solver *solver, const Course *course, int sector) {
             for (int i = 0; i < latest->rows; i++)
                 fprintf(stderr, "%.6f%s", cabs(matrix_get(*latest, i, 0)),
                         i + 1 < latest->rows ? " " : "\n");
-        if ((stage->error < target && (round || solver->level)) || round + 1 == ROUND_LIMIT ||
-            most_fields(&stage->reduction) > FIELD_COUNT_LIMIT)
+        if ((stage->error < (solver->level ? 1 : knob("FIRST", 2.5)) * target &&
+             (round || solver->level)) ||
+            round + 1 == ROUND_LIMIT || most_fields(&stage->reduction) > FIELD_COUNT_LIMIT)
             break;
         adopt(&stage->reduction, &enrichment);
     }
+    reduction_finish(&stage->reduction);
     if (stage->lit && solver->level && solver->geometry.route.enclosure.lossy)
         models_project(stage->reduction.model, solver->geometry.route.zones, INTEGRAND_INSIDE);
     for (int k = 0; k < solver->anchors && stage->lit; k++) {
         const int own = solver->anchor[k];
         if (!outcome_add(&solver->outcome[1][own], &solved[k].cascade, &solved[k].terminals,
-                         solver->level ? &solver->outcome[0][own] : NULL, solver->status))
+                         stage->error, solver->level ? &solver->outcome[0][own] : NULL,
+                         solver->status))
             return false;
-        solver->outcome[1][own].basis_error += stage->error;
         pool_free(solved[k].pool);
     }
     return true;
@@ -220,13 +229,14 @@ static double estimate(const Device *device, const Outcome *before, Outcome *out
     const double *difference = scattering_differences(outcome->pool, device, outcome->scattering,
                                                       before->scattering, outcome->phase_error);
     for (int j = 0; j < sources; j++) {
-        outcome->error[j] = REMAINDER * difference[j] + outcome->basis_error;
+        outcome->error[j] = REMAINDER * difference[j] + outcome->basis_error[j];
         outcome->phase_error[j] = REMAINDER * outcome->phase_error[j] + outcome->error[j];
     }
     for (int m = 0; m < outcome->bloch.count && outcome->bloch.count == before->bloch.count; m++)
         outcome->bloch.item[m].error =
             REMAINDER * cabs(outcome->bloch.item[m].index - before->bloch.item[m].index) +
-            outcome->basis_error * device->wavelength / (2 * PI * device_length(device));
+            outcome->basis_error[outcome->bloch.item[m].terminal] * device->wavelength /
+                (2 * PI * device_length(device));
     return largest(outcome->error, sources);
 }
 
@@ -296,9 +306,8 @@ static void follow(void *context, int index, int thread) {
                 load_ends(pool, &stage->reduction, &own->course[k], probes, load);
                 own->ok = solve_course(pool, &stage->reduction, &own->course[k], probes, load,
                                        own->shared, &solved, &own->status) &&
-                          outcome_add(outcome, &solved.cascade, &solved.terminals,
+                          outcome_add(outcome, &solved.cascade, &solved.terminals, stage->error,
                                       k ? &solver->outcome[0][own->number] : NULL, &own->status);
-                outcome->basis_error += stage->error;
             }
             pool_free(pool);
         }

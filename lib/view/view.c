@@ -167,6 +167,8 @@ void view_set_device_parameters(Table *table, Records records, const char *reser
                     fixed = record_words(pool, records.item[s], "fixed");
         for (int i = 0; i < own.names.count; i++) {
             const char *name = own.names.item[i];
+            if (record_ports(records.item[s]) && text_equal(name, "z") && isinf(own.value[i]))
+                continue;
             if (words_find(values.names, name) < 0 || words_find(fixed, name) < 0)
                 values_set(pool, &values, name, own.value[i]);
             if (words_find(names, name) >= 0 && words_find(swept.names, name) < 0)
