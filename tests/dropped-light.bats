@@ -95,6 +95,12 @@ evolve() {
     grep -q 'needs more modes, at least wg-modes -n 3' said
 }
 
+@test "a taper that cuts a mode off says so, and does not ask for slices" {
+    film
+    wg-mesh film.wg --taper T=0.4:0.1:4 | wg-modes | wg-lsbr 2>said >/dev/null
+    grep -q 'mode 1 is cut off at junction 1' said
+}
+
 @test "the xz and yz terms that a bias makes are warned of" {
     cat >crystal.wg <<'END'
 wavelength 1.55

@@ -75,6 +75,10 @@ static void flag_rough(const Part *part, int parts, const Status *status) {
                     "into a guided mode that is not listed: the taper needs more modes, at least "
                     "wg-modes -n %d",
                     rough - 1, highest, label, wanted);
+    else if (smooth && mode >= modes_confined(&part[rough].face.modes))
+        status_warn(status,
+                    "mode %d is cut off at junction %d, so what light it carries is dropped", label,
+                    rough - 1);
     else if (smooth)
         status_warn(status, "junction %d has a residual of %.2g: the taper needs more slices",
                     rough - 1, highest);
