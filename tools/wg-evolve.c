@@ -33,8 +33,8 @@ static bool solve_modal(Pool *pool, const Job *job, Records records, Status *sta
     Evolution evolution;
     if (!part || !records_get_junctions(pool, records, part, status) ||
         !parts_join(pool, part, records.count, JUNCTION_LSBR, 0, job->cache, status) ||
-        !eme_solve(pool, part, records.count, &job->options, job->full.launch, job->cache,
-                   &evolution, status))
+        !eme_solve(pool, part, records.count, &job->options,
+                   job->full.launch ? job->full.launch : "TE", job->cache, &evolution, status))
         return false;
     records_put_junctions(records, part, NULL);
     for (int s = 0; s < records.count; s++)
@@ -60,7 +60,7 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
 }
 
 int main(int argc, char **argv) {
-    Job job = {.full.launch = "TE"};
+    Job job = {0};
     Words lengths = {0}, repeats = {0}, ports = {0};
     int cores = 0;
     const Option options[] = {
@@ -98,7 +98,8 @@ int main(int argc, char **argv) {
     Tool tool = tool_start(&usage, argc, argv);
     Matrix unused;
     if (!device_options_parse(tool.pool, lengths, repeats, ports, &job.options, &tool.status) ||
-        ((!launch_names_port(job.full.launch) || text_equal(job.method, "modal")) &&
+        (job.full.launch &&
+         (!launch_names_port(job.full.launch) || text_equal(job.method, "modal")) &&
          !launch_parse(tool.pool, job.full.launch, NULL, &unused, &tool.status)))
         tool_misused("%s", tool.status.error);
     if (job.full.fields && job.full.no_fields)

@@ -39,8 +39,8 @@ static Matrix norm_loads(Pool *pool, const Model *model, Family family, Matrix f
 }
 
 /* Replaces real or complex loads by the fields that a real form of one family gives them. */
-static bool solve_alone(const Model *model, Family family, Form form, Matrix *loads,
-                        Pool *pool, Status *status) {
+static bool solve_alone(const Model *model, Family family, Form form, Matrix *loads, Pool *pool,
+                        Status *status) {
     Pool *scratch = pool_new(NULL);
     System *system = system_new(scratch, model->alone[family], REAL, true);
     const Matrix columns = matrix_transposed(scratch, matrix_as_real(*loads));
@@ -214,7 +214,22 @@ bool enrich_from_end(Model *model, const CrossSection *lead, const Probes *probe
     return ok;
 }
 
-/* What a side lacks of some waves that cross a cut: their projection in its basis's norm. */
+typedef struct {
+    Form norm, mass;
+    double guided;
+} CutNorm;
+
+/* The mean of the basis's norm and the true one, which is far larger in a strip that has closed. */
+static void cut_norm_kernel(const void *context, const Site *site, Coefficients *coefficients) {
+    const CutNorm *forms = context;
+    Coefficients mass = {0};
+    forms->norm.kernel(forms->norm.context, site, coefficients);
+    forms->mass.kernel(forms->mass.context, site, &mass);
+    for (int k = 1; k < JET; k++)
+        coefficients->at[k][k] = (coefficients->at[k][k] + forms->guided * mass.at[k][k]) / 2;
+}
+
+/* What a side lacks of some waves that cross a cut: their projection in that norm. */
 static bool cut_batch(Pool *pool, const Reduction *reduction, int number, int side, Matrix sent,
                       Matrix taken, Batch *batch, Status *status) {
     const Mortar *mortar = &reduction->mortar[number];
@@ -223,8 +238,11 @@ static bool cut_batch(Pool *pool, const Reduction *reduction, int number, int si
     if (taken.rows)
         matrix_add(load, -1, local_sum_apply(pool, &mortar->mass[side], false, taken));
     matrix_scale(load, pow(model->enclosure->guided, 0.25) / 2);
-    const bool ok =
-        solve_alone(model, VECTOR, model_norm_form(model, VECTOR), &load, pool, status);
+    const Integrand mass = {INTEGRAND_MASS, &reduction->geometry->cut[number].side[side], TT, 0};
+    const CutNorm forms = {model_norm_form(model, VECTOR), integrand_form(&mass),
+                           model->enclosure->guided};
+    const bool ok = solve_alone(model, VECTOR, (Form){cut_norm_kernel, NULL, &forms, true}, &load,
+                                pool, status);
     *batch = (Batch){.of[VECTOR] = load, .energy = NAN};
     return ok;
 }

@@ -219,6 +219,12 @@ static bool choose_launch(Pool *pool, Problem *problem, const char *launch, Devi
     Matrix amplitudes;
     Beam beam;
     device->launch = matrix_new(pool, COMPLEX, device_terminals(device), 1);
+    if (!launch && !device_terminals(device))
+        return FAIL(status,
+                    "neither end of the device has a mode; --launch gauss:waist=W sends a beam in");
+    if (!launch && !launch_parse(pool, "TE", face, &amplitudes, &(Status){0}))
+        launch = *problem->terminals.item;
+    launch = launch ? launch : "TE";
     if (launch_names_port(launch))
         return launch_port(pool, problem, launch, device, status);
     if (launch_beam(pool, launch, &beam) && isnan(beam.index)) {

@@ -27,6 +27,7 @@ typedef struct {
 /* NULL, or why the full method cannot take these parts. */
 const char *problem_obstacle(const Part *part, const PartPort *port, int parts);
 
+/* A launch of NULL is TE, or if the first end has none, the first mode that there is. */
 bool problem_new(Pool *pool, const Part *part, const PartPort *port, int parts,
                  const DeviceOptions *options, const char *launch, Problem *problem,
                  Status *status);

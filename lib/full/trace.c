@@ -8,6 +8,9 @@
 enum { ORDER = 5, RUN = 4 };
 static const double PHASE = 3.5;
 
+/* A wave that has decayed by this many nepers is gone. */
+static const double NEGLIGIBLE = 40;
+
 /* A pass through a leaf, or along a lead. */
 typedef struct {
     const Leaf *leaf;
@@ -196,11 +199,7 @@ static void fill_pass(void *context, int index, int thread) {
                     own->z - pass->z + own->length * interval_rule(own->order)->point[g].x;
                 for (int k = 0; k < size; k++) {
                     const Complex exponent = -waves->rate[way][k] * (way ? length - z : z);
-                    /* A beam's evanescent part is not followed back along its lead. */
-                    const Complex factor =
-                        creal(exponent) > -40 && (pass->port || creal(exponent) < 1)
-                            ? cexp(exponent)
-                            : 0;
+                    const Complex factor = fabs(creal(exponent)) < NEGLIGIBLE ? cexp(exponent) : 0;
                     for (int j = 0; j < inputs; j++)
                         next[j * size + k] = factor * matrix_get(amplitude[way], k, j);
                 }
@@ -220,16 +219,29 @@ static Matrix mixed(Pool *pool, Matrix columns, Matrix mixture) {
     return mixture.columns ? matrix_product(pool, "NN", columns, mixture) : columns;
 }
 
+/* A beam cannot be followed back through a PML. The residual takes its mirror image with the sign
+ * changed, which has the same H at the device's end; the launch's light starts only there. */
 static void add_lead(Walk *walk, int end, Matrix mixture, double z) {
     const Cascade *cascade = walk->cascade;
     const Leaf *leaf = &cascade->course->lead[end];
     const double length = walk->density.lead_elements * PHASE /
                           enclosure_axial_index(&cascade->course->geometry->route.enclosure);
     Pass pass = {.leaf = leaf, .first = walk->trace.intervals, .z = z};
-    if (!walk->density.lead_elements)
+    const bool beam = !end && cascade->course->device->beam;
+    if (!walk->density.lead_elements || (beam && mixture.columns))
         return;
-    pass.a[end] = mixed(walk->pool, cascade->incoming[end], mixture);
-    pass.a[!end] = mixed(walk->pool, cascade->outgoing[end], mixture);
+    pass.a[end] =
+        matrix_copy(walk->pool, COMPLEX, mixed(walk->pool, cascade->incoming[end], mixture));
+    pass.a[!end] =
+        matrix_copy(walk->pool, COMPLEX, mixed(walk->pool, cascade->outgoing[end], mixture));
+    if (beam) {
+        const WaveSet *waves = cascade_lead(cascade, 0);
+        const Matrix own = matrix_columns(pass.a[0], pass.a->columns - 1, 1);
+        matrix_multiply("NN", -1, waves->inverse[1],
+                        matrix_product(walk->pool, "NN", waves->a[0], own), 1,
+                        matrix_columns(pass.a[1], pass.a->columns - 1, 1));
+        matrix_scale(own, 0);
+    }
     walk->times = 1;
     add_uniform(walk, leaf, end ? z : z - length, length, (bool[]){end, !end});
     add_pass(walk, pass);
