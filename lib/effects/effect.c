@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-const Effect *const EFFECTS[] = {&ELECTROSTATICS, &CONDUCTION, &ELASTICITY, NULL};
+const Effect *const EFFECTS[] = {&CARRIERS, &ELECTROSTATICS, &CONDUCTION, &ELASTICITY, NULL};
 
 int effect_slot(const char *tool) {
     return words_find((Words){(const char *[]){EFFECT_TOOLS}, FIELD_TOOLS}, tool);
@@ -91,7 +91,8 @@ bool effect_solve(Pool *pool, const Effect *effect, const FieldTask *task, doubl
     problem.tolerance = tolerance;
     mesh = same_mesh ? adaptive_mesh_of(pool, &nearby->field, -1)
                      : adaptive_first_mesh(pool, &problem, mesh);
-    return adaptive_solve(pool, &problem, mesh, nearby, solution, status);
+    return adaptive_solve(pool, &problem, mesh, nearby, solution, status) &&
+           (!effect->verify || effect->verify(pool, task, &solution->level.field, status));
 }
 
 double effect_error(const Effect *effect, const Adapted *solution, const double *drive) {

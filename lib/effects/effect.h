@@ -74,6 +74,8 @@ typedef struct Effect {
     bool by_region;
     bool ill_conditioned; /* so that a derivative needs a long step to rise above the rounding */
     uint64_t (*fingerprint)(const FieldTask *task); /* of all else that it depends on; or NULL */
+    double (*distance)(const FieldTask *task,
+                       const Section *other); /* in that, as a share; or NULL */
 
     /* For a field that fills the chip, whatever window the light has: the walls that bound it, a
      * bit for each side. NULL for one that keeps to the light's mesh. */
@@ -83,6 +85,8 @@ typedef struct Effect {
     /* Its context will be the FieldTask, and its weights those of `weight`. */
     Adaptive problem;
     double (*weight)(const Material *material, Point point);
+    /* Refuses or flags a solution that the model does not hold for; or NULL. */
+    bool (*verify)(Pool *pool, const FieldTask *task, const Field *field, Status *status);
     /* What the solution shows at these values of its drives. */
     Findings (*report)(Pool *pool, const FieldTask *task, const Adapted *solution,
                        const double *drive);
@@ -96,11 +100,11 @@ typedef struct Effect {
     bool bounded; /* the change has no spikes at corners for a picture to clip */
     /* A further change of the permittivity that is isotropic, not linear, and may be abrupt; or
      * NULL. The field's mesh refines that of the light. */
-    Complex (*abrupt)(const Material *material, const double *values);
+    Complex (*abrupt)(const Material *material, Point point, const double *values);
     bool (*acts_on)(const Material *material);
 } Effect;
 
-extern const Effect ELECTROSTATICS, CONDUCTION, ELASTICITY;
+extern const Effect CARRIERS, ELECTROSTATICS, CONDUCTION, ELASTICITY;
 
 /* Ends in NULL. */
 extern const Effect *const EFFECTS[];

@@ -104,7 +104,7 @@ Tensor imposed_change_for(const Imposed *imposed, int region, Point point, const
     if (!effect->acts_on(material))
         return (Tensor){0};
     return tensor_sum(linear_change(imposed, region, point, values),
-                      effect->abrupt ? effect->abrupt(material, values) : 0,
+                      effect->abrupt ? effect->abrupt(material, point, values) : 0,
                       tensor_diagonal(1, 1, 1));
 }
 
@@ -117,7 +117,7 @@ static void add_moments(const Imposed *imposed, int triangle, const Field *lagra
     const Mesh *mesh = imposed->field.mesh;
     const Material *material = section_material(imposed->section, mesh->triangle[triangle].region);
     const Chart chart = chart_of(mesh, &mesh->triangle[triangle]);
-    const Rule *rule = triangle_rule(mesh->triangle[triangle].order + 2);
+    const Rule *rule = triangle_rule(mesh->triangle[triangle].order + 3); /* the solver's */
     Point *reference = NEW(pool, Point, rule->count);
     const int cell = locator_find(imposed->smoothed->locator,
                                   chart_map(&chart, (Point){1.0 / 3, 1.0 / 3}).point, reference);
@@ -136,7 +136,7 @@ static void add_moments(const Imposed *imposed, int triangle, const Field *lagra
             reference[q] = chart_invert(&outer, here.point);
             const Mapped there = chart_map(&outer, reference[q]);
             matrix_set(weighted, 0, q,
-                       imposed->effect->abrupt(material, real) * rule->weight[q] *
+                       imposed->effect->abrupt(material, here.point, real) * rule->weight[q] *
                            fabs(point_cross(here.along[0], here.along[1]) /
                                 point_cross(there.along[0], there.along[1])));
         }

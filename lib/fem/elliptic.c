@@ -4,9 +4,12 @@
 
 Discrete elliptic_discretise(Pool *pool, const Elliptic *problem, const Mesh *mesh, int extra) {
     Layout layout = {.fields = problem->fields, .context = problem->form.context, .scale = 1};
-    const Space *space = space_new(pool, mesh, layout, extra);
+    Mesh *raised = mesh_copy(pool, mesh); /* a field takes its degrees from the mesh */
+    for (int t = 0; t < raised->triangles; t++)
+        raised->triangle[t].order += extra;
+    const Space *space = space_new(pool, raised, layout, 0);
     layout.fixed = problem->held;
-    const Space *unheld = problem->held ? space_new(pool, mesh, layout, extra) : space;
+    const Space *unheld = problem->held ? space_new(pool, raised, layout, 0) : space;
     return (Discrete){space, unheld, system_new(pool, unheld, problem->width, true)};
 }
 

@@ -21,6 +21,9 @@ static double effect_on_field(const Effect *effect, const Guide *guide, const Se
                                                   section_material(other, region),
                                                   mesh_centroid(imposed->base, t)));
     }
+    if (imposed && effect->distance)
+        largest =
+            fmax(largest, effect->distance(&(FieldTask){section, imposed->base, NULL}, other));
     pool_free(pool);
     return largest;
 }
