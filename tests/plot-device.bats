@@ -41,3 +41,13 @@ load devices
     refuses 1 'two ends' 'wg-plot chain.nc -z 1'
     refuses 1 'must rise' 'wg-plot chain.nc -z 2,1'
 }
+
+@test "a solved device shows its light from above, or from the side" {
+    wg-mesh slab-tip.wg | wg-modes | wg-evolve -o tip.nc
+    wg-plot tip.nc -o top.svg
+    grep -q 'summed over y' top.svg
+    wg-plot tip.nc --view side -o side.svg
+    "$ROOT/tests/read-plot" side.svg 0.5,0.02 >drawn.tsv
+    wg-table tip.nc --view field -z 0.5 -x 0.05 -y 0.02 >field.tsv
+    expect drawn.tsv value 5% "0.1 * (($(cell field.tsv ex_re)) ^ 2 + ($(cell field.tsv ex_im)) ^ 2)"
+}

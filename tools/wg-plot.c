@@ -53,7 +53,7 @@ int main(int argc, char **argv) {
     const Option keep_going = filter_keep_going();
     const Option options[] = {
         {0, "view", "VIEW",
-         "structure, field, top, or a view of\nwg-table (default: what suits the input)",
+         "structure, field, top, side, or a view of\nwg-table (default: what suits the input)",
          .text = &plot.view},
         {'x', "x", "COLUMN", "draw curves against this column", .text = &plot.curves.x},
         {'y', "y", "COL,COL", "draw these columns", .text = &y},

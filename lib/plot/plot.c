@@ -2,13 +2,15 @@
 
 #include "plot/unsolved.h"
 #include "record/device_part.h"
+#include "record/full_part.h"
 #include "record/port_part.h"
 
 #include <strings.h>
 
 bool plot_check_view(Pool *pool, const char *view, Status *status) {
-    return !view || text_equal(view, "top") || text_equal(view, "structure") ||
-           view_named(pool, view, status) || FAIL_AT(status, "besides top and structure");
+    return !view || text_equal(view, "top") || text_equal(view, "side") ||
+           text_equal(view, "structure") || view_named(pool, view, status) ||
+           FAIL_AT(status, "besides top, side and structure");
 }
 
 static bool is_live(const Table *table, const char *name) {
@@ -112,7 +114,7 @@ static bool wants_device(const Plot *plot, Records records) {
     const Record *record = records_furthest(records);
     if (!records_use_z(records) || plot->picture.selection.section >= 0)
         return false;
-    if (text_equal(plot->view, "top"))
+    if (text_equal(plot->view, "top") || text_equal(plot->view, "side"))
         return !record_has(record, FILTER_EVOLVE);
     return plot->view ? text_equal(plot->view, "structure")
                       : record_last_filter(record) == FILTER_MESH && !plot->curves.x &&
@@ -128,6 +130,8 @@ static PictureDrawer choose_picture(const Plot *plot, Records records, bool many
         return picture_device;
     if (text_equal(plot->view, "top"))
         return picture_from_above;
+    if (text_equal(plot->view, "side"))
+        return picture_from_the_side;
     if (text_equal(plot->view, "structure"))
         return picture_structure;
     if (plot->curves.x || plot->curves.y.count)
@@ -137,6 +141,9 @@ static PictureDrawer choose_picture(const Plot *plot, Records records, bool many
     if (text_equal(plot->view, "field") || fields ||
         (!many && (plot->view ? text_equal(plot->view, "modes") : last == FILTER_MODES)))
         return picture_fields;
+    if (!many && !plot->view && last == FILTER_EVOLVE && records_use_z(records) &&
+        record_light_run(records.item[records.count - 1]) >= 0)
+        return picture_from_above;
     return (plot->view ? text_equal(plot->view, "mesh") : last == FILTER_MESH) ? picture_structure
                                                                                : NULL;
 }
