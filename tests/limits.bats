@@ -58,8 +58,8 @@ letters() {
     by_every_reader 'limit of 64'
     section s.wg "$(yes "polygon air $(seq 2000 | awk '{ printf "%.9f,%.9f ", cos($1 / 400), sin($1 / 400) }')" | head -n 11)"
     by_every_reader 'limit of 20000'
-    section s.wg 'material a eps=2e9'
-    by_every_reader 'between 1e-9 and 1e9'
+    section s.wg 'material a eps=2e12'
+    by_every_reader 'between 1e-9 and 1e12'
     section s.wg 'material a file=/dev/zero'
     by_every_reader 'limit of 8 MB'
     section s.wg 'include 0.wg'

@@ -2,6 +2,8 @@
 
 #include "fem/elliptic.h"
 
+#include <float.h>
+
 /* Eight columns reach 650 times the size of the box, where a dipole has 1e-6 of its energy left. */
 enum { ORDER = 4, LAYERS = 8 };
 
@@ -134,7 +136,7 @@ static bool reaches_infinity(const Section *section, int conductor) {
 Findings statics_report(Pool *pool, const FieldTask *task, const Adapted *solution,
                         const double *drive) {
     const Matrix capacitance = matrix_copy(pool, REAL, solution->level.figures);
-    const double error = *solution->figure_error.data / *capacitance.data;
+    const double error = *solution->figure_error.data / fmax(*capacitance.data, DBL_MIN);
     Findings findings = {0};
     (void)drive;
     for (int i = 0; i < capacitance.rows; i++)

@@ -11,6 +11,8 @@ static const double LOG_NONE = -800;
 /* Newton's method ends when no density that counts changes by more than this share; what is left is
  * its square. One counts from this share of the doping, and from this many per cm^3. */
 static const double LAST_STEP = 0.01, COUNTS_SHARE = 0.01, COUNTS_DENSITY = 1e13;
+/* In units of eps0. */
+static const double LEAST_CAPACITANCE = 1e-7;
 enum { ITERATION_LIMIT = 200 };
 
 /* A quadrature point of a triangle that has carriers. */
@@ -269,7 +271,10 @@ static bool find_capacitances(Pool *pool, const Poisson *own, Matrix responses, 
     product_add(own->laplace, 1, responses, work);
     *capacitance = matrix_product(pool, "TN", responses, work);
     add_swings(pool, own, responses, (Matrix){0}, *capacitance);
-    matrix_scale(*capacitance, VACUUM_PERMITTIVITY);
+    for (int k = 0; k < responses.columns * responses.columns; k++) {
+        double *entry = &capacitance->data[k]; /* it is rounding if all conductors are joined */
+        *entry = fabs(*entry) < LEAST_CAPACITANCE ? 0 : *entry * VACUUM_PERMITTIVITY;
+    }
     return true;
 }
 

@@ -157,6 +157,22 @@ static double share_of(double error, double size) {
     return error == 0 ? 0 : error / size;
 }
 
+/* Of a case's own figure if each has one, and else the largest. A loss must be as good as the rest,
+ * unless it is next to nothing. */
+static double diagonal_error(const Adapted *result, int own, int cases) {
+    const Matrix figures = result->level.figures;
+    double largest = 0;
+    for (int i = 0; i < figures.rows; i++) {
+        const Complex error = matrix_get(result->figure_error, i, i),
+                      size = matrix_get(figures, i, i);
+        if (i == own || figures.rows != cases)
+            largest =
+                fmax(largest, fmax(share_of(creal(error), fabs(creal(size)) + 1e-7 * cabs(size)),
+                                   share_of(cimag(error), fabs(cimag(size)) + 1e-7 * cabs(size))));
+    }
+    return largest;
+}
+
 /* Fills in the errors, and returns each triangle's part in them. */
 static double *judge(Pool *pool, const Adaptive *problem, const Level level[2], Adapted *result) {
     const Comparison comparison = compare(pool, problem, level);
@@ -170,14 +186,6 @@ static double *judge(Pool *pool, const Adaptive *problem, const Level level[2], 
             matrix_set(result->figure_error, i, j,
                        SAFETY * CMPLX(fabs(creal(change)), fabs(cimag(change))));
         }
-    double diagonal = 0; /* a loss must be as good as the rest, unless it is next to nothing */
-    for (int i = 0; problem->watch_diagonal && i < smaller(figures.rows, figures.columns); i++) {
-        const Complex error = matrix_get(result->figure_error, i, i),
-                      size = matrix_get(figures, i, i);
-        diagonal =
-            fmax(diagonal, fmax(share_of(creal(error), fabs(creal(size)) + 1e-7 * cabs(size)),
-                                share_of(cimag(error), fabs(cimag(size)) + 1e-7 * cabs(size))));
-    }
     for (int c = 0; c < comparison.cases; c++) {
         const int first = c * problem->quantities;
         result->case_error[c] =
@@ -186,7 +194,9 @@ static double *judge(Pool *pool, const Adaptive *problem, const Level level[2], 
         const double size = fmax(level[1].least.rows ? level[1].least.data[c] : 0,
                                  largest_mean(&comparison, matrix_rows(comparison.mean, first,
                                                                        problem->quantities))),
-                     error = fmax(diagonal, share_of(result->case_error[c], size));
+                     error = fmax(
+                         problem->watch_diagonal ? diagonal_error(result, c, comparison.cases) : 0,
+                         share_of(result->case_error[c], size));
         double total = 0;
         for (int t = 0; t < comparison.energy.columns; t++)
             total += *matrix_entry(comparison.energy, c, t);

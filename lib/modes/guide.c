@@ -150,6 +150,18 @@ double guide_highest_in(const Guide *guide, const Mesh *mesh, int triangle) {
     return guide->beside ? fmax(highest, guide_highest_in(guide->beside, mesh, triangle)) : highest;
 }
 
+void guide_flag_omissions(const Guide *guide, const Status *status) {
+    const Section *section = guide->section;
+    if (section->dopings && section->microwave)
+        status_warn(status,
+                    "a microwave's mode leaves out the doping: a semiconductor has only the "
+                    "conductivity= of its material, and no junction");
+    else if (section->dopings && !guide->imposed[effect_slot(CARRIERS.tool)])
+        status_warn(status,
+                    "the doping is left out, since the record has no carriers; run %s first",
+                    CARRIERS.tool);
+}
+
 uint64_t guide_fingerprint(const Guide *guide) {
     const Section *section = guide->section;
     uint64_t print =

@@ -62,6 +62,9 @@ double guide_highest(const Guide *guide, int region, Point point);
 /* The same over a triangle of a mesh that has the guide's regions. */
 double guide_highest_in(const Guide *guide, const Mesh *mesh, int triangle);
 
+/* Warns of what the file says that the modes will not show. */
+void guide_flag_omissions(const Guide *guide, const Status *status);
+
 /* Equal for guides that have the same modes. */
 uint64_t guide_fingerprint(const Guide *guide);
 

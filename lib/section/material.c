@@ -229,11 +229,11 @@ bool material_parse(const Statement *statement, Scope *scope, Source *source, Li
         material->graded |= any_varies(material->entries.real[i], 3) ||
                             any_varies(material->entries.imaginary[i], 3);
     const Tensor permittivity = material_permittivity(material, (Point){0, 0});
-    const double most = material_has(material, MATERIAL_CONDUCTIVITY) ? INFINITY : 1e9;
+    const double most = material_has(material, MATERIAL_CONDUCTIVITY) ? INFINITY : 1e12;
     for (int k = 0; k < 9 && !material->graded; k++) {
         const double size = cabs(permittivity.at[k / 3][k % 3]);
         if (!(size < most && (size > 1e-9 || k / 3 != k % 3)))
-            return FAIL(status, "the permittivity must lie between 1e-9 and 1e9 in size");
+            return FAIL(status, "the permittivity must lie between 1e-9 and 1e12 in size");
     }
     return true;
 }

@@ -9,7 +9,7 @@
 static const View VIEWS[] = {
     {"mesh", FILTER_MESH, view_mesh_rows, NULL},
     {"modes", FILTER_MODES, view_mode_rows,
-     "mode neff neff_err keff te_fraction ng dispersion divergence l_pi gamma kind"},
+     "mode neff neff_err keff te_fraction ng dispersion divergence l_pi gamma z0_re z0_im kind"},
     {"shifts", FILTER_PERT, view_shift_rows,
      "mode neff dneff dkeff dalpha nrps vpi_l p_pi tau f_3db"},
     {"couplings", FILTER_PERT, view_coupling_rows, "from to kappa kappa_phase detuning transfer"},

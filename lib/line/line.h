@@ -1,0 +1,20 @@
+/* The modes of a microwave line: quasi-TEM while that is good enough, and else by the full solver.
+ */
+#ifndef WG_LINE_LINE_H
+#define WG_LINE_LINE_H
+
+#include "line/conductors.h"
+#include "modes/solve.h"
+
+/* Whether the section is a line, and the request leaves the choice of modes and method open. */
+bool line_takes(const Guide *guide, const Request *request);
+
+/* `tolerance` is on neff; 0 asks for the default, which is a share of it. */
+bool line_solve(Pool *pool, const Guide *guide, const Request *request, double tolerance,
+                Modes *modes, Status *status);
+
+/* Each mode's impedance in ohms: twice its complex power over the square of the signal's current.
+ * NULL if the section is no line. */
+Complex *line_impedances(Pool *pool, const Guide *guide, const Modes *modes);
+
+#endif
