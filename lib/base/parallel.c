@@ -19,10 +19,15 @@ static struct {
     atomic_int unclaimed, unfinished;
 } team = {.threads = 1, .lock = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER};
 
+/* The team has room for one loop, so a loop within a turn stays on its thread. */
+static _Thread_local bool in_turn;
+
 static void take_turns(int thread) {
     for (int left = team.unclaimed; left > 0;)
         if (atomic_compare_exchange_weak(&team.unclaimed, &left, left - 1)) {
+            in_turn = true;
             team.turn(team.context, team.count - left, thread);
+            in_turn = false;
             team.unfinished--;
             left = team.unclaimed;
         }
@@ -76,7 +81,7 @@ int parallel_threads(void) {
 
 void parallel_for(int count, bool shared, void (*turn)(void *context, int index, int thread),
                   void *context) {
-    if (!shared || team.threads == 1 || count == 1) {
+    if (!shared || in_turn || team.threads == 1 || count == 1) {
         for (int index = 0; index < count; index++)
             turn(context, index, 0);
         return;

@@ -15,7 +15,7 @@ int parallel_threads(void);
 /* From now on there is one, whatever is asked for. */
 void parallel_forbid_threads(void);
 
-/* Calls `turn` for each index, with the number of its thread. Loops do not nest. Unless `shared`,
+/* Calls `turn` for each index, with the number of its thread. Unless `shared`, or within a turn,
  * all turns are taken by the caller. */
 void parallel_for(int count, bool shared, void (*turn)(void *context, int index, int thread),
                   void *context);
