@@ -100,7 +100,9 @@ across() { echo "1e12 * $EPS * 0.02e-4 / ($1)"; }
 @test "vary follows the doping and the junction's place" {
     write_bar 'acceptors=N x=-inf:X' 'donors=N x=X:inf'
     slope_is_difference bar.wg N 2e17 4e15 neff -n 1 --tol 1e-9
-    slope_is_difference bar.wg X 0.1 0.01 neff -n 1 --tol 1e-9
+    solve bar.wg:X=0.1 -n 1
+    shifts 'vary X' # a slice of holes takes the place of one of electrons
+    expect shifts.tsv dneff 0.5% '5.4e-22 * 2e17^1.011 - 1.53e-18 * 2e17^0.838'
 }
 
 @test "a current, or a part with no contact, is refused or flagged" {

@@ -19,8 +19,8 @@ typedef struct {
     double *area;
 } Conduction;
 
-static Terminals sinks_of(const Section *section) {
-    return (Terminals){section->thermal.sink, section->thermal.sinks};
+static Electrodes sinks_of(const Section *section) {
+    return (Electrodes){section->thermal.sink, section->thermal.sinks};
 }
 
 static double constant_at(const Conduction *own, const Site *site, MaterialQuantity which) {
@@ -195,7 +195,7 @@ static bool keep_cooled(Pool *pool, const Section *section, const Mesh *mesh, in
          sink < section->thermal.sink + section->thermal.sinks; sink++) {
         bool met = false;
         for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++)
-            for (int k = 0; k < 2 && terminals_hold((Terminals){sink, 1}, mesh, edge); k++)
+            for (int k = 0; k < 2 && terminals_hold((Electrodes){sink, 1}, mesh, edge); k++)
                 if (edge->triangle[k] >= 0 && body[edge->triangle[k]] >= 0)
                     met = cooled[body[edge->triangle[k]]] = true;
         if (!met) {

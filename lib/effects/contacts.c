@@ -59,7 +59,7 @@ static bool seed_contacts(Pool *pool, const Survey *survey, Status *status) {
     const Mesh *mesh = survey->mesh;
     Contacts *contacts = survey->contacts;
     const Topology *topology = &contacts->topology;
-    const Terminals electrodes = section_electrodes(section);
+    const Electrodes electrodes = section_electrodes(section);
     double *largest = NEW(pool, double, section->conductors.names.count);
     bool *ohmic = NEW(pool, bool, mesh->nodes);
     for (const Edge *edge = topology->edge; edge < topology->edge + topology->edges; edge++)

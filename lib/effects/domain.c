@@ -6,27 +6,27 @@ static const double REACH = 2e-7;
 static const double FIRST_COLUMN = 0.1;
 enum { LAYER_LIMIT = 12 };
 
-const Electrode *terminal_at(Terminals terminals, Point point) {
+const Electrode *terminal_at(Electrodes terminals, Point point) {
     for (int i = 0; i < terminals.count; i++)
         if (box_contains(box_grown(terminals.item[i].box, REACH), point))
             return &terminals.item[i];
     return NULL;
 }
 
-bool terminals_hold(Terminals terminals, const Mesh *mesh, const Edge *edge) {
+bool terminals_hold(Electrodes terminals, const Mesh *mesh, const Edge *edge) {
     return terminal_at(terminals, mesh->node[edge->node[0]]) &&
            terminal_at(terminals, mesh->node[edge->node[1]]) &&
            terminal_at(terminals, mesh_edge_point(mesh, edge, 0.5, NULL));
 }
 
-Boxes terminals_boxes(Pool *pool, Terminals terminals) {
+Boxes terminals_boxes(Pool *pool, Electrodes terminals) {
     Boxes boxes = {0};
     for (int i = 0; i < terminals.count; i++)
         APPEND(pool, boxes.item, boxes.count, terminals.item[i].box);
     return boxes;
 }
 
-const Electrode *terminals_touching(Terminals terminals, const Electrode **other) {
+const Electrode *terminals_touching(Electrodes terminals, const Electrode **other) {
     for (int i = 0; i < terminals.count; i++)
         for (*other = terminals.item; *other < terminals.item + i; ++*other)
             if (terminals.item[i].conductor != (*other)->conductor &&

@@ -9,15 +9,15 @@
 typedef struct {
     const Electrode *item;
     int count;
-} Terminals;
+} Electrodes;
 
 /* The one at a point, or NULL. */
-const Electrode *terminal_at(Terminals terminals, Point point);
-bool terminals_hold(Terminals terminals, const Mesh *mesh, const Edge *edge);
-Boxes terminals_boxes(Pool *pool, Terminals terminals);
+const Electrode *terminal_at(Electrodes terminals, Point point);
+bool terminals_hold(Electrodes terminals, const Mesh *mesh, const Edge *edge);
+Boxes terminals_boxes(Pool *pool, Electrodes terminals);
 
 /* The first that touches an earlier one of another conductor, which goes in `other`; or NULL. */
-const Electrode *terminals_touching(Terminals terminals, const Electrode **other);
+const Electrode *terminals_touching(Electrodes terminals, const Electrode **other);
 
 /* The mesh within its box, at one order, with columns beyond each open side: so many along x, and
  * so many along y. Each column reaches three times as far as the last. */

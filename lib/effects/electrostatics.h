@@ -23,8 +23,8 @@ enum { POTENTIAL, STATIC_X, STATIC_Y, STATIC_MEASURES };
         "ey", "static field", "static_field_y", "V um-1", "unit_field_y", "um-1", .label = NULL    \
     }
 
-static inline Terminals section_electrodes(const Section *section) {
-    return (Terminals){section->electrode, section->electrodes};
+static inline Electrodes section_electrodes(const Section *section) {
+    return (Electrodes){section->electrode, section->electrodes};
 }
 
 /* These have the meanings of an Effect's members. */

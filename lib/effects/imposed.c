@@ -1,9 +1,5 @@
 #include "effects/imposed.h"
 
-/* The light's rules integrate its intensity times a polynomial of this degree, and over a triangle
- * of the base mesh the intensity is near such a polynomial itself. */
-enum { SMOOTH_DEGREE = 6 };
-
 /* Filled on first use. */
 struct Smoothed {
     Pool *pool;

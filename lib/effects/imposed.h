@@ -4,6 +4,10 @@
 
 #include "effects/effect.h"
 
+/* The light's rules integrate its intensity times a polynomial of this degree, and over a triangle
+ * of the base mesh the intensity is near such a polynomial itself. */
+enum { SMOOTH_DEGREE = 6 };
+
 /* A region's share in the effect. The tensors are those of a uniform medium. */
 typedef struct {
     bool acts, uniform;

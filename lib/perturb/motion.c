@@ -37,7 +37,7 @@ typedef struct {
 typedef struct {
     const Guide *guide;
     const Section *const *varied; /* NULL for a segment */
-    const Segment *segment;
+    const WallSegment *segment;
     bool by_region; /* two regions of one material have an interface */
     Motion motion;
     Mesh *moved[2];
@@ -319,7 +319,7 @@ Motion motion_between(Pool *pool, const Guide *guide, const Section *const varie
     return finish_moving(pool, &mover);
 }
 
-bool segment_covers(const Segment *segment, Point a, Point b, double part[2]) {
+bool segment_covers(const WallSegment *segment, Point a, Point b, double part[2]) {
     const Point start = point_minus(a, segment->from), end = point_minus(b, segment->from);
     if (fabs(point_dot(start, segment->normal)) > ON_LINE ||
         fabs(point_dot(end, segment->normal)) > ON_LINE)
@@ -331,7 +331,7 @@ bool segment_covers(const Segment *segment, Point a, Point b, double part[2]) {
     return part[1] - part[0] > 1e-6;
 }
 
-Motion motion_of_segment(Pool *pool, const Guide *guide, const Segment *segment) {
+Motion motion_of_segment(Pool *pool, const Guide *guide, const WallSegment *segment) {
     Mover mover = start_moving(pool, guide, 1e-7, 1);
     mover.segment = segment;
     follow_interfaces(pool, &mover);

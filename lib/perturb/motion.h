@@ -9,15 +9,15 @@
 typedef struct {
     Point from, along, normal;
     double span[2]; /* from `from` */
-} Segment;
+} WallSegment;
 
 /* The part of an edge that lies on the segment, as fractions of the edge; false if none does. */
-bool segment_covers(const Segment *segment, Point a, Point b, double part[2]);
+bool segment_covers(const WallSegment *segment, Point a, Point b, double part[2]);
 
 /* Where one stretch of a wall moves and the next stays, no mesh can follow. A slip is the speed
  * along the normal that is left over, linear between the segment's ends. */
 typedef struct {
-    Segment segment;
+    WallSegment segment;
     double speed[2];
 } Slip;
 
@@ -45,7 +45,7 @@ Motion motion_between(Pool *pool, const Guide *guide, const Section *const varie
                       const Effect *effect);
 
 /* The segment moves at unit speed along its normal. */
-Motion motion_of_segment(Pool *pool, const Guide *guide, const Segment *segment);
+Motion motion_of_segment(Pool *pool, const Guide *guide, const WallSegment *segment);
 
 /* A point of the plane in the still mesh, which all the motions of a guide share. */
 typedef struct {

@@ -182,7 +182,7 @@ static bool apply_tolerance(Work *work, const Statement *statement, Status *stat
     return sigma >= 0 || FAIL(status, "sigma= cannot be negative");
 }
 
-static bool read_segment(const Work *work, const Statement *statement, Segment *segment,
+static bool read_segment(const Work *work, const Statement *statement, WallSegment *segment,
                          Status *status) {
     const char *from = statement_setting(statement, "from"),
                *to = statement_setting(statement, "to"), *x = statement_setting(statement, "x"),
@@ -195,7 +195,7 @@ static bool read_segment(const Work *work, const Statement *statement, Segment *
         const double length = hypot(end[1][0] - end[0][0], end[1][1] - end[0][1]);
         const Point along = {(end[1][0] - end[0][0]) / length, (end[1][1] - end[0][1]) / length};
         const double turn = along.x > 1e-9 || (along.x > -1e-9 && along.y < 0) ? 1 : -1;
-        *segment = (Segment){
+        *segment = (WallSegment){
             {end[0][0], end[0][1]}, along, {-turn * along.y, turn * along.x}, {0, length}};
         return (length > 0 && isfinite(length)) ||
                FAIL(status, "from= and to= must be two finite points");
@@ -203,7 +203,7 @@ static bool read_segment(const Work *work, const Statement *statement, Segment *
     const bool level = y && text_split_outside(work->pool, y, ':').count == 1;
     if (from || to || (!level && (!x || text_split_outside(work->pool, x, ':').count > 1)))
         return FAIL(status, "write move y=C [x=A:B], move x=C [y=A:B], or move from=X,Y to=X,Y");
-    *segment = (Segment){{0, 0}, {level, !level}, {!level, level}, {-INFINITY, INFINITY}};
+    *segment = (WallSegment){{0, 0}, {level, !level}, {!level, level}, {-INFINITY, INFINITY}};
     return statement_number(statement, work->scope, level ? "y" : "x",
                             level ? &segment->from.y : &segment->from.x, status) &&
            statement_range(statement, work->scope, level ? "x" : "y", segment->span, status);
@@ -211,7 +211,7 @@ static bool read_segment(const Work *work, const Statement *statement, Segment *
 
 static bool apply_move(Work *work, const Statement *statement, Status *status) {
     const Matrix before = matrix_copy(work->pool, COMPLEX, work->sum.matrix[0]);
-    Segment segment;
+    WallSegment segment;
     double amount = 1;
     if (!read_segment(work, statement, &segment, status) ||
         !statement_number(statement, work->scope, "by", &amount, status) ||

@@ -78,7 +78,7 @@ static void add_strip(const Coupling *coupling, const Slip *slip, const Edge *ed
     const Guide *guide = coupling->base->guide;
     const Field *field = &coupling->base->modes->field;
     const Mesh *mesh = field->mesh;
-    const Segment *segment = &slip->segment;
+    const WallSegment *segment = &slip->segment;
     const Point a = mesh->node[edge->node[0]], b = mesh->node[edge->node[1]],
                 inner = mesh->node[mesh_opposite(mesh, edge, 0)];
     const Rule *rule = interval_rule(DEGREE_LIMIT);
@@ -194,6 +194,33 @@ static void finish_coupling(const Coupling *coupling, const Coupling *tilt, doub
     }
 }
 
+/* A tour integrates only the square of its field. An abrupt change is a polynomial of high degree
+ * too, so where there is one the light is given more points. */
+static Field with_room(Pool *pool, const Guide *guide, const Field *light) {
+    Mesh *mesh = mesh_copy(pool, light->mesh);
+    bool raised = false;
+    for (int slot = 0; slot < FIELD_TOOLS; slot++) {
+        const Imposed *imposed = guide->imposed[slot];
+        for (int t = 0; imposed && imposed->effect->abrupt && t < mesh->triangles; t++)
+            if (imposed->region[mesh->triangle[t].region].acts &&
+                mesh->triangle[t].order < SMOOTH_DEGREE) {
+                mesh->triangle[t].order = SMOOTH_DEGREE;
+                raised = true;
+            }
+    }
+    if (!raised)
+        return *light;
+    const Field field = field_new(pool, mesh, light->values.rows);
+    Point lattice[LATTICE_LIMIT];
+    for (int t = 0; t < mesh->triangles; t++) {
+        lattice_points(mesh->triangle[t].order, lattice);
+        field_evaluate(
+            light, t, lattice,
+            matrix_columns(field.values, field.first[t], field.first[t + 1] - field.first[t]));
+    }
+    return field;
+}
+
 void couplings_add_variations(const Coupling *coupling, const Variation *variation, int count,
                               double amount) {
     if (!count)
@@ -211,7 +238,8 @@ void couplings_add_variations(const Coupling *coupling, const Variation *variati
             if (variation[k].followed[slot])
                 add_seams(pool, &coupling[k], &variation[k], slot, amount);
     }
-    for (Tour tour = tour_start(pool, &coupling->base->modes->field); tour_next(&tour);) {
+    const Field light = with_room(pool, guide, &coupling->base->modes->field);
+    for (Tour tour = tour_start(pool, &light); tour_next(&tour);) {
         const Site *site = &tour.site;
         Sample sample = {.site = site,
                          .values = tour.values,
@@ -229,7 +257,7 @@ void couplings_add_variations(const Coupling *coupling, const Variation *variati
     pool_free(pool);
 }
 
-bool coupling_add_segment(const Coupling *coupling, const Segment *segment, double amount,
+bool coupling_add_segment(const Coupling *coupling, const WallSegment *segment, double amount,
                           Status *status) {
     Pool *pool = pool_new(NULL);
     const Guide *guide = coupling->base->guide;

@@ -18,7 +18,7 @@ void couplings_add_variations(const Coupling *coupling, const Variation *variati
                               double amount);
 
 /* The same for the place of one straight piece of interface. */
-bool coupling_add_segment(const Coupling *coupling, const Segment *segment, double amount,
+bool coupling_add_segment(const Coupling *coupling, const WallSegment *segment, double amount,
                           Status *status);
 
 #endif
