@@ -66,7 +66,8 @@ Annuli mesh_annuli(Pool *pool, const Mesh *mesh, const bool *inner) {
                                : -1;
         if (region < 0)
             break;
-        annuli = (Annuli){annuli.count + 1, annuli.annulus - 1, circle};
+        const int more = !annuli.count || annuli.annulus[0].region != region;
+        annuli = (Annuli){annuli.count + more, annuli.annulus - more, circle};
         annuli.annulus[0] = (Annulus){mesh->ellipse[circle].radius.x, region};
     }
     return annuli;

@@ -10,14 +10,37 @@ static double mean_permittivity(const Section *section, Point point) {
         section_material(section, section_region_at(section, point)), point)));
 }
 
-/* How far the links inside the box reach, in units of the bore's radius. */
+/* The largest circle that is rarer at its centre than just outside; of no radius for none. */
+static Ellipse find_bore(const Section *section, const Mesh *mesh) {
+    Ellipse bore = {0};
+    for (const Ellipse *own = mesh->ellipse; own < mesh->ellipse + mesh->ellipses; own++)
+        if (own->radius.x == own->radius.y && own->radius.x > bore.radius.x &&
+            mean_permittivity(section, own->centre) <
+                mean_permittivity(
+                    section,
+                    (Point){own->centre.x, own->centre.y + own->radius.x * (1 + MOST_SUNK)}))
+            bore = *own;
+    return bore;
+}
+
+static bool is_jacket(const Mesh *mesh, const Link *link, Ellipse bore) {
+    if (link->arc == STRAIGHT)
+        return false;
+    const Ellipse own = mesh->ellipse[link->arc];
+    return own.radius.x == own.radius.y &&
+           own.radius.x > bore.radius.x * (1 + MOST_SUNK + 2 * GAP) &&
+           point_distance(own.centre, bore.centre) < GAP * bore.radius.x;
+}
+
+/* How far the links reach, in units of the bore's radius, but for the box and the jacket's faces.
+ */
 static double farthest_reach(const Outline *outline, Ellipse bore) {
     double farthest = 0;
     for (const Link *link = outline->link; link < outline->link + outline->links; link++) {
-        bool on_box = false;
+        bool outer = is_jacket(outline->mesh, link, bore);
         for (int side = 0; side < SIDES; side++)
-            on_box |= link_on_side(outline, link, side);
-        for (int k = 0; k <= SAMPLES && !on_box; k++)
+            outer |= link_on_side(outline, link, side);
+        for (int k = 0; k <= SAMPLES && !outer; k++)
             farthest = fmax(farthest,
                             ellipse_radius(bore, link_point(outline, link, (double)k / SAMPLES)));
     }
@@ -35,12 +58,8 @@ static bool is_unbroken(const Outline *outline, Ellipse bore) {
 void bore_enclose(const Section *section, Outline *outline) {
     Mesh *mesh = outline->mesh;
     const Box box = mesh->box;
-    Ellipse bore = {0};
-    for (int i = 0; i < mesh->ellipses; i++)
-        bore = mesh->ellipse[i].radius.x > bore.radius.x ? mesh->ellipse[i] : bore;
-    if (bore.radius.x == 0 || bore.radius.x != bore.radius.y ||
-        !(mean_permittivity(section, bore.centre) <
-          mean_permittivity(section, (Point){box.edge[LEFT], box.edge[TOP]})))
+    const Ellipse bore = find_bore(section, mesh);
+    if (bore.radius.x == 0)
         return;
     const double farthest = farthest_reach(outline, bore),
                  radius = bore.radius.x * (farthest + GAP);

@@ -13,8 +13,9 @@ static const double CORE_SHARE = 0.15;
  * no core. */
 static const double CORE_MODES = 0.1;
 
-/* No measurement shows a keff this small: at 1.55 um it is 0.004 dB/km. */
-static const double NEGLIGIBLE_LOSS = 1e-13;
+/* Near the noise one digit of keff will do, and no measurement shows a negligible one: at 1.55 um
+ * it is 0.004 dB/km. */
+static const double NOISY_LOSS = 1e-11, NEGLIGIBLE_LOSS = 1e-13;
 
 /* A dielectric of this loss tangent, such as a contact layer, is there to absorb. */
 static const double ABSORBING_TANGENT = 0.01;
@@ -107,7 +108,18 @@ static void flag_absence(const Solution *solution, const Status *status) {
                             "or --in for one that leaks fast");
 }
 
+static bool loss_is_doubtful(const Mode *mode) {
+    const double share = mode->keff_error < NOISY_LOSS ? 0.5 : 0.05;
+    return mode->keff != 0 && mode->keff_error > share * fabs(mode->keff) &&
+           fabs(mode->keff) + mode->keff_error > NEGLIGIBLE_LOSS;
+}
+
 static void flag_trimming(const Solution *solution, const Modes *modes, const Status *status) {
+    if (solution->trimmed && solution->home.hollow) {
+        status_warn(status, "the thick jacket is taken to run on for ever: keff leaves out what "
+                            "its outer face would send back");
+        return;
+    }
     for (int m = 0; solution->trimmed && m < modes->count; m++)
         if (modes->mode[m].kind == MODE_LEAKY &&
             modes->mode[m].keff > solution->request->tolerance) {
@@ -135,8 +147,7 @@ void flag_doubts(const Solution *solution, const Modes *modes, const Status *sta
             noise = fmax(noise, 2 * mode->keff_error);
             snprintf(tight + strlen(tight), sizeof tight - strlen(tight), "%s%d",
                      tight[0] ? ", " : "", m);
-        } else if (mode_is_confined(mode) && mode->keff_error > 0.05 * fabs(mode->keff) &&
-                   mode->keff != 0 && fabs(mode->keff) + mode->keff_error > NEGLIGIBLE_LOSS)
+        } else if (mode_is_confined(mode) && loss_is_doubtful(mode))
             status_warn(status, "mode %d: keff = %.2g is known only to within %.1e", m, mode->keff,
                         mode->keff_error);
     }

@@ -10,7 +10,7 @@ static const double LEAST_OVERLAP = 0.15;
 
 typedef struct {
     Pool *pool;
-    Problem problem;
+    ModeProblem problem;
     const Mesh *mesh;
     Modes modes;
 } Memory;
@@ -59,13 +59,13 @@ void mode_series_delegate(ModeSeries *series, Solver solver, void *context) {
     series->context = context;
 }
 
-Problem problem_of(const Guide *guide, const Request *request) {
-    return (Problem){mesh_fingerprint(guide->mesh),
-                     fingerprint(guide_fingerprint(guide), &request->count, sizeof(int))};
+ModeProblem problem_of(const Guide *guide, const Request *request) {
+    return (ModeProblem){mesh_fingerprint(guide->mesh),
+                         fingerprint(guide_fingerprint(guide), &request->count, sizeof(int))};
 }
 
 /* The memory that has the answer, or -1. */
-static int recall(const ModeSeries *series, Problem problem, const Request *request,
+static int recall(const ModeSeries *series, ModeProblem problem, const Request *request,
                   const Mesh **earlier) {
     int same = -1;
     *earlier = NULL;
@@ -77,7 +77,7 @@ static int recall(const ModeSeries *series, Problem problem, const Request *requ
     return same;
 }
 
-bool mode_series_knows(const ModeSeries *series, Problem problem, const Request *request,
+bool mode_series_knows(const ModeSeries *series, ModeProblem problem, const Request *request,
                        const Mesh **earlier) {
     return recall(series, problem, request, earlier) >= 0;
 }

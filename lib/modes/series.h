@@ -12,12 +12,12 @@ ModeSeries *mode_series_new(Pool *pool, bool track);
 /* Fingerprints of a guide's mesh, and of all that decides its modes. */
 typedef struct {
     uint64_t geometry, whole;
-} Problem;
+} ModeProblem;
 
-Problem problem_of(const Guide *guide, const Request *request);
+ModeProblem problem_of(const Guide *guide, const Request *request);
 
 /* Whether the answer is remembered; if not, `earlier` gets the mesh to start from, or NULL. */
-bool mode_series_knows(const ModeSeries *series, Problem problem, const Request *request,
+bool mode_series_knows(const ModeSeries *series, ModeProblem problem, const Request *request,
                        const Mesh **earlier);
 
 /* Something that stands in for modes_solve, and gives its results. */

@@ -239,7 +239,10 @@ static bool find_home(Pool *pool, const Guide *guide, Request *request, Solution
         if (!take_guide(pool, guide, solution, status))
             return false;
     }
-    const Guide *trimmed = request->radiation ? guide : trim_far_parts(pool, &solution->home);
+    const Guide *trimmed =
+        request->radiation
+            ? guide
+            : trim_far_parts(pool, &solution->home, disk_inner_side(guide, &solution->spectrum));
     solution->trimmed = trimmed != guide;
     return !solution->trimmed || take_guide(pool, trimmed, solution, status);
 }

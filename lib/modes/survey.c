@@ -15,7 +15,10 @@ static bool take(Pool *pool, Pencil *pencil, EigenEnd end, int total, Eigenpairs
         return false;
     eigenpairs_sort(*pairs);
     return pairs->count >= total || pencil->quadratic ||
-           FAIL(status, "the eigenvalue iteration found only %d of %d modes", pairs->count, total);
+           FAIL(status,
+                "the eigenvalue iteration found only %d of %d modes; if a large part holds a crowd "
+                "of them, name the core with --in",
+                pairs->count, total);
 }
 
 /* The continuum crowds just below the cut-off, so shifts step down towards it geometrically, and

@@ -1,5 +1,6 @@
 #include "modes/trim.h"
 
+#include "mesh/annuli.h"
 #include "mesh/clip.h"
 #include "mesh/locate.h"
 #include "modes/corners.h"
@@ -11,6 +12,13 @@ static const double FAR_WAVELENGTHS = 60;
 
 /* So is what lies behind this many radians of a medium as dense as the core: 15 um of silicon. */
 static const double FAR_PHASE = 200;
+
+/* Beside a wafer, which disturbs any long tail far more, so is what lies behind this many
+ * wavelengths, and twice as far off as the wafer. */
+static const double FAR_BESIDE_WAFER = 10;
+
+/* And what lies behind this many radians of the jacket of a hollow core: 17 um of silica. */
+static const double JACKET_PHASE = 100;
 
 /* The room that is left beyond the near parts, as a share of their size. Imposed fields are held at
  * the edge of the box, so there the light must have died. A wafer needs only its face. */
@@ -55,7 +63,8 @@ static double rarest_at(const Guide *guide, const Mesh *mesh, Box seed, int axis
 
 /* Without a named home any thick layer might be the guide, unless a barrier parts it from the seed.
  */
-static Gap find_gap(const Home *home, const Mesh *mesh, Box seed, double densest, int side) {
+static Gap find_gap(const Home *home, const Mesh *mesh, Box seed, double densest, double far,
+                    int side) {
     Pool *pool = pool_new(NULL);
     const Guide *guide = home->guide;
     const double sign = side_sign(side);
@@ -75,7 +84,7 @@ static Gap find_gap(const Home *home, const Mesh *mesh, Box seed, double densest
                 rarest_at(guide, mesh, seed, side / 2, gap.near + sign * gap.width / 2);
             gap.wafer = rarest > 0.99 * densest && phase * sqrt(rarest) > FAR_PHASE;
         }
-        gap.far = next && (gap.wafer || (home->region && phase > 2 * PI * FAR_WAVELENGTHS));
+        gap.far = next && (gap.wafer || (home->region && gap.width > far));
         if (gap.far || !next)
             break;
         gap.near = next->edge[side];
@@ -108,7 +117,34 @@ static double densest_in(const Guide *guide, const Mesh *mesh, Box box) {
     return densest;
 }
 
-const Guide *trim_far_parts(Pool *pool, const Home *home) {
+static const Guide *with_mesh(Pool *pool, const Guide *guide, const Mesh *mesh) {
+    Guide *copy = COPY(pool, guide, 1);
+    copy->mesh = mesh;
+    return copy;
+}
+
+/* Lets the first thick jacket round a hollow core run on for ever. */
+static bool extend_jacket(Pool *pool, const Home *home, Mesh *mesh) {
+    const Guide *guide = home->guide;
+    const Annuli annuli = mesh_annuli(pool, mesh, home_triangles(pool, home, mesh));
+    for (const Annulus *own = annuli.annulus; own + 1 < annuli.annulus + annuli.count; own++) {
+        const Point centre = mesh->ellipse[annuli.circle].centre;
+        const double eps = guide_highest(guide, own->region, centre);
+        if (!(eps > home->highest &&
+              guide->wavenumber * sqrt(eps) * (own[1].radius - own->radius) > JACKET_PHASE))
+            continue;
+        for (Triangle *triangle = mesh->triangle; triangle < mesh->triangle + mesh->triangles;
+             triangle++)
+            for (int k = 0; k < 3; k++)
+                if (point_distance(mesh->node[triangle->node[k]], centre) >
+                    own[1].radius * (1 + ON_ELLIPSE))
+                    triangle->region = own->region;
+        return true;
+    }
+    return false;
+}
+
+const Guide *trim_far_parts(Pool *pool, const Home *home, int kept_side) {
     const Guide *guide = home->guide;
     double margin = MARGIN;
     for (int r = 0; r < guide->regions; r++) {
@@ -116,19 +152,27 @@ const Guide *trim_far_parts(Pool *pool, const Home *home) {
             return guide;
         margin = guide->medium[r].varies ? IMPOSED_MARGIN : margin;
     }
-    const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
+    Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
+    if (home->region && home->hollow && extend_jacket(pool, home, mesh))
+        return with_mesh(pool, guide, mesh);
     const Box seed = seed_of(pool, home, mesh);
     if (!box_has_area(seed))
         return guide;
     const double densest = home->region ? home->highest : densest_in(guide, mesh, seed);
+    const double wavelength = guide->section->wavelength;
+    double far = FAR_WAVELENGTHS * wavelength;
+    for (int side = 0; side < SIDES; side++) {
+        const Gap first = find_gap(home, mesh, seed, densest, far, side);
+        if (first.wafer && mesh->border[side] == BORDER_OPEN)
+            far = clamp(2 * fabs(first.near - seed.edge[side]), FAR_BESIDE_WAFER * wavelength, far);
+    }
     Gap gap[SIDES];
     Box near;
     bool any = false;
     for (int side = 0; side < SIDES; side++) {
-        gap[side] = find_gap(home, mesh, seed, densest, side);
+        gap[side] = find_gap(home, mesh, seed, densest, far, side);
         near.edge[side] = gap[side].near;
-        if (mesh->border[side] != BORDER_OPEN ||
-            (side / 2 == 0 && guide->section->bend.curvature != 0))
+        if (mesh->border[side] != BORDER_OPEN || side == kept_side)
             gap[side] = (Gap){0};
         any |= gap[side].far;
     }
@@ -137,14 +181,11 @@ const Guide *trim_far_parts(Pool *pool, const Home *home) {
     for (int side = 0; side < SIDES; side++) {
         const double room = fmin((gap[side].wafer ? WAFER_MARGIN : margin) * box_size(near),
                                  gap[side].far ? gap[side].width / 2 : INFINITY);
-        const Mesh *clipped =
-            2 * room <= gap[side].width
-                ? mesh_clipped(pool, mesh, side, near.edge[side] + side_sign(side) * room,
-                               0.9 * room)
-                : NULL;
+        Mesh *clipped = 2 * room <= gap[side].width
+                            ? mesh_clipped(pool, mesh, side,
+                                           near.edge[side] + side_sign(side) * room, 0.9 * room)
+                            : NULL;
         mesh = clipped ? clipped : mesh;
     }
-    Guide *trimmed = COPY(pool, guide, 1);
-    trimmed->mesh = mesh;
-    return trimmed;
+    return with_mesh(pool, guide, mesh);
 }

@@ -6,7 +6,8 @@
 
 #include "modes/home.h"
 
-/* The home's guide without its far parts; that guide itself if it has none. */
-const Guide *trim_far_parts(Pool *pool, const Home *home);
+/* The home's guide without its far parts; that guide itself if it has none. One side is left
+ * whole, unless `kept_side` is -1. */
+const Guide *trim_far_parts(Pool *pool, const Home *home, int kept_side);
 
 #endif

@@ -15,6 +15,8 @@ from pathlib import Path
 
 SWEEP_POINTS = 100
 FREEFEM = ("freefem-tuned", "freefem-plain")
+STACKS = ("under-heater", "hollow-metal", "capillary", "two-core", "disk", "tight-bend", "copper",
+          "copper-box", "holey", "antiresonant", "electrodes")
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,12 @@ def solve_targets(results: Results) -> Iterator[Target]:
     for case, most in ("heater", 3), ("stressed", 3), ("kerr", 3):
         for ours in results.find("solves", case):
             yield Target(f"{case}: seconds", ours.seconds, most=most, sound=ours.accurate)
+    for ours in results.find("solves"):
+        if ours.case in STACKS:
+            yield Target(f"{ours.case}: seconds", ours.seconds, most=3,
+                         sound=ours.accurate or math.isnan(ours.tolerances))
+        if ours.case.startswith("far-"):
+            yield Target(f"{ours.case} / strip", ours.seconds / strip, most=3, sound=ours.accurate)
     for ours in results.find("solves", "derivatives"):
         yield Target("derivatives: CPU of wg-pert / wg-modes",
                      ours.stage_seconds["wg-pert"] / ours.stage_seconds["wg-modes"], most=1)

@@ -12,7 +12,7 @@ typedef struct Task {
     Pool *pool;
     const Record *record;
     Request request;
-    Problem problem;
+    ModeProblem problem;
     bool readable;
     int ticket;     /* 0 until it is handed out */
     uint64_t start; /* the mesh that it was handed out with */
