@@ -2,6 +2,7 @@
 #include "common/crew.h"
 #include "common/filter.h"
 #include "common/foresight.h"
+#include "line/line.h"
 #include "modes/series.h"
 #include "modes/survey.h"
 #include "record/extras_part.h"
@@ -12,6 +13,7 @@ typedef struct {
     const Tool *tool;
     Request request;
     bool backward, no_fields;
+    double tolerance; /* as given, or 0 */
     ModeSeries *series;
     Foresight *foresight;
 } Job;
@@ -31,6 +33,13 @@ static const Guide *read_guide(Pool *pool, const Record *record, const void *con
     return guide;
 }
 
+/* A line has a solver of its own, which the workers do not run. */
+static const Guide *read_ahead(Pool *pool, const Record *record, const void *context,
+                               Request *request, Status *status) {
+    const Guide *guide = read_guide(pool, record, context, request, status);
+    return guide && line_takes(guide, request) ? NULL : guide;
+}
+
 static void announce(void *context, const Record *record) {
     foresight_add(((Job *)context)->foresight, record);
 }
@@ -45,9 +54,12 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
     Request request;
     const Guide *guide = read_guide(pool, record, job, &request, status);
     Modes modes;
-    if (!guide ||
-        !mode_series_solve(pool, job->series, guide, record->section, &request, &modes, status))
+    if (!guide || !(line_takes(guide, &request)
+                        ? line_solve(pool, guide, &request, job->tolerance, &modes, status)
+                        : mode_series_solve(pool, job->series, guide, record->section, &request,
+                                            &modes, status)))
         return false;
+    guide_flag_omissions(guide, status);
     record_begin(record, FILTER_MODES, job->tool->command);
     attribute_set_integer(pool, &record->dataset->attributes, "has_dispersion", request.dispersion);
     Modes kept = modes;
@@ -100,6 +112,7 @@ int main(int argc, char **argv) {
                          COUNT_OF(options),
                          false};
     Tool tool = tool_start(&usage, argc, argv);
+    job.tolerance = request->tolerance;
     request->refine = !request->order || request->tolerance > 0;
     request->tolerance = request->tolerance > 0 ? request->tolerance : 1e-6;
     const Formulation *const formulations[] = {&MAGNETIC_FORMULATION, &SCALAR_TE_FORMULATION,
@@ -118,7 +131,7 @@ int main(int argc, char **argv) {
     Lookahead ahead = {0};
     if (cores > 1) {
         parallel_set_threads(cores);
-        job.foresight = foresight_new(tool.pool, job.series, cores, read_guide, &job);
+        job.foresight = foresight_new(tool.pool, job.series, cores, read_ahead, &job);
         ahead = (Lookahead){2 * cores + 1, announce, retire};
     }
     return tool_finish(&tool, filter_run_ahead(&tool, ahead, process, &job));
