@@ -51,6 +51,12 @@ static void put_fields(Record *record, const Modes *modes) {
     const char *filter = FILTER_NAMES[FILTER_MODES];
     const Matrix values = modes->field.values;
     record_put_lattice(record, FILTER_MODES, "field_", &modes->field);
+    record_put(
+        record, FILTER_MODES,
+        (Description){
+            "field_box", "side", "um",
+            "left, right, bottom, top: the part of the section that the modes were solved in"},
+        DATA_REAL, &(int){SIDES}, modes->field.mesh->box.edge);
     if (modes->field.mesh->round_absorber.radius.x > 0)
         record_put(record, FILTER_MODES,
                    (Description){"field_round_absorber", "four", "um",
@@ -90,6 +96,19 @@ void record_put_modes(Record *record, const Modes *modes, const char *method) {
         put_fields(record, modes);
 }
 
+static bool get_box(Pool *pool, const Record *record, Field *field, Status *status) {
+    if (!dataset_find(record->dataset, "field_box"))
+        return true;
+    const Box *box = dataset_get(pool, record->dataset, "field_box", DATA_REAL, SIDES, status);
+    if (!box)
+        return false;
+    Mesh *mesh = mesh_copy(pool, field->mesh);
+    mesh->box = *box;
+    field->mesh = mesh;
+    return (box_has_area(*box) && box_size(*box) < 1e8) ||
+           FAIL(status, "the record is damaged: the box of its fields is out of range");
+}
+
 static bool get_round_absorber(Pool *pool, const Record *record, Field *field, Status *status) {
     if (!dataset_find(record->dataset, "field_round_absorber"))
         return true;
@@ -119,6 +138,7 @@ static bool get_fields(Pool *pool, const Record *record, Modes *modes, Status *s
     }
     if (!record_get_lattice(pool, record, "field_", COMPONENTS * modes->count, &modes->field,
                             status) ||
+        !get_box(pool, record, &modes->field, status) ||
         !get_round_absorber(pool, record, &modes->field, status))
         return false;
     const Matrix values = modes->field.values;
