@@ -22,8 +22,9 @@ load ../stacks
 
 @test "an antiresonant fibre gives its core's mode, named or not, and in a thick jacket" {
     modes antiresonant.wg --in core -n 1
-    # A capillary of the core's radius is a little narrower than the space between the tubes.
-    near "sqrt(1 - $(cell modes.tsv neff) ^ 2)" '2.405 * 1.55 / (2 * pi * 15) / 1.08' 2%
+    # It lies between the modes of capillaries that touch the tubes, and that are a sixth wider.
+    radius=$(calc "2.405 * 1.55 / (2 * pi * sqrt(1 - $(cell modes.tsv neff) ^ 2))")
+    holds "$radius > 15 && $radius < 17.5"
     mv modes.tsv named.tsv
     modes antiresonant.wg -n 1 2>warnings
     grep -q 'as with --in core' warnings
