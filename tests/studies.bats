@@ -14,7 +14,8 @@ setup() {
 # page EXPECTED CELL: a page with one check.
 page() {
     printf '%s\n' '| quantity | published | expected | origin | cell |' '|---|---|---|---|---|' \
-        "| neff | 1.9 | $1 | exact | \`$2\` |" '' '![A figure](out/figure.png)' >README.md
+        "| neff | 1.9 | $1 | exact | \`$2\` |" '' '![A figure](out/figure.png)' \
+        '- Named: `out/figure.png`' >README.md
 }
 
 @test "a study remakes only what a changed variable or file touches" {
@@ -101,7 +102,8 @@ page() {
         study
         grep -E '^\| neff \| 1\.944[0-9]* \| 1\.9 \| .* \| ok \|$' out/report.md
     done
-    grep -F '](figure.png)' out/report.md
+    grep -Fx '![A figure](figure.png)' out/report.md
+    grep -Fx '![Named](figure.png)' out/report.md
     for expected in '1.9442 ± 1e-4' '1.9445 ± 1e-4' '1.94 ± 0.2 %' '> 1.95' '< 1.94'; do
         page "$expected" "$cell"
         run -2 study

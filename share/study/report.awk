@@ -6,6 +6,8 @@
 # "TABLE COLUMN [NAME=VALUE]... [full]": every row of out/TABLE.tsv with these values must pass, and
 # there must be one. With coarse=1 the checks marked full are skipped; with partial=1 so are those
 # that find no row.
+#
+# A line "- CAPTION: `out/NAME.png`" names a figure that only a run makes, and the report shows it.
 
 function abs(value) { return value < 0 ? -value : value }
 
@@ -98,6 +100,8 @@ BEGIN { FS = " *\\| *" }
 
 {
     line = $0
+    if (line ~ /^- / && match(line, /: `out\/[^`]*\.png`$/))
+        line = "![" substr(line, 3, RSTART - 3) "](" substr(line, RSTART + 3, RLENGTH - 4) ")"
     gsub(/\]\(out\//, "](", line)
     if (checking)
         line = /^[-|: ]+$/ ? "|---|---|---|---|---|---|" : check_row()
