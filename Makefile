@@ -1,5 +1,5 @@
 # make            builds the programs into build/bin
-# make demo       installs what is missing, builds, and runs the rotator pipeline
+# make demo       installs what is missing, builds, and solves a strip and a splitter
 # make test       installs what is missing, builds, and runs the tests
 # make test-slow  runs the tests that take minutes, which CI leaves out
 # make lint       checks formatting, C, shell and the manual
@@ -66,7 +66,8 @@ $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(ARCHIVE)
 
 demo:
 	@packaging/install-packages build
-	@$(MAKE) --no-print-directory -j$(CORES) all
+	@echo 'Building the programs in $(BUILD)/bin.'
+	@$(MAKE) --no-print-directory -s -j$(CORES) all
 	@packaging/demo $(BUILD)
 
 test-programs: $(PROGRAMS) $(UNIT_TESTS)
