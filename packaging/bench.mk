@@ -2,6 +2,7 @@
 # make bench-page                     puts the last results into that page and the README
 # make validation-page                runs the reference cases, and puts them into wg-validation(7)
 # make examples                       runs the manual's examples, and puts in the numbers that changed
+# make gallery                        runs the commands of gallery/README.md, and keeps their pictures
 
 BENCH := pipelines/benchmark
 BENCH_OUT := $(BUILD)/benchmark
@@ -10,7 +11,7 @@ BENCH_PARTS := solves curves sweeps devices scaling $(BENCH_PEERS)
 BENCH_DRAWN := $(patsubst %,$(BENCH_OUT)/%.tsv,curves $(BENCH_PEERS))
 PARTS ?= $(BENCH_PARTS)
 
-.PHONY: bench bench-page validation-page examples
+.PHONY: bench bench-page validation-page examples gallery
 
 bench:
 	@packaging/install-packages build bench $(if $(filter $(BENCH_PEERS),$(PARTS)),peers)
@@ -45,6 +46,15 @@ validation-page:
 
 examples:
 	WG_UPDATE=1 $(MAKE) test TESTS=tests/manual.bats
+
+gallery:
+	@packaging/install-packages build test
+	@$(MAKE) --no-print-directory -s -j$(CORES) all
+	rm -rf $(BUILD)/gallery && mkdir $(BUILD)/gallery
+	cp share/examples/* share/processes/silicon-strip.wg $(BUILD)/gallery
+	cd $(BUILD)/gallery && PATH="$(abspath $(BUILD)/bin):$$PATH" \
+		$(CURDIR)/tests/run-examples --update $(CURDIR)/gallery/README.md
+	rm -f gallery/*.png && cp $(BUILD)/gallery/*.png gallery
 
 bench-page:
 	$(call paste_page,$(call bench_report,table),man/wg-benchmark.7)
