@@ -40,14 +40,26 @@ static bool fills_box(const Mesh *mesh, Status *status) {
            FAIL(status, "the mesh does not fill its window");
 }
 
+/* The frontal algorithm can leave a small shape in a wide space joined to far nodes by slivers. */
+static bool is_graded(const Mesh *mesh, const Spacing *spacing) {
+    static const double most = 12; /* an edge over the spacing at its end */
+    for (int t = 0; t < mesh->triangles; t++)
+        for (int k = 0; k < 3; k++)
+            if (mesh_longest_edge(mesh, t) >
+                most * spacing_at(spacing, mesh->node[mesh->triangle[t].node[k]]))
+                return false;
+    return true;
+}
+
 Mesh *outline_triangulate(Pool *pool, const Outline *outline, const Spacing *spacing, Edge *matched,
                           Status *status) {
     if (!outline_check_size(outline, status))
         return NULL;
-    for (int attempt = 0; attempt < ALGORITHMS; attempt++) {
+    /* The first algorithm comes again at the end, when slivers are better than no mesh. */
+    for (int attempt = 0; attempt <= ALGORITHMS; attempt++) {
         Mesh *mesh = gmsh_triangulate(pool, outline, spacing, attempt, status);
-        if (mesh && mesh_check(mesh, status) && fills_box(mesh, status) &&
-            match_links(pool, mesh, outline, matched, status))
+        if (mesh && (attempt > 0 || is_graded(mesh, spacing)) && mesh_check(mesh, status) &&
+            fills_box(mesh, status) && match_links(pool, mesh, outline, matched, status))
             return mesh;
     }
     return NULL;
