@@ -8,6 +8,9 @@ enum { FIRST_ORDER = 4, ELEMENT_COUNT_LIMIT = 40000 };
  * radians that it spans, and spans a number between these two. */
 static const double PHASE_ERROR = 3.9e-8, LEAST_PHASE = 1.8, MOST_PHASE = 2.8;
 
+/* Those errors add up to this many tolerances. Nearly all of that is common to the guided waves. */
+static const double PHASE_BUDGET = 8;
+
 /* Within an element no strip's width changes by a larger factor, counting it as at least this many
  * radians wide; and no slope of a wall changes by more. */
 static const double WIDTH_FACTOR = 1.8, NARROW = 0.08, SLOPE_CHANGE = 0.6;
@@ -174,6 +177,11 @@ static bool add_element(Builder *builder, const Stretch *stretch, const CrossSec
                      stretch_length(course, stretch) * (to - from) / (stretch->to - stretch->from),
                  .from = from,
                  .to = to};
+    for (int axis = 0; axis < 2; axis++)
+        for (int k = 1; k < map[1].count[axis]; k++)
+            leaf.narrowing =
+                fmax(leaf.narrowing, (middle->map.to[axis][k] - middle->map.to[axis][k - 1]) /
+                                         (map[1].to[axis][k] - map[1].to[axis][k - 1]));
     const int spared = (int)(log(builder->longest / leaf.length) / log(0.8 * Z_GROWTH));
     leaf.order = course->order - (int)clamp(spared, 0, depth ? 1 : 2);
     bool ok = course->leaves < ELEMENT_COUNT_LIMIT ||
@@ -286,7 +294,7 @@ static double longest_element(const Course *course) {
         if (!span_is_uniform(own->span))
             phase += index * stretch_length(course, own) *
                      (own->repeat < 0 ? 1 : route->times[own->repeat]);
-    return clamp(pow(3 * course->geometry->tolerance / (PHASE_ERROR * phase), 1.0 / 8), LEAST_PHASE,
+    return clamp(pow(PHASE_BUDGET * course->geometry->tolerance / (PHASE_ERROR * phase), 1.0 / 8), LEAST_PHASE,
                  MOST_PHASE) /
            index;
 }

@@ -30,6 +30,7 @@ typedef struct {
     int order;                               /* its number of Gauss points, */
     const double *weight[Z_ORDER_LIMIT];     /* and the terms' weights at those */
     const double *dispersion[Z_ORDER_LIMIT]; /* their slopes by kappa, within a repeat */
+    double narrowing; /* the most that a strip has shrunk from the middle of its stretch */
 } Leaf;
 
 /* Some leaves, `times` over. If `closed`, the last is a cut that only leads back to the first. */

@@ -18,7 +18,10 @@ static void take_media(Pool *pool, const Section *section, CrossSection *at) {
 static void take_walls(Pool *pool, const Route *route, const Stretch *stretch, double fraction,
                        CrossSection *at) {
     at->map = stretch_map(pool, route, stretch, fraction, at->segment->length);
-    at->sloped = stretch->span->moves;
+    at->sloped = 0;
+    for (int axis = 0; axis < 2; axis++)
+        for (int k = 0; k < at->map.count[axis]; k++)
+            at->sloped |= (fabs(at->map.slope[axis][k]) > 1e-12) << axis;
 }
 
 bool cross_section_new(Pool *pool, const Route *route, const Stretch *stretch, const Device *device,
@@ -164,11 +167,10 @@ static void kernel(const void *context, const Site *site, Coefficients *coeffici
 static bool varies(const void *context, int region) {
     const Integrand *integrand = context;
     const CrossSection *at = integrand->at;
-    (void)region;
     if (integrand->kind == INTEGRAND_MASS)
         return false;
     return at->graded || at->section->bend.curvature != 0 ||
-           (at->sloped && integrand->kind != INTEGRAND_SHIFTED && integrand->block != UU &&
+           (at->sloped & region && integrand->kind != INTEGRAND_SHIFTED && integrand->block != UU &&
             integrand->block != ZZ);
 }
 

@@ -35,7 +35,8 @@ typedef struct {
     Box box;
     WallMap map;
     double kappa;
-    bool graded, sloped;
+    bool graded;
+    int sloped; /* a bit for each axis along which walls move */
 } CrossSection;
 
 /* In the middle of a stretch. Its triangles are painted anew if `region` is NULL. */
@@ -76,6 +77,7 @@ typedef struct {
     Complex shift;
 } Integrand;
 
+/* For a mesh whose regions have a bit for each axis along which a triangle is within the box. */
 Form integrand_form(const Integrand *integrand);
 
 #endif

@@ -3,18 +3,11 @@
 #include "fem/system.h"
 #include "linalg/hermitian.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-static double knob(const char *name, double value) {
-    return getenv(name) ? atof(getenv(name)) : value;
-}
 
 /* Shares of the target: what all the fields that are dropped from a zone may hold, and what a new
  * one must hold. A new one must also hold a share of the zone's present error, since a rough
  * solution asks for fields that the true one does not need. */
-#define DROPPED knob("DROPPED", 0.2)
-#define LEAST_NEW knob("LEAST_NEW", 1e-2)
-#define SHARE_NEW knob("SHARE_NEW", 2e-3)
+static const double DROPPED = 0.2, LEAST_NEW = 1e-2, SHARE_NEW = 2e-3;
 
 /* The energy of an error is a bound, which adds up parts of both signs and every phase. Amplitudes
  * change by 0.02 to 0.14 of it. */
@@ -327,15 +320,8 @@ bool enrich(Pool *pool, const Reduction *reduction, const Residual *residual, in
                     &batch[batches++], status);
         }
         enrichment->basis[z] = pruned(scratch, model, residual->usage[z], DROPPED * target / zones);
-        const int kept[2] = {enrichment->basis[z].of[1].rows, enrichment->basis[z].of[0].rows};
         ok = ok && extend(pool, model, batch, batches, LEAST_NEW * target / zones, SHARE_NEW,
                           &enrichment->basis[z], &energy, status);
-        if (getenv("ZONES"))
-            fprintf(stderr,
-                    "      zone %d: %d+%d kept %d+%d, energy %.1e: %.1e %.1e %.1e %.1e %.1e\n", z,
-                    model->basis.of[1].rows, model->basis.of[0].rows, kept[0], kept[1], energy,
-                    batch[0].energy, batch[1].energy, batch[2].energy, batch[3].energy,
-                    batch[4].energy);
         enrichment->error += energy;
         pool_free(scratch);
     }

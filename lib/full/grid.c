@@ -6,25 +6,18 @@
 #include "base/sorted.h"
 #include "mesh/refine.h"
 #include "mesher/mesher.h"
-#include <stdlib.h>
-static double knob(const char *name, double value) {
-    return getenv(name) ? atof(getenv(name)) : value;
-}
 
 enum { LINE_LIMIT = 400, TRIANGLE_LIMIT = 30000, LAYER_LIMIT = 16, MOTION_LOOKS = 8 };
 
 /* A cell spans at most this many radians of the shortest wave across it. */
-#define CELL_PHASE knob("CELL_PHASE", 3.6)
+static const double CELL_PHASE = 3.6;
 
 /* The cells at a wall of full contrast span this many radians for a tolerance of 1e-3, and each
  * next one ends GROWTH times further out. */
-static const double WIDEST_WALL_PHASE = 1.2;
-#define WALL_PHASE knob("WALL_PHASE", 0.25)
-#define GROWTH knob("GROWTH", 4)
+static const double WALL_PHASE = 0.25, WIDEST_WALL_PHASE = 1.2, GROWTH = 4;
 
 /* The first layer of the PML, in radians of the shortest wave, and the growth of the others. */
-#define PML_PHASE knob("PML_PHASE", 1.5)
-#define PML_GROWTH knob("PML_GROWTH", 2.5)
+static const double PML_PHASE = 1.5, PML_GROWTH = 2.5;
 
 typedef struct {
     const Enclosure *enclosure;
@@ -283,7 +276,7 @@ static void add_pml(const Survey *survey, Mesh *mesh) {
         }
         mesh_extend(mesh, side, coordinates, count);
         mesh->absorber.edge[side] = edge;
-        if (media.high > 1.2 * media.low && count > 1 && !getenv("NOCOL"))
+        if (media.high > 1.2 * media.low && count > 1)
             mesh->columns.edge[side] = coordinates[0];
     }
 }

@@ -15,8 +15,14 @@ Model *model_new(Pool *pool, const Zone *zone, const Enclosure *enclosure, int s
     for (int axis = 0; axis < 2; axis++)
         if (enclosure->mirror[axis])
             mesh->border[2 * axis] = sector >> axis & 1 ? BORDER_MAGNETIC : BORDER_ELECTRIC;
-    for (int t = 0; t < mesh->triangles; t++)
+    for (int t = 0; t < mesh->triangles; t++) {
+        const Point centre = mesh_centroid(mesh, t);
         mesh->triangle[t].order = order;
+        mesh->triangle[t].region = 0;
+        for (int axis = 0; axis < 2; axis++)
+            if (fabs(point_coordinate(point_minus(centre, box_centre(enclosure->box)), axis)) < box_extent(enclosure->box, axis) / 2)
+                mesh->triangle[t].region |= 1 << axis;
+    }
     Mesh *plain_mesh = COPY(pool, mesh, 1);
     plain_mesh->absorber = box_everything();
     Layout layout = {2, {VECTOR, SCALAR}, is_fixed, NULL, enclosure->wavenumber};
@@ -235,11 +241,6 @@ static void project_term(void *context, int index, int thread) {
     pool_free(scratch);
 }
 
-/* Whether a block is the transpose of the one before it. */
-static bool is_transposed(const Model *model, Block block) {
-    return block == CU || (block == ZT && model->enclosure->reciprocal);
-}
-
 void models_project(Model *const *model, int count, IntegrandKind kind) {
     Pool *scratch = pool_new(NULL);
     Projection *task = NULL;
@@ -250,8 +251,7 @@ void models_project(Model *const *model, int count, IntegrandKind kind) {
         graded |= zone->graded;
         model[z]->reduced[kind] = NEW(model[z]->basis_pool, Matrix, zone->terms);
         for (int k = 0; k < zone->terms; k++)
-            if (!is_transposed(model[z], zone->term[k].block) &&
-                (kind == INTEGRAND_BLOCK || zone->term[k].block >= TT))
+            if (kind == INTEGRAND_BLOCK || zone->term[k].block >= TT)
                 APPEND(scratch, task, tasks,
                        (Projection){pool_new(model[z]->basis_pool), model[z], k, kind});
     }
@@ -260,7 +260,7 @@ void models_project(Model *const *model, int count, IntegrandKind kind) {
 }
 
 Matrix model_block(Pool *pool, const Model *model, Block block, const double *weight) {
-    if (is_transposed(model, block))
+    if (block_is_transposed(model->enclosure, block))
         return matrix_transposed(pool, model_block(pool, model, block - 1, weight));
     const Matrix sum = matrix_new(pool, COMPLEX, model_fields(model, BLOCK_GROUPS[block][0]).rows,
                                   model_fields(model, BLOCK_GROUPS[block][1]).rows);
@@ -289,7 +289,7 @@ void model_rows(Pool *pool, const Model *model, Matrix columns, Matrix rows[FAMI
 
 Complex model_form(const Model *model, IntegrandKind kind, Block block, const double *weight,
                    Matrix left, Matrix right) {
-    if (is_transposed(model, block))
+    if (block_is_transposed(model->enclosure, block))
         return model_form(model, kind, block - 1, weight, right, left);
     Pool *pool = pool_new(NULL);
     const Matrix sum =

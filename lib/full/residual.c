@@ -27,6 +27,11 @@ static void choose_shifts(const Enclosure *enclosure, Complex shift[SHIFTS]) {
         shift[j] = (j == 1 ? (top + cladding) / 2 : top) - BELOW[j - 1] * enclosure->least;
 }
 
+/* A term serves the next block too, if that is its transpose. */
+static int term_uses(const Zone *zone, int term) {
+    return 1 + block_is_transposed(zone->enclosure, zone->term[term].block + 1);
+}
+
 Residual residual_new(Pool *pool, const Reduction *reduction, uint64_t seed) {
     const Geometry *geometry = reduction->geometry;
     const int zones = geometry->route.zones;
@@ -38,11 +43,11 @@ Residual residual_new(Pool *pool, const Reduction *reduction, uint64_t seed) {
     choose_shifts(&geometry->route.enclosure, residual.shift);
     for (int z = 0; z < zones; z++) {
         const Model *model = reduction->model[z];
-        residual.operand[z] = NEW(pool, Matrix, model->zone->terms);
+        residual.operand[z] = pool_take(pool, (size_t)model->zone->terms, sizeof **residual.operand);
         for (int k = 0; k < model->zone->terms; k++)
-            residual.operand[z][k] = matrix_new(
-                pool, COMPLEX,
-                model_fields(model, BLOCK_GROUPS[model->zone->term[k].block][1]).rows, SAMPLES);
+            for (int turn = 0; turn < term_uses(model->zone, k); turn++)
+                residual.operand[z][k][turn] = matrix_new(
+                    pool, COMPLEX, model_fields(model, BLOCK_GROUPS[model->zone->term[k].block + turn][1]).rows, SAMPLES);
         for (Family family = 0; family < FAMILIES; family++)
             residual.usage[z][family] = matrix_new(pool, COMPLEX, model->basis.of[family].rows,
                                                    model->basis.of[family].rows);
@@ -78,6 +83,13 @@ static void add_usage(const Matrix usage[FAMILIES], Matrix coefficients, double 
     matrix_multiply("NC", gradient, rest, rest, 1, usage[SCALAR]);
 }
 
+/* Where a strip is closing, its fields weigh far more than they do on the mesh, and its loads far
+ * less. */
+static double closing(const Interval *interval) {
+    static const double HARMLESS = 2;
+    return fmax(1, interval->leaf->narrowing / HARMLESS);
+}
+
 static void add_interval_usage(const Matrix usage[FAMILIES], const Interval *interval, int inputs,
                                double guided, double weight) {
     Pool *pool = pool_new(NULL);
@@ -86,7 +98,8 @@ static void add_interval_usage(const Matrix usage[FAMILIES], const Interval *int
         for (int g = 0; g < interval->order; g++)
             matrix_scale(matrix_columns(state, g * inputs, inputs),
                          sqrt(interval_rule(interval->order)->weight[g]));
-        const double length = weight * interval->length * interval->times * interval->spread;
+        const double length =
+            weight * interval->length * interval->times * interval->spread * closing(interval);
         add_usage(usage, state, k ? 0 : length, k ? length / guided : length);
     }
     pool_free(pool);
@@ -118,7 +131,8 @@ typedef struct {
 /* Points further apart than the process remembers each stand for that much of z. */
 static double test_size(const Interval *interval, double gap, double forgetting) {
     const double coherent = interval->spread > 1 ? fmax(1, 2 / (forgetting * interval->length)) : 1;
-    return sqrt(interval->times * interval->spread * coherent / fmax(1, forgetting * gap));
+    return sqrt(interval->times * interval->spread * coherent / fmax(1, forgetting * gap)) /
+           closing(interval);
 }
 
 /* Fills their values and slopes at an interval's Gauss points, times the rule's weights. */
@@ -164,18 +178,18 @@ typedef struct {
     Pool *pool;
     const double *weight;
     const Zone *zone;
-    const Matrix *operand;
+    Matrix (*operand)[2];
     Matrix sum[3][2];
 } Run;
 
 static void flush(Run *run) {
-    for (int k = 0; run->pool && k < run->zone->terms; k++) {
-        const Block block = run->zone->term[k].block;
-        matrix_add(
-            matrix_as_real(run->operand[k]), run->weight[k],
-            matrix_as_real(matrix_rows(run->sum[OPERANDS[block].state][OPERANDS[block].slope], 0,
-                                       run->operand[k].rows)));
-    }
+    for (int k = 0; run->pool && k < run->zone->terms; k++)
+        for (int turn = 0; turn < term_uses(run->zone, k); turn++) {
+            const Block block = run->zone->term[k].block + turn;
+            const Matrix operand = run->operand[k][turn];
+            matrix_add(matrix_as_real(operand), run->weight[k],
+                       matrix_as_real(matrix_rows(run->sum[OPERANDS[block].state][OPERANDS[block].slope], 0, operand.rows)));
+        }
     pool_free(run->pool);
     run->pool = NULL;
 }
@@ -286,7 +300,7 @@ void residual_add(Residual *residual, const Cascade *cascade, double weight) {
 
 typedef struct {
     const Model *model;
-    const Matrix *operand;
+    Matrix (*operand)[2];
     /* Each half of the terms has its own loads: on u, on Et, and on Ez. */
     Matrix load[2][3];
 } Loading;
@@ -297,13 +311,13 @@ static void load_half(void *context, int half, int thread) {
     (void)thread;
     for (int k = half; k < zone->terms; k += 2) {
         Pool *pool = pool_new(NULL);
-        const Group *group = BLOCK_GROUPS[zone->term[k].block];
         const LocalSum term = model_term(pool, work->model, k);
-        const Matrix load = local_sum_apply(pool, &term, false, fields_combined(pool, model_fields(work->model, group[1]), work->operand[k]));
-        matrix_add(matrix_as_real(work->load[half][group[0] == GROUP_T   ? 1
-                                                   : group[0] == GROUP_Z ? 2
-                                                                         : 0]),
-                   1, matrix_as_real(load));
+        for (int turn = 0; turn < term_uses(zone, k); turn++) {
+            const Group *group = BLOCK_GROUPS[zone->term[k].block + turn];
+            const Matrix fields = fields_combined(pool, model_fields(work->model, group[1]), work->operand[k][turn]);
+            matrix_add(matrix_as_real(work->load[half][group[0] == GROUP_T ? 1 : group[0] == GROUP_Z ? 2 : 0]), 1,
+                       matrix_as_real(local_sum_apply(pool, &term, turn, fields)));
+        }
         pool_free(pool);
     }
 }

@@ -14,7 +14,7 @@ enum { SHIFTS = 5, SHIFT_SAMPLES = 8, SAMPLES = SHIFTS * SHIFT_SAMPLES };
 /* All are coefficients in the bases, so they keep their meaning when the order is raised. */
 typedef struct {
     Complex shift[SHIFTS];
-    Matrix **operand;          /* of each term of each zone: fields by samples */
+    Matrix (**operand)[2];          /* of each term of each zone, and of its transpose: fields by samples */
     Matrix (*usage)[FAMILIES]; /* of each zone: the covariance of its fields' coefficients */
     /* At each cut, for each side: samples of the wave that the other side sends, and of the part of
      * it that this side takes in. */

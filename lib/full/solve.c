@@ -6,11 +6,6 @@
 #include "base/parallel.h"
 #include "full/enrich.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-static double knob(const char *name, double value) {
-    return getenv(name) ? atof(getenv(name)) : value;
-}
 
 enum {
     FIRST_ORDER = 3,
@@ -20,8 +15,9 @@ enum {
     ANCHOR_LIMIT = 9
 };
 
-/* The bases may take this share of the tolerance. */
-#define BASIS_SHARE knob("BASIS_SHARE", 0.3)
+/* The bases may take this share of the tolerance, and FIRST_LEVEL times more at the level that only
+ * serves for comparison. */
+static const double BASIS_SHARE = 0.4, FIRST_LEVEL = 2;
 
 /* The residual may overstate the error by the factor DOUBT. It is believed to, if the last two
  * rounds have each changed the amplitudes by CHANGES times less. */
@@ -39,7 +35,7 @@ typedef struct {
     Pool *pool;
     Reduction reduction;
     Residual residual; /* of its last solution */
-    double error;
+    double error, trust; /* and the share of the residual's estimate that it is */
     bool lit;
 } Stage;
 
@@ -131,8 +127,6 @@ static bool inherit(Solver *solver, const Stage *before, Stage *stage) {
                            BASIS_SHARE * solver->geometry.tolerance, &enrichment, solver->status);
     if (ok)
         adopt(&stage->reduction, &enrichment);
-    if (getenv("ZONES"))
-        fprintf(stderr, "  inherited error %.1e\n", enrichment.error);
     pool_free(pool);
     return stage->lit = ok;
 }
@@ -193,18 +187,15 @@ static bool converge(Solver *solver, const Course *course, int sector) {
             !enrich(round_pool, &stage->reduction, &stage->residual, round + 1, target, &enrichment,
                     solver->status))
             return false;
-        stage->error =
-            clamp(CHANGES * fmax(change, earlier), enrichment.error / DOUBT, enrichment.error);
+        const double settled = clamp(CHANGES * fmax(change, earlier) / enrichment.error, 1 / DOUBT, 1);
+        stage->trust = solver->level && round < 2 ? solver->stage[0][sector].trust : settled;
+        stage->error = stage->trust * enrichment.error;
         earlier = change;
         status_trace(solver->status,
                      "order %d, symmetry %d, round %d: %d fields, error %.1e, change %.1e",
                      FIRST_ORDER + solver->level, sector, round, most_fields(&stage->reduction),
                      enrichment.error, change);
-        if (getenv("ZONES"))
-            for (int i = 0; i < latest->rows; i++)
-                fprintf(stderr, "%.6f%s", cabs(matrix_get(*latest, i, 0)),
-                        i + 1 < latest->rows ? " " : "\n");
-        if ((stage->error < (solver->level ? 1 : knob("FIRST", 2.5)) * target &&
+        if ((stage->error < (solver->level ? 1 : FIRST_LEVEL) * target &&
              (round || solver->level)) ||
             round + 1 == ROUND_LIMIT || most_fields(&stage->reduction) > FIELD_COUNT_LIMIT)
             break;
@@ -407,11 +398,6 @@ static bool solve_alike(Pool *pool, const Device *device, int devices, double to
                        .status = status};
     bool ok = geometry_new(own, device, devices, tolerance, &solver->geometry, status);
     choose_anchors(solver);
-    if (ok && getenv("ZONES"))
-        for (int z = 0; z < solver->geometry.route.zones; z++)
-            fprintf(stderr, "zone %d: %d stretches, %d triangles, %d terms\n", z,
-                    solver->geometry.zone[z].stretches, solver->geometry.zone[z].mesh->triangles,
-                    solver->geometry.zone[z].terms);
     for (double error = INFINITY; ok && error > tolerance && solver->level < LEVEL_LIMIT;
          solver->level++) {
         ok = take_level(solver, &error);

@@ -9,6 +9,7 @@
 typedef struct Interpolation Interpolation;
 
 typedef struct {
+    const Enclosure *enclosure;
     const Mesh *mesh;
     const Stretch *first;
     int stretches;
@@ -27,6 +28,11 @@ Zone *zones_new(Pool *pool, const Route *route, const Device *device, int device
 /* A stretch's middle in any of those devices. */
 bool zone_cross_section(Pool *pool, const Route *route, const Zone *zone, const Stretch *stretch,
                         const Device *device, CrossSection *at, Status *status);
+
+/* Whether a block is the transpose of the one before it, and so has no terms of its own. */
+static inline bool block_is_transposed(const Enclosure *enclosure, Block block) {
+    return block == CU || (block == ZT && enclosure->reciprocal);
+}
 
 double *zone_weights(Pool *pool, const Zone *zone, const CrossSection *at);
 
