@@ -47,7 +47,7 @@ typedef struct {
     const Course *course;
     const Reduction *reduction;
     bool shared;    /* its loops may use all cores */
-    WaveSet *waves; /* of each uniform cross-section */
+    WaveSet *waves, *decaying; /* of each uniform cross-section */
     int links;
     const TwoPort **link;
     const UnitCell **cell_of;        /* each link's */

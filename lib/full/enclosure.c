@@ -246,6 +246,24 @@ static void choose_resolution(const Device *device, Enclosure *enclosure) {
     enclosure->least = fmin(spread, enclosure->lowest);
 }
 
+/* Of the media at the box's edges, which run on for ever. */
+static void find_cladding(const Glimpse *glimpse, int glimpses, Enclosure *enclosure) {
+    Pool *pool = pool_new(NULL);
+    enclosure->cladding = fmin(enclosure->lowest, enclosure->guided);
+    for (const Glimpse *own = glimpse; own < glimpse + glimpses; own++) {
+        int count = 0;
+        const Point *point = look_points(pool, own->knots, enclosure->box, &count);
+        for (int k = 0; k < SIDES * smaller(count, 200); k++) {
+            Point place = point[k / SIDES];
+            *(k % SIDES / 2 ? &place.y : &place.x) = enclosure->box.edge[k % SIDES];
+            const double eps = tensor_highest(permittivity(own, enclosure->box, place));
+            if (enclosure->border[k % SIDES] == BORDER_OPEN && eps < enclosure->guided)
+                enclosure->cladding = fmax(enclosure->cladding, eps);
+        }
+    }
+    pool_free(pool);
+}
+
 bool enclosure_choose(const Device *device, int devices, Spans spans, double tolerance,
                       Enclosure *enclosure, Status *status) {
     Pool *pool = pool_new(NULL);
@@ -274,6 +292,7 @@ bool enclosure_choose(const Device *device, int devices, Spans spans, double tol
         survey_media(pool, spans, glimpse, glimpses, enclosure);
         enclosure->lowest = fmin(enclosure->lowest, fmax(enclosure->highest, 1));
         choose_resolution(longest, enclosure);
+        find_cladding(glimpse, glimpses, enclosure);
         ok = choose_pml(longest, glimpse, glimpses, length, tolerance, enclosure, status);
     }
     pool_free(pool);

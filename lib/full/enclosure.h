@@ -15,6 +15,7 @@ typedef struct {
     double floor, least;
     double highest, lowest; /* real permittivities, without metals */
     double guided;          /* the highest squared index of the ends' modes */
+    double cladding; /* the highest permittivity under that, where radiation begins */
     bool lossy, reciprocal;
 } Enclosure;
 

@@ -14,17 +14,16 @@ static const struct {
 } OPERANDS[BLOCKS] = {[UU] = {1, true},  [UC] = {0, true},  [CU] = {1, false}, [CC] = {0, false},
                       [TT] = {0, false}, [TZ] = {2, false}, [ZT] = {0, true},  [ZZ] = {2, true}};
 
-/* The PML keeps the spectrum under the real axis. `least` is the span of squared indices that the
- * light spreads over. */
+/* The PML keeps the spectrum under the real axis. One shift lies over the guided waves, and the others
+ * ever further beneath the cladding's index, down to the decay at a corner. */
 static void choose_shifts(const Enclosure *enclosure, Complex shift[SHIFTS]) {
-    static const Complex BELOW[SHIFTS - 1] = {0.5 - 0.7 * I, 4 - 3 * I, 50 - 10 * I,
-                                              1500 - 100 * I};
-    const double top = fmin(enclosure->lowest, enclosure->guided),
-                 cladding = fmax(top, enclosure->guided - 2 * enclosure->least);
-    shift[0] =
-        enclosure->guided + I * fmax((enclosure->guided - cladding) / 2, enclosure->least / 8);
-    for (int j = 1; j < SHIFTS; j++)
-        shift[j] = (j == 1 ? (top + cladding) / 2 : top) - BELOW[j - 1] * enclosure->least;
+    static const double DEEPEST = 1500, NEAREST = 0.25, CROWDING = 1.3;
+    const double gap = fmax(enclosure->guided - enclosure->cladding, enclosure->least / 30);
+    shift[0] = enclosure->guided + I * gap / 2;
+    for (int j = 1; j < SHIFTS; j++) {
+        const double depth = NEAREST * gap * pow(DEEPEST * enclosure->least / (NEAREST * gap), pow((j - 1.0) / (SHIFTS - 2), CROWDING));
+        shift[j] = enclosure->cladding - depth * (1 - I * (depth < enclosure->cladding ? 1.4 : depth < 10 * enclosure->cladding ? 0.75 : 0.15));
+    }
 }
 
 /* A term serves the next block too, if that is its transpose. */
@@ -35,7 +34,7 @@ static int term_uses(const Zone *zone, int term) {
 Residual residual_new(Pool *pool, const Reduction *reduction, uint64_t seed) {
     const Geometry *geometry = reduction->geometry;
     const int zones = geometry->route.zones;
-    Residual residual = {.operand = NEW(pool, Matrix *, zones),
+    Residual residual = {.operand = pool_take(pool, (size_t)zones, ITEM_BYTES(residual.operand)),
                          .usage = pool_take(pool, (size_t)zones, sizeof *residual.usage),
                          .sent = pool_take(pool, (size_t)geometry->cuts, sizeof *residual.sent),
                          .taken = pool_take(pool, (size_t)geometry->cuts, sizeof *residual.taken),
@@ -43,11 +42,14 @@ Residual residual_new(Pool *pool, const Reduction *reduction, uint64_t seed) {
     choose_shifts(&geometry->route.enclosure, residual.shift);
     for (int z = 0; z < zones; z++) {
         const Model *model = reduction->model[z];
-        residual.operand[z] = pool_take(pool, (size_t)model->zone->terms, sizeof **residual.operand);
+        residual.operand[z] =
+            pool_take(pool, (size_t)model->zone->terms, sizeof **residual.operand);
         for (int k = 0; k < model->zone->terms; k++)
             for (int turn = 0; turn < term_uses(model->zone, k); turn++)
                 residual.operand[z][k][turn] = matrix_new(
-                    pool, COMPLEX, model_fields(model, BLOCK_GROUPS[model->zone->term[k].block + turn][1]).rows, SAMPLES);
+                    pool, COMPLEX,
+                    model_fields(model, BLOCK_GROUPS[model->zone->term[k].block + turn][1]).rows,
+                    SAMPLES);
         for (Family family = 0; family < FAMILIES; family++)
             residual.usage[z][family] = matrix_new(pool, COMPLEX, model->basis.of[family].rows,
                                                    model->basis.of[family].rows);
@@ -187,8 +189,10 @@ static void flush(Run *run) {
         for (int turn = 0; turn < term_uses(run->zone, k); turn++) {
             const Block block = run->zone->term[k].block + turn;
             const Matrix operand = run->operand[k][turn];
-            matrix_add(matrix_as_real(operand), run->weight[k],
-                       matrix_as_real(matrix_rows(run->sum[OPERANDS[block].state][OPERANDS[block].slope], 0, operand.rows)));
+            matrix_add(
+                matrix_as_real(operand), run->weight[k],
+                matrix_as_real(matrix_rows(run->sum[OPERANDS[block].state][OPERANDS[block].slope],
+                                           0, operand.rows)));
         }
     pool_free(run->pool);
     run->pool = NULL;
@@ -314,9 +318,12 @@ static void load_half(void *context, int half, int thread) {
         const LocalSum term = model_term(pool, work->model, k);
         for (int turn = 0; turn < term_uses(zone, k); turn++) {
             const Group *group = BLOCK_GROUPS[zone->term[k].block + turn];
-            const Matrix fields = fields_combined(pool, model_fields(work->model, group[1]), work->operand[k][turn]);
-            matrix_add(matrix_as_real(work->load[half][group[0] == GROUP_T ? 1 : group[0] == GROUP_Z ? 2 : 0]), 1,
-                       matrix_as_real(local_sum_apply(pool, &term, turn, fields)));
+            const Matrix fields =
+                fields_combined(pool, model_fields(work->model, group[1]), work->operand[k][turn]);
+            matrix_add(matrix_as_real(work->load[half][group[0] == GROUP_T   ? 1
+                                                       : group[0] == GROUP_Z ? 2
+                                                                             : 0]),
+                       1, matrix_as_real(local_sum_apply(pool, &term, turn, fields)));
         }
         pool_free(pool);
     }

@@ -183,7 +183,7 @@ static void fill_pass(void *context, int index, int thread) {
         return;
     }
     Pool *pool = pool_new(NULL);
-    const WaveSet *waves = &walk->cascade->waves[pass->leaf->number];
+    const WaveSet *waves = &(pass->port ? walk->cascade->decaying : walk->cascade->waves)[pass->leaf->number];
     const int inputs = walk->trace.inputs, size = waves->a->rows;
     const double length = pass->port ? pass->leaf->length : 0;
     Matrix amplitude[2] = {pass->a[0], pass->a[1]};

@@ -139,6 +139,44 @@ WaveSet waves_new(Pool *pool, const Model *model, const double *weight) {
     return waves;
 }
 
+/* The backward wave that grows most like a forward one, to change places with it; or -1. */
+static int partner(const WaveSet *waves, int forward) {
+    int best = -1;
+    for (int k = 0; k < waves->a->rows; k++)
+        if (creal(waves->rate[1][k]) < 0 &&
+            (best < 0 || cabs(waves->rate[1][k] - waves->rate[0][forward]) < cabs(waves->rate[1][best] - waves->rate[0][forward])))
+            best = k;
+    return best;
+}
+
+WaveSet waves_decaying(Pool *pool, const WaveSet *waves) {
+    static const double GROWTH = 1e-7;
+    const int size = waves->a->rows;
+    WaveSet copy = *waves;
+    Matrix *of[] = {copy.p, copy.q, copy.b, copy.a};
+    bool changed = false;
+    for (int k = 0; k < size; k++) {
+        const int other = creal(copy.rate[0][k]) > -GROWTH ? -1 : waves->even ? k : partner(&copy, k);
+        for (int way = 0; way < 2 && other >= 0 && !changed; way++) {
+            copy.rate[way] = COPY(pool, copy.rate[way], size);
+            for (int i = 0; i < COUNT_OF(of) - waves->even; i++)
+                of[i][way] = matrix_copy(pool, COMPLEX, of[i][way]);
+        }
+        if (other < 0)
+            continue;
+        changed = true;
+        const Complex rate = copy.rate[0][k];
+        copy.rate[0][k] = -copy.rate[1][other];
+        copy.rate[1][other] = -rate;
+        for (int i = 0; i < COUNT_OF(of) - waves->even; i++) {
+            const Matrix forward = matrix_copy(pool, COMPLEX, matrix_columns(of[i][0], k, 1));
+            matrix_assign(matrix_columns(of[i][0], k, 1), matrix_columns(of[i][1], other, 1));
+            matrix_assign(matrix_columns(of[i][1], other, 1), forward);
+        }
+    }
+    return copy;
+}
+
 static Complex passed(Complex rate, double length) {
     const Complex factor = cexp(-rate * length);
     return cabs(1 - factor * factor) < RESONANCE && cabs(rate * length) > 1
