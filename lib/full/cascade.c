@@ -23,7 +23,8 @@ Reduction reduction_new(Pool *pool, const Geometry *geometry, int sector, int or
     Reduction reduction = {.geometry = geometry,
                            .sector = sector,
                            .model = NEW(pool, Model *, route->zones),
-                           .mortar = NEW(pool, Mortar, geometry->cuts), .mortar_pool = pool_new(pool),
+                           .mortar = NEW(pool, Mortar, geometry->cuts),
+                           .mortar_pool = pool_new(pool),
                            .coupler_pool = NEW(pool, Pool *, geometry->cuts),
                            .coupler = NEW(pool, Coupler, geometry->cuts),
                            .pool = pool};
@@ -51,8 +52,8 @@ void reduction_finish(Reduction *reduction) {
 static void make_coupler(void *context, int index, int thread) {
     const Reduction *reduction = context;
     (void)thread;
-    reduction->coupler[index] = cut_couple(
-        reduction->coupler_pool[index], &reduction->mortar[index]);
+    reduction->coupler[index] =
+        cut_couple(reduction->coupler_pool[index], &reduction->mortar[index]);
 }
 
 void reduction_project(Reduction *reduction) {
@@ -86,7 +87,7 @@ static void make_leaf(const Work *work, int index) {
     if (leaf->kind == LEAF_CUT)
         port->stiffness = reduction->coupler[leaf->number].stiffness;
     else if (leaf->kind == LEAF_UNIFORM)
-        port->stiffness = waves_stiffness(pool, &cascade->decaying[leaf->number], leaf->length);
+        port->stiffness = waves_stiffness(pool, &cascade->waves[leaf->number], leaf->length);
     else
         port->stiffness =
             collocation_stiffness(pool, reduction->model[leaf->stretch->zone], leaf, &port->inner);
@@ -187,7 +188,7 @@ bool cascade_new(Pool *pool, const Reduction *reduction, const Course *course, b
     *cascade = (Cascade){.course = course,
                          .reduction = reduction,
                          .shared = shared,
-                         .waves = NEW(pool, WaveSet, course->uniforms), .decaying = NEW(pool, WaveSet, course->uniforms),
+                         .waves = NEW(pool, WaveSet, course->uniforms),
                          .period = NEW(pool, const TwoPort *, course->cells)};
     Work work = {cascade, NEW(pool, Pool *, tasks), NEW(pool, TwoPort, course->leaves)};
     for (int k = 0; k < tasks; k++)
@@ -196,8 +197,6 @@ bool cascade_new(Pool *pool, const Reduction *reduction, const Course *course, b
     for (int k = 0; k < course->uniforms; k++)
         if (!cascade->waves[k].sound)
             return FAIL(status, "the waves of a uniform stretch could not be found");
-    for (int k = 0; k < course->uniforms; k++)
-        cascade->decaying[k] = waves_decaying(pool, &cascade->waves[k]);
     parallel_for(course->leaves, shared, make_uniform, &work);
     for (const UnitCell *cell = course->cell; cell < course->cell + course->cells; cell++)
         add_cell(pool, cascade, cell, work.port + cell->first);

@@ -9,7 +9,7 @@
 typedef struct {
     const Geometry *geometry;
     int sector;
-    Model **model;   /* of each zone */
+    Model **model;  /* of each zone */
     Mortar *mortar; /* of each cut */
     Pool *pool, *mortar_pool, **coupler_pool;
     Coupler *coupler;
@@ -47,7 +47,7 @@ typedef struct {
     const Course *course;
     const Reduction *reduction;
     bool shared;    /* its loops may use all cores */
-    WaveSet *waves, *decaying; /* of each uniform cross-section */
+    WaveSet *waves; /* of each uniform cross-section */
     int links;
     const TwoPort **link;
     const UnitCell **cell_of;        /* each link's */

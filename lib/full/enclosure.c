@@ -144,6 +144,8 @@ static void survey_media(Pool *pool, Spans spans, const Glimpse *glimpse, int gl
             const Tensor eps = permittivity(own, box, point[k]);
             const double real = tensor_highest(eps);
             enclosure->lossy |= !tensor_is_hermitian(&eps);
+            for (int i = 0; i < 3; i++)
+                enclosure->amplifies |= cimag(eps.at[i][i]) > 0;
             enclosure->reciprocal &= tensor_distance(eps, tensor_transposed(eps)) == 0;
             enclosure->highest = fmax(enclosure->highest, real);
             enclosure->lowest = fmin(enclosure->lowest, real > 0 ? real : INFINITY);
@@ -275,6 +277,7 @@ bool enclosure_choose(const Device *device, int devices, Spans spans, double tol
         length = fmax(length, device_length(own));
         enclosure->wavenumber = fmax(enclosure->wavenumber, 2 * PI / own->wavelength);
     }
+    enclosure->length = length * enclosure->wavenumber;
     Glimpse *glimpse = NULL;
     int glimpses = 0;
     Box features, window = box_empty();

@@ -14,9 +14,10 @@ typedef struct {
      * transverse index has the square `least`. */
     double floor, least;
     double highest, lowest; /* real permittivities, without metals */
+    double length;          /* of the longest device, times the wavenumber */
     double guided;          /* the highest squared index of the ends' modes */
-    double cladding; /* the highest permittivity under that, where radiation begins */
-    bool lossy, reciprocal;
+    double cladding;        /* the highest permittivity under that, where radiation begins */
+    bool lossy, amplifies, reciprocal; /* the first if a medium has loss or gain */
 } Enclosure;
 
 /* The spans are those of the first of some devices that are alike. */

@@ -3,7 +3,6 @@
 #include "fem/system.h"
 #include "linalg/hermitian.h"
 
-
 /* Shares of the target: what all the fields that are dropped from a zone may hold, and what a new
  * one must hold. A new one must also hold a share of the zone's present error, since a rough
  * solution asks for fields that the true one does not need. */
@@ -260,8 +259,9 @@ static bool shifted_batches(Pool *pool, const Model *model, const Residual *resi
     const Matrix loads = residual_loads(scratch, residual, model, zone);
     System *system = system_new(scratch, model->space, COMPLEX, true);
     bool ok = true;
-    for (int j = 0; ok && j < SHIFTS; j++) {
-        const Matrix load = matrix_columns(loads, j * SHIFT_SAMPLES, SHIFT_SAMPLES),
+    const int samples = SAMPLES / residual->shifts;
+    for (int j = 0; ok && j < residual->shifts; j++) {
+        const Matrix load = matrix_columns(loads, j * samples, samples),
                      error = matrix_copy(scratch, COMPLEX, load);
         const Complex index = csqrt(residual->shift[j]);
         const Integrand shifted = {INTEGRAND_SHIFTED,
@@ -272,9 +272,9 @@ static bool shifted_batches(Pool *pool, const Model *model, const Residual *resi
         batch[j] = (Batch){.shift = residual->shift[j]};
         model_rows(pool, model, error, batch[j].of);
         const Matrix energies = matrix_product(scratch, "CN", load, error);
-        for (int s = 0; s < SHIFT_SAMPLES; s++)
+        for (int s = 0; s < samples; s++)
             batch[j].energy += EFFECT * cabs(matrix_get(energies, s, s)) * cimag(index) /
-                               (creal(index) > cimag(index) ? 2 : 4) / SHIFT_SAMPLES;
+                               (creal(index) > cimag(index) ? 2 : 4) / samples;
     }
     pool_free(scratch);
     return ok;
@@ -306,7 +306,7 @@ bool enrich(Pool *pool, const Reduction *reduction, const Residual *residual, in
         Pool *scratch = pool_new(NULL);
         const Model *model = reduction->model[z];
         Batch *batch = NEW(scratch, Batch, SHIFTS + 2 * geometry->cuts);
-        int batches = SHIFTS;
+        int batches = residual->shifts;
         double energy = 0;
         ok = shifted_batches(scratch, model, residual, z, round, batch, status);
         for (int k = 0; ok && k < 2 * geometry->cuts; k++) {

@@ -37,8 +37,11 @@ static Density choose_density(const Course *course) {
                      : device->keeps_light ? LIT_PERIODS
                      : device->repeats     ? VISITED_PERIODS
                                            : FEW_PERIODS,
-                     fine ? ELEMENTS : FEW_ELEMENTS, device->keeps_light ? LEAD_ELEMENTS : 1,
-                     2 * fine};
+                     fine ? ELEMENTS : FEW_ELEMENTS,
+                     device->keeps_light ? LEAD_ELEMENTS : 1,
+                     2 * fine,
+                     FIELD_POINTS,
+                     false};
 }
 
 static void add_powers(Outcome *outcome, const Cascade *cascade, const Trace *trace) {

@@ -2,7 +2,8 @@
 
 #include "base/parallel.h"
 
-static const Density SAMPLED = {.periods = 16, .elements = 18, .lead_elements = 8, .gradings = 4};
+static const Density SAMPLED = {
+    .periods = 16, .elements = 18, .lead_elements = 8, .gradings = 4, .points = 7, .central = true};
 
 /* The waves that enter count this many times over, so that no basis ever gives them up. */
 static const double PORT_WEIGHT = 1e3;
@@ -14,16 +15,26 @@ static const struct {
 } OPERANDS[BLOCKS] = {[UU] = {1, true},  [UC] = {0, true},  [CU] = {1, false}, [CC] = {0, false},
                       [TT] = {0, false}, [TZ] = {2, false}, [ZT] = {0, true},  [ZZ] = {2, true}};
 
-/* The PML keeps the spectrum under the real axis. One shift lies over the guided waves, and the others
- * ever further beneath the cladding's index, down to the decay at a corner. */
-static void choose_shifts(const Enclosure *enclosure, Complex shift[SHIFTS]) {
-    static const double DEEPEST = 1500, NEAREST = 0.25, CROWDING = 1.3;
-    const double gap = fmax(enclosure->guided - enclosure->cladding, enclosure->least / 30);
+/* The PML keeps the spectrum under the real axis. One shift lies over the guided waves, and the
+ * others ever further beneath the cladding's index: from the radiation that stays in step with it
+ * all along the device, down to the decay at a corner. Returns their number. */
+static int choose_shifts(const Enclosure *enclosure, Complex shift[SHIFTS]) {
+    static const double DEEPEST = 1500, NEAREST = 0.25, CROWDING = 1.3, IN_STEP = 4;
+    const double gap = fmax(enclosure->guided - enclosure->cladding, enclosure->least / 30),
+                 grazing =
+                     fmax(IN_STEP * sqrt(enclosure->cladding) / enclosure->length, 1e-3 * gap);
+    const int count = grazing < square(NEAREST) * gap ? SHIFTS : FEW_SHIFTS;
+    const double nearest = count == SHIFTS ? grazing : NEAREST * gap;
     shift[0] = enclosure->guided + I * gap / 2;
-    for (int j = 1; j < SHIFTS; j++) {
-        const double depth = NEAREST * gap * pow(DEEPEST * enclosure->least / (NEAREST * gap), pow((j - 1.0) / (SHIFTS - 2), CROWDING));
-        shift[j] = enclosure->cladding - depth * (1 - I * (depth < enclosure->cladding ? 1.4 : depth < 10 * enclosure->cladding ? 0.75 : 0.15));
+    for (int j = 1; j < count; j++) {
+        const double depth = nearest * pow(DEEPEST * enclosure->least / nearest,
+                                           pow((j - 1.0) / (count - 2), CROWDING));
+        shift[j] =
+            enclosure->cladding - depth * (1 - I * (depth < enclosure->cladding        ? 1.4
+                                                    : depth < 10 * enclosure->cladding ? 0.75
+                                                                                       : 0.15));
     }
+    return count;
 }
 
 /* A term serves the next block too, if that is its transpose. */
@@ -39,7 +50,7 @@ Residual residual_new(Pool *pool, const Reduction *reduction, uint64_t seed) {
                          .sent = pool_take(pool, (size_t)geometry->cuts, sizeof *residual.sent),
                          .taken = pool_take(pool, (size_t)geometry->cuts, sizeof *residual.taken),
                          .seed = seed};
-    choose_shifts(&geometry->route.enclosure, residual.shift);
+    residual.shifts = choose_shifts(&geometry->route.enclosure, residual.shift);
     for (int z = 0; z < zones; z++) {
         const Model *model = reduction->model[z];
         residual.operand[z] =
@@ -57,9 +68,9 @@ Residual residual_new(Pool *pool, const Reduction *reduction, uint64_t seed) {
     for (int k = 0; k < 2 * geometry->cuts; k++) {
         const Model *model = reduction->model[geometry->cut[k / 2].stretch[k % 2]->zone];
         residual.taken[k / 2][k % 2] =
-            matrix_new(pool, COMPLEX, model->transverse.rows, SHIFT_SAMPLES);
+            matrix_new(pool, COMPLEX, model->transverse.rows, CUT_SAMPLES);
         residual.sent[k / 2][!(k % 2)] =
-            matrix_new(pool, COMPLEX, model->transverse.rows, SHIFT_SAMPLES);
+            matrix_new(pool, COMPLEX, model->transverse.rows, CUT_SAMPLES);
     }
     return residual;
 }
@@ -107,6 +118,13 @@ static void add_interval_usage(const Matrix usage[FAMILIES], const Interval *int
     pool_free(pool);
 }
 
+/* An element's own rule makes its residual vanish within the basis. A uniform stretch is exact, so
+ * there the rule needs some degrees to spare for that. */
+static int test_degree(const Interval *interval) {
+    enum { SPARE = 3 };
+    return interval->order - (interval->leaf->kind == LEAF_ELEMENT ? 0 : SPARE);
+}
+
 static double lobatto(int k, int order) {
     return (1 - cos(PI * k / order)) / 2;
 }
@@ -131,8 +149,13 @@ typedef struct {
 } Tests;
 
 /* Points further apart than the process remembers each stand for that much of z. */
-static double test_size(const Interval *interval, double gap, double forgetting) {
-    const double coherent = interval->spread > 1 ? fmax(1, 2 / (forgetting * interval->length)) : 1;
+static double test_size(const Tests *tests, const Interval *interval, double gap,
+                        double forgetting) {
+    const double coherent = interval->spread > 1
+                                ? fmax(1, 4 / (creal(*tests->rate) * interval->length) *
+                                              fmin(1, creal(*tests->rate) / 2 / forgetting) *
+                                              fmin(1, 2 * forgetting / creal(*tests->rate)))
+                                : 1;
     return sqrt(interval->times * interval->spread * coherent / fmax(1, forgetting * gap)) /
            closing(interval);
 }
@@ -140,8 +163,8 @@ static double test_size(const Interval *interval, double gap, double forgetting)
 /* Fills their values and slopes at an interval's Gauss points, times the rule's weights. */
 static void advance_tests(Tests *tests, const Interval *interval, const Interval *next,
                           Complex jet[Z_ORDER_LIMIT][2][SAMPLES]) {
-    const int order = interval->order;
-    const Rule *rule = interval_rule(order);
+    const int order = test_degree(interval);
+    const Rule *rule = interval_rule(interval->order);
     Complex node[Z_ORDER_LIMIT + 1][SAMPLES];
     for (int s = 0; s < SAMPLES; s++) {
         const double forgetting = creal(tests->rate[s]) / 2;
@@ -153,17 +176,18 @@ static void advance_tests(Tests *tests, const Interval *interval, const Interval
             tests->rough[s] = memory * tests->rough[s] + sqrt(1 - kept) * random_phase(tests->seed);
             tests->process[s] =
                 memory * tests->process[s] + (1 - kept) / sqrt(1 + kept) * tests->rough[s];
-            const double size = test_size(interval, gap, forgetting);
+            const double size = test_size(tests, interval, gap, forgetting);
             node[k][s] = tests->process[s] *
                          (k < order ? size
                           : next && next->joined
-                              ? fmin(size, test_size(next, next->length * lobatto(1, next->order),
+                              ? fmin(size, test_size(tests, next,
+                                                     next->length * lobatto(1, test_degree(next)),
                                                      forgetting))
                               : 0);
         }
         tests->last[s] = node[order][s];
     }
-    for (int g = 0; g < order; g++)
+    for (int g = 0; g < rule->count; g++)
         for (int k = 0; k <= order; k++) {
             double shape[2];
             lagrange(k, order, rule->point[g].x, shape);
@@ -207,7 +231,7 @@ static void add_tested(Residual *residual, const Cascade *cascade, const Trace *
     Tests tests = {.seed = &residual->seed};
     Run run = {0};
     for (int s = 0; s < SAMPLES; s++) {
-        const Complex index = csqrt(residual->shift[s / SHIFT_SAMPLES]);
+        const Complex index = csqrt(residual->shift[s * residual->shifts / SAMPLES]);
         tests.rate[s] = 2 * cimag(index) + I * side_sign(s) * creal(index);
         tests.rough[s] = tests.process[s] = random_phase(tests.seed);
     }
@@ -247,8 +271,8 @@ static void add_crossing(Residual *residual, const Cascade *cascade, const Cross
     Pool *pool = pool_new(NULL);
     const Coupler *coupler = &cascade->reduction->coupler[crossing->cut];
     weight *= crossing->times;
-    const Matrix mixture = random_mixtures(pool, crossing->a->columns, SHIFT_SAMPLES,
-                                           sqrt(weight / SHIFT_SAMPLES), &residual->seed);
+    const Matrix mixture = random_mixtures(pool, crossing->a->columns, CUT_SAMPLES,
+                                           sqrt(weight / CUT_SAMPLES), &residual->seed);
     for (int side = 0; side < 2; side++) {
         const Matrix wave =
             matrix_product(pool, "NN", coupler->inverse_mass[!side], crossing->p[!side]);

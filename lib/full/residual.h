@@ -9,12 +9,14 @@
 
 #include "full/trace.h"
 
-enum { SHIFTS = 5, SHIFT_SAMPLES = 8, SAMPLES = SHIFTS * SHIFT_SAMPLES };
+/* The samples are shared out among few shifts, or for a long device among many. */
+enum { FEW_SHIFTS = 5, SHIFTS = 8, SAMPLES = FEW_SHIFTS * SHIFTS, CUT_SAMPLES = 8 };
 
 /* All are coefficients in the bases, so they keep their meaning when the order is raised. */
 typedef struct {
+    int shifts;
     Complex shift[SHIFTS];
-    Matrix (**operand)[2];          /* of each term of each zone, and of its transpose: fields by samples */
+    Matrix (**operand)[2]; /* of each term of each zone, and of its transpose: fields by samples */
     Matrix (*usage)[FAMILIES]; /* of each zone: the covariance of its fields' coefficients */
     /* At each cut, for each side: samples of the wave that the other side sends, and of the part of
      * it that this side takes in. */

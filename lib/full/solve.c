@@ -6,7 +6,6 @@
 #include "base/parallel.h"
 #include "full/enrich.h"
 
-
 enum {
     FIRST_ORDER = 3,
     LEVEL_LIMIT = 5,
@@ -23,6 +22,12 @@ static const double BASIS_SHARE = 0.4, FIRST_LEVEL = 2;
  * rounds have each changed the amplitudes by CHANGES times less. */
 static const double DOUBT = 6, CHANGES = 2;
 
+/* Two rounds should cut the error to the share PROGRESS. If they do not, fields are kept that hold
+ * THRIFT_STEP times less, down to a limit; after STALL_LIMIT more such rounds the stage gives up.
+ */
+static const double PROGRESS = 0.6, THRIFT_STEP = 3, LEAST_THRIFT = 0.03;
+enum { STALL_LIMIT = 2 };
+
 /* The error that is left at a level, for unit difference from the level before. */
 static const double REMAINDER = 0.35;
 
@@ -34,8 +39,9 @@ static const double ANCHOR_BAND = 0.08, ANCHOR_LENGTHS = 4;
 typedef struct {
     Pool *pool;
     Reduction reduction;
-    Residual residual; /* of its last solution */
+    Residual residual;   /* of its last solution */
     double error, trust; /* and the share of the residual's estimate that it is */
+    double thrift;       /* the share of the target that decides which fields are kept */
     bool lit;
 } Stage;
 
@@ -124,7 +130,8 @@ static bool inherit(Solver *solver, const Stage *before, Stage *stage) {
         model_set_basis(stage->reduction.model[z], model_transfer(pool, before->reduction.model[z],
                                                                   stage->reduction.model[z]));
     const bool ok = enrich(pool, &stage->reduction, &before->residual, 0,
-                           BASIS_SHARE * solver->geometry.tolerance, &enrichment, solver->status);
+                           stage->thrift * BASIS_SHARE * solver->geometry.tolerance, &enrichment,
+                           solver->status);
     if (ok)
         adopt(&stage->reduction, &enrichment);
     pool_free(pool);
@@ -163,44 +170,34 @@ static bool take_round(Pool *pool, Solver *solver, const Course *course, Matrix 
     return true;
 }
 
-static bool converge(Solver *solver, const Course *course, int sector) {
-    Stage *stage = &solver->stage[1][sector];
-    Pool *pool = pool_new(solver->pool), *round_pool = NULL;
-    const double target = BASIS_SHARE * solver->geometry.tolerance;
-    *stage = (Stage){
-        .pool = pool,
-        .reduction = reduction_new(pool, &solver->geometry, sector, FIRST_ORDER + solver->level)};
-    Matrix load[COUNT_OF(solver->anchor)][2], latest[COUNT_OF(solver->anchor)];
-    Solved solved[COUNT_OF(solver->anchor)];
-    for (int k = 0; k < solver->anchors; k++)
-        load_ends(pool, &stage->reduction, &course[k], solver->probes[k], load[k]);
-    if (solver->level ? !inherit(solver, &solver->stage[0][sector], stage)
-                      : !seed(solver, course, load, stage))
-        return false;
-    double earlier = INFINITY;
-    for (int round = 0; stage->lit; round++) {
-        Enrichment enrichment;
-        double change = 0;
-        pool_free(round_pool);
-        round_pool = pool_new(pool);
-        if (!take_round(round_pool, solver, course, load, round, stage, solved, latest, &change) ||
-            !enrich(round_pool, &stage->reduction, &stage->residual, round + 1, target, &enrichment,
-                    solver->status))
-            return false;
-        const double settled = clamp(CHANGES * fmax(change, earlier) / enrichment.error, 1 / DOUBT, 1);
-        stage->trust = solver->level && round < 2 ? solver->stage[0][sector].trust : settled;
-        stage->error = stage->trust * enrichment.error;
-        earlier = change;
-        status_trace(solver->status,
-                     "order %d, symmetry %d, round %d: %d fields, error %.1e, change %.1e",
-                     FIRST_ORDER + solver->level, sector, round, most_fields(&stage->reduction),
-                     enrichment.error, change);
-        if ((stage->error < (solver->level ? 1 : FIRST_LEVEL) * target &&
-             (round || solver->level)) ||
-            round + 1 == ROUND_LIMIT || most_fields(&stage->reduction) > FIELD_COUNT_LIMIT)
-            break;
-        adopt(&stage->reduction, &enrichment);
+/* How a stage's rounds are going. */
+typedef struct {
+    double change;   /* in the last one */
+    double least[2]; /* the residual's estimate, up to it and up to the one before */
+    int stalls;
+} Progress;
+
+/* Sets the stage's error, and returns whether its rounds are over. */
+static bool judge(const Solver *solver, int round, double estimate, double change,
+                  Progress *progress, Stage *stage) {
+    const Stage *before = &solver->stage[0][stage->reduction.sector];
+    const double target =
+                     BASIS_SHARE * solver->geometry.tolerance * (solver->level ? 1 : FIRST_LEVEL),
+                 trust = clamp(CHANGES * fmax(change, progress->change) / estimate, 1 / DOUBT, 1);
+    stage->trust = solver->level && round < 2 ? before->trust : trust;
+    stage->error = stage->trust * estimate;
+    if (estimate > PROGRESS * progress->least[1]) {
+        progress->stalls += stage->thrift <= LEAST_THRIFT;
+        stage->thrift = fmax(stage->thrift / THRIFT_STEP, LEAST_THRIFT);
     }
+    *progress = (Progress){
+        change, {fmin(estimate, progress->least[0]), progress->least[0]}, progress->stalls};
+    return (stage->error < target && (round || solver->level)) || round + 1 == ROUND_LIMIT ||
+           progress->stalls == STALL_LIMIT || most_fields(&stage->reduction) > FIELD_COUNT_LIMIT;
+}
+
+/* Adds the anchors' last solutions to their outcomes. */
+static bool finish(Solver *solver, Stage *stage, const Solved *solved) {
     reduction_finish(&stage->reduction);
     if (stage->lit && solver->level && solver->geometry.route.enclosure.lossy)
         models_project(stage->reduction.model, solver->geometry.route.zones, INTEGRAND_INSIDE);
@@ -213,6 +210,42 @@ static bool converge(Solver *solver, const Course *course, int sector) {
         pool_free(solved[k].pool);
     }
     return true;
+}
+
+static bool converge(Solver *solver, const Course *course, int sector) {
+    Stage *stage = &solver->stage[1][sector];
+    Pool *pool = pool_new(solver->pool), *round_pool = NULL;
+    *stage = (Stage){
+        .pool = pool,
+        .reduction = reduction_new(pool, &solver->geometry, sector, FIRST_ORDER + solver->level),
+        .thrift = solver->level ? solver->stage[0][sector].thrift : 1};
+    Matrix load[COUNT_OF(solver->anchor)][2], latest[COUNT_OF(solver->anchor)];
+    Solved solved[COUNT_OF(solver->anchor)];
+    for (int k = 0; k < solver->anchors; k++)
+        load_ends(pool, &stage->reduction, &course[k], solver->probes[k], load[k]);
+    if (solver->level ? !inherit(solver, &solver->stage[0][sector], stage)
+                      : !seed(solver, course, load, stage))
+        return false;
+    Progress progress = {INFINITY, {INFINITY, INFINITY}, 0};
+    for (int round = 0; stage->lit; round++) {
+        Enrichment enrichment;
+        double change = 0;
+        pool_free(round_pool);
+        round_pool = pool_new(pool);
+        if (!take_round(round_pool, solver, course, load, round, stage, solved, latest, &change) ||
+            !enrich(round_pool, &stage->reduction, &stage->residual, round + 1,
+                    stage->thrift * BASIS_SHARE * solver->geometry.tolerance, &enrichment,
+                    solver->status))
+            return false;
+        status_trace(solver->status,
+                     "order %d, symmetry %d, round %d: %d fields, error %.1e, change %.1e",
+                     FIRST_ORDER + solver->level, sector, round, most_fields(&stage->reduction),
+                     enrichment.error, change);
+        if (judge(solver, round, enrichment.error, change, &progress, stage))
+            break;
+        adopt(&stage->reduction, &enrichment);
+    }
+    return finish(solver, stage, solved);
 }
 
 static double estimate(const Device *device, const Outcome *before, Outcome *outcome) {
@@ -406,7 +439,8 @@ static bool solve_alike(Pool *pool, const Device *device, int devices, double to
             stuck |= solver->level && solver->stage[1][sector].error > tolerance;
         if (ok && (error <= tolerance || stuck))
             ok = take_others(solver, &error);
-        status_trace(status, "order %d: error %.1e", FIRST_ORDER + solver->level, error);
+        if (solver->level)
+            status_trace(status, "order %d: error %.1e", FIRST_ORDER + solver->level, error);
         if (stuck)
             break;
     }

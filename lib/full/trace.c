@@ -3,9 +3,8 @@
 #include "base/parallel.h"
 #include "full/collocation.h"
 
-/* A uniform stretch is sampled in elements of this order and this many radians. Periods are sampled
- * in runs. */
-enum { ORDER = 5, RUN = 4 };
+/* Periods are sampled in runs, and a uniform stretch in elements of this many radians. */
+enum { RUN = 4 };
 static const double PHASE = 3.5;
 
 /* A wave that has decayed by this many nepers is gone. */
@@ -30,6 +29,7 @@ typedef struct {
     Pass *pass;
     const UnitCell *cell;
     int period;   /* of the cell, at z */
+    int sampled;  /* of its periods */
     double times; /* for each period that is sampled */
     bool joined;
 } Walk;
@@ -52,7 +52,7 @@ static void add_uniform(Walk *walk, const Leaf *leaf, double z, double length,
                         const bool graded[2]) {
     const double longest =
         PHASE / enclosure_axial_index(&walk->cascade->course->geometry->route.enclosure);
-    const int gradings = walk->density.gradings;
+    const int gradings = walk->density.gradings, points = walk->density.points;
     const double rim = gradings ? fmin(longest / 3, length / 2) : 0;
     const int ends = graded[0] + graded[1],
               count = (int)fmin(ceil((length - ends * rim) / longest - 1e-6), 1e9),
@@ -60,20 +60,22 @@ static void add_uniform(Walk *walk, const Leaf *leaf, double z, double length,
     const double step = count ? (length - ends * rim) / count : 0, start = z + graded[0] * rim;
     for (int k = gradings - 1; k >= 0 && graded[0]; k--) {
         const double from = k < gradings - 1 ? rim / pow(Z_GROWTH, k + 1) : 0;
-        add_interval(walk, leaf, z + from, rim / pow(Z_GROWTH, k) - from, ORDER - (k > 0), 1);
+        add_interval(walk, leaf, z + from, rim / pow(Z_GROWTH, k) - from, points - (k > 0), 1);
     }
     for (int k = 0; k < (count > most ? 3 * kept : count); k++) {
         const int part = k / kept, middle = count - 2 * kept;
-        const double place = part == 0   ? k
-                             : part == 2 ? count - 3 * kept + k
-                                         : kept + floor((k - kept + 0.5) * middle / kept);
+        const double looked = walk->density.central ? fmax(middle / 5.0, kept) : middle;
+        const double place =
+            part == 0   ? k
+            : part == 2 ? count - 3 * kept + k
+                        : kept + floor((middle - looked) / 2 + (k - kept + 0.5) * looked / kept);
         walk->joined &= part != 1 && k != 2 * kept;
-        add_interval(walk, leaf, start + place * step, step, ORDER,
+        add_interval(walk, leaf, start + place * step, step, points,
                      part == 1 ? (double)middle / kept : 1);
     }
     for (int k = 0; k < gradings && graded[1]; k++) {
         const double from = rim / pow(Z_GROWTH, k), to = k < gradings - 1 ? from / Z_GROWTH : 0;
-        add_interval(walk, leaf, z + length - from, from - to, ORDER - (k > 0), 1);
+        add_interval(walk, leaf, z + length - from, from - to, points - (k > 0), 1);
     }
 }
 
@@ -162,6 +164,12 @@ static void visit(Walk *walk, const TwoPort *port, const Matrix a[2], double z) 
         walk->joined = false;
         return;
     }
+    if (port->periods == 1) {
+        const int rim = walk->sampled > 2 * RUN ? RUN : 0;
+        walk->times = walk->period < rim || walk->period >= walk->cell->times - rim
+                          ? 1
+                          : (double)(walk->cell->times - 2 * rim) / (walk->sampled - 2 * rim);
+    }
     if (port->leaf)
         visit_leaf(walk, port, a, z);
     else {
@@ -183,7 +191,7 @@ static void fill_pass(void *context, int index, int thread) {
         return;
     }
     Pool *pool = pool_new(NULL);
-    const WaveSet *waves = &(pass->port ? walk->cascade->decaying : walk->cascade->waves)[pass->leaf->number];
+    const WaveSet *waves = &walk->cascade->waves[pass->leaf->number];
     const int inputs = walk->trace.inputs, size = waves->a->rows;
     const double length = pass->port ? pass->leaf->length : 0;
     Matrix amplitude[2] = {pass->a[0], pass->a[1]};
@@ -255,14 +263,13 @@ Trace trace_new(Pool *pool, const Cascade *cascade, Matrix mixture, Density dens
     add_lead(&walk, 0, mixture, 0);
     for (int k = 0; k < cascade->links; k++) {
         if (walk.cell != cascade->cell_of[k]) {
-            int sampled = 0;
             walk.cell = cascade->cell_of[k];
-            walk.period = 0;
+            walk.period = walk.sampled = 0;
             for (int period = 0; period < walk.cell->times;
                  period = next_sampled_period(walk.cell->times, density.periods, period + 1))
-                sampled++;
-            walk.times = (double)walk.cell->times / sampled;
+                walk.sampled++;
         }
+        walk.times = 1;
         visit(&walk, cascade->link[k],
               (Matrix[]){mixed(pool, cascade->a[k], mixture),
                          mixed(pool, cascade->a[k + 1], mixture)},
@@ -279,7 +286,7 @@ Trace trace_of_period(Pool *pool, const Cascade *cascade, const TwoPort *period,
     enum { ELEMENTS = 300 };
     Walk walk = {.pool = pool,
                  .cascade = cascade,
-                 .density = {1, ELEMENTS, 0, 2},
+                 .density = {1, ELEMENTS, 0, 2, FIELD_POINTS, false},
                  .trace = {.inputs = a->columns, .length = period->length},
                  .cell = &(UnitCell){.times = 1},
                  .times = 1};

@@ -32,7 +32,14 @@ typedef struct {
  * so many of each lead. Each end of a uniform stretch has some small elements too. */
 typedef struct {
     int periods, elements, lead_elements, gradings;
+    int points; /* in each of those elements */
+    /* What is left out of a long stretch is judged from its middle. Only the waves that get that
+     * far from both ends carry light between them. */
+    bool central;
 } Density;
+
+/* So many give the field between them to half a percent. */
+enum { FIELD_POINTS = 5 };
 
 /* The first period from this one on that is sampled, if about `most` are. */
 int next_sampled_period(int times, int most, int period);

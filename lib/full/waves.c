@@ -6,10 +6,28 @@
  * stiffness. A wave that is nearer to that than this many radians is moved off it. */
 static const double RESONANCE = 1e-7;
 
-/* Positive for a wave that decays or advances forwards. The PML puts radiation on one side of this
- * line, and a little gain does not carry a guided wave over it. */
-static double forwardness(Complex rate) {
-    return creal(rate) + cimag(rate);
+/* Positive for a forward wave. One that propagates, with its power and its phase going the same
+ * way, goes that way even if it grows; any other goes where it decays, or else where its power
+ * flows. */
+static double forwardness(Complex rate, Matrix a, Matrix p) {
+    static const double CARRIED = 0.1, STEADY = 1e-9;
+    Complex flux = 0;
+    for (int i = 0; i < a.rows; i++)
+        flux += conj(matrix_get(a, i, 0)) * matrix_get(p, i, 0);
+    const double power = -cimag(flux) / cabs(matrix_dot(a, p));
+    if (fabs(cimag(rate)) > fabs(creal(rate)) && copysign(power, cimag(rate) * power) > CARRIED)
+        return cimag(rate);
+    return fabs(creal(rate)) > STEADY ? creal(rate) : copysign(STEADY, power);
+}
+
+/* A basis may give a radiating wave a false gain, which a long stretch would amplify. */
+static void remove_gain(WaveSet *waves, double length) {
+    static const double HARMLESS_NEPERS = 1;
+    for (int k = 0; k < 2 * waves->a->rows; k++) {
+        Complex *rate = &waves->rate[k % 2][k / 2];
+        if (creal(*rate) * length < -HARMLESS_NEPERS)
+            *rate = -conj(*rate);
+    }
 }
 
 /* With b = Z^-1 (G' p - ZT a) and q = U^-1 p. */
@@ -31,8 +49,12 @@ static bool solve_even(Pool *pool, Pool *scratch, const Blocks *blocks, Matrix c
     for (int k = 0; k < size; k++) {
         Complex *rate = &waves->rate[0][k];
         *rate = csqrt(*rate);
-        *rate *= forwardness(*rate) < 0 ? -1 : 1;
-        matrix_scale(matrix_columns(waves->p[0], k, 1), -1 / *rate);
+        const Matrix flux = matrix_columns(waves->p[0], k, 1);
+        matrix_scale(flux, -1 / *rate);
+        if (forwardness(*rate, matrix_columns(waves->a[0], k, 1), flux) < 0) {
+            *rate = -*rate;
+            matrix_scale(flux, -1);
+        }
     }
     return true;
 }
@@ -66,7 +88,9 @@ static bool solve_odd(Pool *pool, Pool *scratch, const Blocks *blocks, Matrix co
     if (!matrix_eigenvectors(system, value, vectors))
         return false;
     for (int k = 0; k < 2 * size; k++)
-        rank[k] = (Rank){forwardness(-value[k]), k};
+        rank[k] = (Rank){forwardness(-value[k], matrix_block(vectors, 0, k, size, 1),
+                                     matrix_block(vectors, size, k, size, 1)),
+                         k};
     qsort(rank, 2 * (size_t)size, sizeof *rank, more_forward);
     for (int way = 0; way < 2; way++) {
         waves->rate[way] = NEW(pool, Complex, size);
@@ -135,46 +159,10 @@ WaveSet waves_new(Pool *pool, const Model *model, const double *weight) {
             (waves.even ? solve_even : solve_odd)(pool, scratch, &blocks, compliance, &waves) &&
             complete(pool, scratch, &blocks, &waves);
     }
+    if (waves.sound && !model->enclosure->amplifies)
+        remove_gain(&waves, model->enclosure->length);
     pool_free(scratch);
     return waves;
-}
-
-/* The backward wave that grows most like a forward one, to change places with it; or -1. */
-static int partner(const WaveSet *waves, int forward) {
-    int best = -1;
-    for (int k = 0; k < waves->a->rows; k++)
-        if (creal(waves->rate[1][k]) < 0 &&
-            (best < 0 || cabs(waves->rate[1][k] - waves->rate[0][forward]) < cabs(waves->rate[1][best] - waves->rate[0][forward])))
-            best = k;
-    return best;
-}
-
-WaveSet waves_decaying(Pool *pool, const WaveSet *waves) {
-    static const double GROWTH = 1e-7;
-    const int size = waves->a->rows;
-    WaveSet copy = *waves;
-    Matrix *of[] = {copy.p, copy.q, copy.b, copy.a};
-    bool changed = false;
-    for (int k = 0; k < size; k++) {
-        const int other = creal(copy.rate[0][k]) > -GROWTH ? -1 : waves->even ? k : partner(&copy, k);
-        for (int way = 0; way < 2 && other >= 0 && !changed; way++) {
-            copy.rate[way] = COPY(pool, copy.rate[way], size);
-            for (int i = 0; i < COUNT_OF(of) - waves->even; i++)
-                of[i][way] = matrix_copy(pool, COMPLEX, of[i][way]);
-        }
-        if (other < 0)
-            continue;
-        changed = true;
-        const Complex rate = copy.rate[0][k];
-        copy.rate[0][k] = -copy.rate[1][other];
-        copy.rate[1][other] = -rate;
-        for (int i = 0; i < COUNT_OF(of) - waves->even; i++) {
-            const Matrix forward = matrix_copy(pool, COMPLEX, matrix_columns(of[i][0], k, 1));
-            matrix_assign(matrix_columns(of[i][0], k, 1), matrix_columns(of[i][1], other, 1));
-            matrix_assign(matrix_columns(of[i][1], other, 1), forward);
-        }
-    }
-    return copy;
 }
 
 static Complex passed(Complex rate, double length) {

@@ -15,14 +15,10 @@ typedef struct {
     bool even;  /* the backward waves mirror the forward ones */
     Complex *rate[2];
     Matrix a[2], p[2], q[2], b[2];
-    Matrix inverse[2]; /* of a; not kept up by waves_decaying unless it is even */
+    Matrix inverse[2]; /* of a */
 } WaveSet;
 
 WaveSet waves_new(Pool *pool, const Model *model, const double *weight);
-
-/* In a lead a wave is forward if it advances, even if rounding or the PML makes it grow a little.
- * Between two ends either way is right, and this copy has only waves that decay. */
-WaveSet waves_decaying(Pool *pool, const WaveSet *waves);
 
 /* The stiffness of a stretch: it turns a at its two ends into -p at the first and p at the last. */
 Matrix waves_stiffness(Pool *pool, const WaveSet *waves, double length);
