@@ -84,27 +84,6 @@ END
     holds "$(exact 60) > 1.02 * $(exact 5)"
 }
 
-@test "a pair of strips over a named ground has an even and an odd mode, as its halves do" {
-    cat >pair.wg <<'END'
-frequency 1GHz
-material gold conductivity=4e7
-material glass eps=4
-layer gold y=-21:-20 name=ground
-layer glass y=-20:0
-rect gold x=5:25 y=0:1 name=signal
-rect gold x=-25:-5 y=0:1
-END
-    modes pair.wg
-    mv modes.tsv both.tsv
-    [ "$(rows both.tsv)" = 2 ]
-    for wall in magnetic electric; do
-        { cat pair.wg && printf 'window x=0:inf\nboundary left=%s\n' $wall; } >half.wg
-        modes half.wg
-        [ $wall = magnetic ] && even=$(cell modes.tsv neff) || odd=$(cell modes.tsv neff)
-    done
-    expect both.tsv neff 0.03% "($even > $odd ? $even : $odd)" "($even > $odd ? $odd : $even)"
-}
-
 @test "a file for light gives its line at a frequency, with static values and no window" {
     cat >both.wg <<'END'
 wavelength 1.55

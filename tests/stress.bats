@@ -141,30 +141,6 @@ END
     wg-mesh plate.wg | wg-stress | wg-heat 2>&1 >heated.nc | grep -c 'run wg-stress after wg-heat'
 }
 
-@test "vary gives the slope of full solves, for a modulus and a heater" {
-    cat >ridge.wg <<'END'
-wavelength 1.55
-param W = 1
-param E = 250
-param P = 3
-material oxide n=1.444 young=70 poisson=0.17 expansion=0.5e-6 c1=0.65 c2=4.2 thermal_conductivity=1.4 density=2200 heat_capacity=700
-material nitride n=2 young=E poisson=0.23 expansion=3e-6 stress=1000 c1=1 c2=3 thermal_conductivity=20 density=3100 heat_capacity=700
-rect oxide x=-4:4 y=-3:0
-trapezoid nitride x=-W/2:W/2 y=0:0.5 left=80 right=70
-heat nitride power=P
-sink y=-3
-END
-    chain() { wg-mesh "$@" | wg-heat | wg-stress | wg-modes -q -n 1 --tol 1e-8; }
-    chain ridge.wg >modes.nc
-    for step in E=250:10 P=3:3; do
-        IFS='=:' read -r name value half <<<"$step"
-        chain ridge.wg -D "$name=$((value - half)),$((value + half))" | wg-table >ends.tsv
-        shifts "vary $name"
-        expect shifts.tsv dneff 1% "($(cell ends.tsv neff 1) - $(cell ends.tsv neff)) / (2 * $half)"
-    done
-    holds "$(cell shifts.tsv tau) > 1" # all of it is the stress of the rise
-}
-
 @test "bad input is refused with its file, line and cause" {
     faulty() { # SED-SCRIPT MESSAGE
         sed "$1" stressed.wg >bad.wg

@@ -14,6 +14,7 @@ bool line_solve(Pool *pool, const Guide *guide, const Request *request, double t
                 Modes *modes, Status *status);
 
 /* Each mode's impedance in ohms: twice its complex power over the square of the signal's current.
+ * A leaky mode has no finite power, so for it nothing is conjugated; on a TEM line the two agree.
  * NULL if the section is no line. */
 Complex *line_impedances(Pool *pool, const Guide *guide, const Modes *modes);
 

@@ -140,7 +140,7 @@ def solve_targets(results: Results) -> Iterator[Target]:
     for case in "niobate", "leaky-wire", "six-holes", "bend":
         for ours in results.find("solves", case):
             yield Target(f"{case} / strip", ours.seconds / strip, most=10, sound=ours.accurate)
-    for case, most in ("heater", 3), ("stressed", 3), ("kerr", 3):
+    for case, most in ("heater", 3), ("stressed", 3), ("kerr", 3), ("diode", 5), ("coplanar", 2):
         for ours in results.find("solves", case):
             yield Target(f"{case}: seconds", ours.seconds, most=most, sound=ours.accurate)
     for ours in results.find("solves"):
