@@ -6,7 +6,8 @@ load helpers
 # examples PAGE...: each page's examples work, in a folder of their own.
 examples() {
     local page failed=0
-    export WG_OTHER_MESHES=1
+    # The pages' last digits are those of Debian 12's Gmsh.
+    [[ $(ldd "$BUILT/bin/wg-mesh") == *'libgmsh.so.4.8 '* ]] || export WG_OTHER_MESHES=1
     for page; do
         cp -r "$EXAMPLES" "${page##*/}"
         (cd "${page##*/}" && "$ROOT/tests/run-examples" ${WG_UPDATE:+--update} "$page") || failed=1
@@ -50,9 +51,9 @@ flags_in_page() {
 }
 
 @test "--update mends a page's numbers, and nothing else" {
-    printf '.Bd -literal\n$ echo te 1.2345 -0.5 7\n  te  1.23  \\-0.25  7\n.Ed\n' >page.1
+    printf '.Bd -literal\n$ echo te 1.2345 -0.5012 7\n  te  1.23  \\-0.25  7\n.Ed\n' >page.1
     "$ROOT/tests/run-examples" --update page.1
-    [ "$(sed -n 3p page.1)" = '  te  1.23  -0.5   7' ]
+    [ "$(sed -n 3p page.1)" = '  te  1.23  -0.50  7' ]
     sed -i 's/  te/  tm/' page.1
     run -1 "$ROOT/tests/run-examples" --update page.1
 }
