@@ -1,7 +1,7 @@
 # make studies         runs each study into pipelines/NAME/out, and checks it
 # make studies-coarse  runs their smaller sweeps, into $(BUILD)/studies-coarse/NAME/out
 
-STUDIES ?= slabs methods mmi cascade rotator tolerance silica controller perturbations silicon heater stress modulators
+STUDIES ?= slabs methods mmi cascade rotator tolerance silica controller perturbations silicon devices heater stress modulators
 STUDY_MAKE = $(MAKE) --no-print-directory WG_BIN=$(abspath $(BUILD))/bin
 
 .PHONY: studies studies-coarse $(STUDIES:%=study-%) $(STUDIES:%=coarse-%)
