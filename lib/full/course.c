@@ -15,6 +15,9 @@ static const double PHASE_BUDGET = 8;
  * radians wide; and no slope of a wall changes by more. */
 static const double WIDTH_FACTOR = 1.8, NARROW = 0.08, SLOPE_CHANGE = 0.6;
 
+/* Nor does a wall pass more radians of a wave across the guide. */
+static const double SWEPT_PHASE = 3;
+
 /* Walls that turn by more than this at a kink, or media that jump, get small elements there. */
 static const double SHARP_TURN = 0.15;
 
@@ -166,6 +169,11 @@ static bool add_element(Builder *builder, const Stretch *stretch, const CrossSec
     for (int k = 0; k < 3; k++)
         change =
             fmax(change, change_between(&map[k], &map[(k + 1) % 3], route->enclosure.wavenumber));
+    for (int axis = 0; axis < 2; axis++)
+        for (int k = 0; k < map->count[axis]; k++)
+            if (fabs(map[2].to[axis][k] - map[0].to[axis][k]) * route->enclosure.wavenumber *
+                    sqrt(route->enclosure.highest - route->enclosure.floor) > SWEPT_PHASE)
+                change = INFINITY;
     if (change > SLOPE_CHANGE && depth < DEPTH_LIMIT) {
         pool_free(scratch);
         return add_element(builder, stretch, middle, from, (from + to) / 2, depth + 1) &&

@@ -86,11 +86,14 @@ static bool same_shapes(const Segment *a, const Segment *b, double fraction) {
     return same;
 }
 
+/* Tapers share a route if their slopes differ by less than this. */
+static const double LENGTH_FACTOR = 4;
+
 static bool segments_are_alike(const Segment *a, const Segment *b) {
     enum { PLACES = 7 };
     bool alike = a->slices == b->slices && segment_is_uniform(a) == segment_is_uniform(b) &&
                  same_but_wavelength(a->section, b->section) &&
-                 (segment_is_uniform(a) || (a->length > 0) == (b->length > 0));
+                 (segment_is_uniform(a) || fmax(a->length, b->length) <= LENGTH_FACTOR * fmin(a->length, b->length));
     for (int k = 0; alike && k < a->slices; k++)
         alike = same_but_wavelength(a->slice[k], b->slice[k]);
     for (int k = 0; alike && a->section != b->section && k < (a->guide ? 1 : PLACES); k++)

@@ -10,7 +10,7 @@ typedef struct {
     Matrix scattering; /* terminals by sources, */
     Matrix gram[2];    /* and as in Terminals, until outcome_normalise */
     Matrix mixture;    /* of the sources before that, which is the launch */
-    double mispainted;
+    double mispainted, stair_area;
     double *basis_error;         /* of each source */
     double *error, *phase_error; /* of each source's amplitudes; the second is in radians */
     double least_found;          /* share of a listed mode that the waves of its lead hold */

@@ -7,6 +7,10 @@ static const double DEFECT_ERRORS = 4;
 /* In square wavelengths: walls that are misplaced by a smaller area do not matter. */
 static const double MISPAINTED_AREA = 1e-5;
 
+/* Stairs that misplace so many square wavelengths for unit tolerance take about half of it, if they
+ * lie on the wall of a silicon wire. */
+static const double STAIR_AREA = 0.08;
+
 enum { PROFILE_SAMPLES = 201 };
 
 static double largest_error(const Outcome *outcome) {
@@ -80,7 +84,7 @@ static void add_profile(Table *table, const Outcome *outcome, double start, doub
 
 static void flag_doubts(const Problem *problem, const Outcome *outcome, const Table *summary,
                         double tolerance, const Status *status) {
-    double error = 0, gain = 0, mispainted = 0, missing = 1;
+    double error = 0, gain = 0, mispainted = 0, missing = 1, stairs = 0;
     const int passivity = words_find(summary->columns, "passivity");
     for (int run = 0; run < problem->runs.runs; run++) {
         const double own = largest_error(&outcome[run]),
@@ -90,6 +94,7 @@ static void flag_doubts(const Problem *problem, const Outcome *outcome, const Ta
                    ? fmax(gain, excess)
                    : gain;
         mispainted = fmax(mispainted, outcome[run].mispainted);
+        stairs = fmax(stairs, outcome[run].stair_area);
         missing = fmin(missing, outcome[run].least_found);
     }
     if (error > tolerance)
@@ -108,6 +113,9 @@ static void flag_doubts(const Problem *problem, const Outcome *outcome, const Ta
             "a port's mode is only %.0f %% guided in the whole cross-section at its end, so its "
             "amplitudes are doubtful; check the ports with wg-plot",
             100 * missing);
+    if (stairs > STAIR_AREA * tolerance * square(problem->device->wavelength))
+        status_warn(status, "walls that run nearly across z were cut into stairs, which misplace %.1g um^2; s_err does not "
+                    "include that, but a smaller --tol makes them finer", stairs);
     if (mispainted > MISPAINTED_AREA * square(problem->device->wavelength))
         status_warn(
             status,

@@ -1,6 +1,7 @@
 #include "full/route.h"
 
 #include "base/sorted.h"
+#include "full/stairs.h"
 
 enum { CELL_LIMIT = 64, STRETCH_LIMIT = 20000, ZONE_LIMIT = 400, MOTION_STEPS = 32 };
 
@@ -10,6 +11,9 @@ static const double MOST_STRETCH = 4.5, NARROW = 0.1;
 
 /* In micrometres: a narrower strip is closed. */
 static const double CLOSED = 1e-4;
+
+/* In wavelengths, for a tolerance of 1e-3: the longest stair of a steep wall. */
+static const double TREAD = 0.025;
 
 /* A zone's mesh follows at most this many knots beyond those of its richest cross-section. */
 enum { SPARE_KNOTS = 16 };
@@ -49,7 +53,7 @@ static void add_spans(Pool *pool, Route *route, Spans spans, int repeat) {
     }
 }
 
-static bool list_stretches(Pool *pool, const Device *device, Route *route, Status *status) {
+static bool list_stretches(Pool *pool, const Device *device, double tolerance, Route *route, Status *status) {
     const Span *lead[2] = {span_of_lead(pool, device, 0, status),
                            span_of_lead(pool, device, 1, status)};
     if (!lead[0] || !lead[1])
@@ -61,6 +65,8 @@ static bool list_stretches(Pool *pool, const Device *device, Route *route, Statu
         Spans spans = {0};
         if (!spans_of_segment(pool, device, s, &spans, status))
             return false;
+        spans = spans_with_stairs(pool, spans, device->segment[s].length,
+ TREAD * device->wavelength * sqrt(fmin(tolerance / 1e-3, 4)), &route->stair_area);
         if (repeat && repeat->first == s)
             APPEND(pool, route->times, route->repeats, repeat->times);
         add_spans(pool, route, spans, repeat ? route->repeats - 1 : -1);
@@ -244,7 +250,7 @@ bool route_plan(Pool *pool, const Device *device, int devices, double tolerance,
     for (const Device *own = device; own < device + devices; own++)
         longest = device_length(own) > device_length(longest) ? own : longest;
     *route = (Route){0};
-    if (!list_stretches(pool, longest, route, status))
+    if (!list_stretches(pool, longest, tolerance, route, status))
         return false;
     Spans spans = {0};
     for (int s = 0; s < route->stretches; s++) {

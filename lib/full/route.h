@@ -32,6 +32,7 @@ typedef struct {
     int stretches, zones, repeats;
     Stretch *stretch; /* the leads first and last */
     int *times;       /* of each repeated cell */
+    double stair_area; /* that stairs misplace */
 } Route;
 
 /* For some devices that are alike. */

@@ -20,7 +20,7 @@ static const double BASIS_SHARE = 0.4, FIRST_LEVEL = 2;
 
 /* The residual may overstate the error by the factor DOUBT. It is believed to, if the last two
  * rounds have each changed the amplitudes by CHANGES times less. */
-static const double DOUBT = 6, CHANGES = 2;
+static const double DOUBT = 3, CHANGES = 2;
 
 /* Two rounds should cut the error to the share PROGRESS. If they do not, fields are kept that hold
  * THRIFT_STEP times less, down to a limit; after STALL_LIMIT more such rounds the stage gives up.
@@ -447,6 +447,7 @@ static bool solve_alike(Pool *pool, const Device *device, int devices, double to
     for (int d = 0; ok && d < devices; d++) {
         outcome[d] = solver->outcome[1][d];
         pool_move(outcome[d].pool, pool);
+        outcome[d].stair_area = solver->geometry.route.stair_area;
         for (int z = 0; z < solver->geometry.route.zones; z++)
             outcome[d].mispainted =
                 fmax(outcome[d].mispainted, solver->geometry.zone[z].mispainted);
