@@ -102,6 +102,14 @@ END
     refuses 1 "both.wg:4: at a frequency, the material 'glass' needs static=" 'wg-mesh both.wg -D frequency=1'
 }
 
+@test "a line with no named signal takes its smallest conductor, and says so" {
+    write_coax
+    sed -i 's/ name=signal//' coax.wg
+    modes coax.wg 2>warning
+    grep -q 'the smallest conductor, at .* is taken' warning
+    expect modes.tsv resistance 0.05% 4.0002127
+}
+
 @test "a parameter named frequency is still only that" {
     echo 'param frequency = 3' >>strip.wg
     wg-mesh strip.wg -D frequency=5 | wg-table >mesh.tsv

@@ -136,7 +136,7 @@ static bool verify(Pool *pool, const FieldTask *task, const Field *field, Status
     return true;
 }
 
-static Complex plasma(const Material *material, Point point, const double *values) {
+static Complex plasma(const Material *material, const double *values) {
     if (!material->semiconductor || material->is_static)
         return 0;
     const double per_absorption = material->wavelength / (4 * PI * MICROMETRES_PER_CM);
@@ -149,9 +149,7 @@ static Complex plasma(const Material *material, Point point, const double *value
             step -= index.factor * exp(index.power * logarithm) +
                     I * per_absorption * absorption.factor * exp(absorption.power * logarithm);
     }
-    return step == 0
-               ? 0
-               : step * (2 * csqrt(tensor_mean(material_permittivity(material, point))) + step);
+    return step;
 }
 
 static bool acts_on(const Material *material) {

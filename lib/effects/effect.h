@@ -98,9 +98,9 @@ typedef struct Effect {
     Tensor (*response)(const Material *material, Point point, int measure);
     bool of_index;
     bool bounded; /* the change has no spikes at corners for a picture to clip */
-    /* A further change of the permittivity that is isotropic, not linear, and may be abrupt; or
+    /* A further change of the index that is isotropic, not linear, and may be abrupt; or
      * NULL. The field's mesh refines that of the light. */
-    Complex (*abrupt)(const Material *material, Point point, const double *values);
+    Complex (*abrupt)(const Material *material, const double *values);
     bool (*acts_on)(const Material *material);
 } Effect;
 

@@ -94,13 +94,22 @@ static Tensor linear_change(const Imposed *imposed, int region, Point point, con
     return tensor_sum(tensor_product(middle, change), 1, tensor_product(change, middle));
 }
 
+static Complex abrupt_change(const Imposed *imposed, int region, Point point,
+                             const double *values) {
+    const Material *material = section_material(imposed->section, region);
+    const Susceptibility *own = &imposed->region[region];
+    const Complex step = imposed->effect->abrupt(material, values);
+    return step *
+           (step + 2 * tensor_mean(own->uniform ? own->index : material_index(material, point)));
+}
+
 Tensor imposed_change_for(const Imposed *imposed, int region, Point point, const double *values) {
     const Material *material = section_material(imposed->section, region);
     const Effect *effect = imposed->effect;
     if (!effect->acts_on(material))
         return (Tensor){0};
     return tensor_sum(linear_change(imposed, region, point, values),
-                      effect->abrupt ? effect->abrupt(material, point, values) : 0,
+                      effect->abrupt ? abrupt_change(imposed, region, point, values) : 0,
                       tensor_diagonal(1, 1, 1));
 }
 
@@ -111,7 +120,6 @@ static void add_moments(const Imposed *imposed, int triangle, const Field *lagra
                         const Field *moments) {
     Pool *pool = pool_new(NULL);
     const Mesh *mesh = imposed->field.mesh;
-    const Material *material = section_material(imposed->section, mesh->triangle[triangle].region);
     const Chart chart = chart_of(mesh, &mesh->triangle[triangle]);
     const Rule *rule = triangle_rule(mesh->triangle[triangle].order + 3); /* the solver's */
     Point *reference = NEW(pool, Point, rule->count);
@@ -132,7 +140,8 @@ static void add_moments(const Imposed *imposed, int triangle, const Field *lagra
             reference[q] = chart_invert(&outer, here.point);
             const Mapped there = chart_map(&outer, reference[q]);
             matrix_set(weighted, 0, q,
-                       imposed->effect->abrupt(material, here.point, real) * rule->weight[q] *
+                       abrupt_change(imposed, mesh->triangle[triangle].region, here.point, real) *
+                           rule->weight[q] *
                            fabs(point_cross(here.along[0], here.along[1]) /
                                 point_cross(there.along[0], there.along[1])));
         }

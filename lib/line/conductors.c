@@ -6,11 +6,22 @@
  * matters. A signal or a ground need only conduct this much more than it stores. */
 static const double METAL_CONDUCTIVITY = 2e5, NAMED_LOSS_TANGENT = 1e3;
 
-bool section_is_line(const Section *section) {
-    for (int r = 0; r < section->regions && section->microwave; r++)
+bool section_names_signal(const Section *section) {
+    for (int r = 0; r < section->regions; r++)
         if (section_region_is(section, r, "signal"))
             return true;
     return false;
+}
+
+bool guide_is_line(const Guide *guide) {
+    if (!guide->section->microwave || section_names_signal(guide->section))
+        return guide->section->microwave;
+    Pool *pool = pool_new(NULL);
+    Conductors conductors;
+    const bool is = conductors_find(pool, guide, guide->mesh, &conductors, &(Status){0}) &&
+                    conductors.has_ground && guide->wavenumber * box_size(conductors.signal) < 1;
+    pool_free(pool);
+    return is;
 }
 
 bool region_is_metal(const Guide *guide, int region) {
@@ -29,7 +40,17 @@ bool edge_on_electric_wall(const Mesh *mesh, const Edge *edge) {
 typedef struct {
     bool signal, ground;
     int conductor;
+    double area;
 } Metal;
+
+static void choose_signal(Metal *metal, int metals) {
+    Metal *least = NULL;
+    for (Metal *own = metal; own < metal + metals; own++)
+        if (!own->ground && (!least || own->area < least->area * (1 - 1e-6)))
+            least = own;
+    if (least)
+        least->signal = true;
+}
 
 static bool number_metals(Metal *metal, int metals, bool named_ground, Conductors *conductors,
                           Status *status) {
@@ -58,8 +79,8 @@ bool conductors_find(Pool *pool, const Guide *guide, const Mesh *mesh, Conductor
     const Topology topology = mesh_topology(pool, mesh);
     bool *member = NEW(pool, bool, mesh->triangles), named_ground = false;
     int *body;
-    *conductors =
-        (Conductors){1, false, NEW(pool, int, mesh->triangles), NEW(pool, int, mesh->nodes)};
+    *conductors = (Conductors){1, false, box_empty(), NEW(pool, int, mesh->triangles),
+                               NEW(pool, int, mesh->nodes)};
     for (int t = 0; t < mesh->triangles; t++)
         member[t] = region_is_metal(guide, mesh->triangle[t].region);
     const int metals = domain_bodies(pool, mesh, member, &body);
@@ -70,6 +91,7 @@ bool conductors_find(Pool *pool, const Guide *guide, const Mesh *mesh, Conductor
         const bool ground = section_region_is(section, mesh->triangle[t].region, "ground");
         metal[body[t]].signal |= section_region_is(section, mesh->triangle[t].region, "signal");
         metal[body[t]].ground |= ground;
+        metal[body[t]].area += mesh_triangle_area(mesh, t);
         named_ground |= ground;
     }
     for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++) {
@@ -78,6 +100,8 @@ bool conductors_find(Pool *pool, const Guide *guide, const Mesh *mesh, Conductor
             metal[body[edge->triangle[0]]].ground |=
                 mesh->border[mesh_edge_side(mesh, edge)] != BORDER_MAGNETIC;
     }
+    if (!section_names_signal(section))
+        choose_signal(metal, metals);
     if (!number_metals(metal, metals, named_ground, conductors, status))
         return false;
     for (int i = 0; i < mesh->nodes; i++)
@@ -85,6 +109,8 @@ bool conductors_find(Pool *pool, const Guide *guide, const Mesh *mesh, Conductor
     for (int t = 0; t < mesh->triangles; t++) {
         const int own = conductors->of_triangle[t] =
             body[t] < 0 ? NO_METAL : metal[body[t]].conductor;
+        if (own == SIGNAL)
+            conductors->signal = box_union(conductors->signal, mesh_triangle_bounds(mesh, t));
         for (const int *node = mesh->triangle[t].node;
              own != NO_METAL && node < mesh->triangle[t].node + 3; node++) {
             if (conductors->of_node[*node] != NO_METAL && conductors->of_node[*node] != own)

@@ -76,13 +76,15 @@ static bool excite(Pool *pool, const Guide *guide, const Spectrum *spectrum, con
     Pencil *pencil = mesh ? pencil_new(scratch, guide, &EDGE_FORMULATION, mesh) : NULL;
     Eigenpairs found = {0}, kept = {0};
     bool *source = NEW(scratch, bool, mesh ? mesh->triangles : 0);
-    for (int t = 0; mesh && t < mesh->triangles; t++)
-        source[t] = section_region_is(guide->section, mesh->triangle[t].region, "signal");
-    bool ok = pencil &&
-              ((pencil->symmetric && pencil->space->unknowns <= UNKNOWN_LIMIT) ||
-               FAIL(status, "the line leaks, and is too large or its media too skew")) &&
-              pencil_shift(pencil, shift, NULL, status) &&
-              pencil_excite(scratch, pencil, source, 1, &found, status);
+    Conductors conductors;
+    bool ok = pencil && conductors_find(scratch, guide, mesh, &conductors, status);
+    for (int t = 0; ok && t < mesh->triangles; t++)
+        source[t] = conductors.of_triangle[t] == SIGNAL;
+    ok = ok &&
+         ((pencil->symmetric && pencil->space->unknowns <= UNKNOWN_LIMIT) ||
+          FAIL(status, "the line leaks, and is too large or its media too skew")) &&
+         pencil_shift(pencil, shift, NULL, status) &&
+         pencil_excite(scratch, pencil, source, 1, &found, status);
     for (int m = 0; m < found.count; m++)
         if (found.item[m].error < RITZ_CONVERGED)
             APPEND(scratch, kept.item, kept.count,

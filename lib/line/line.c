@@ -12,12 +12,12 @@ bool line_takes(const Guide *guide, const Request *request) {
     Pool *pool = pool_new(NULL);
     Conductors conductors;
     Status ignored = {0};
-    const bool takes =
-        section_is_line(guide->section) && isnan(request->near) && !request->radiation &&
-        !request->order && request->formulation == &EDGE_FORMULATION &&
-        request->polarization == POLARIZATION_ANY && guide->section->bend.curvature == 0 &&
-        (!conductors_find(pool, guide, guide->mesh, &conductors, &ignored) ||
-         conductors.has_ground);
+    const bool takes = guide_is_line(guide) && isnan(request->near) && !request->radiation &&
+                       !request->order && request->formulation == &EDGE_FORMULATION &&
+                       request->polarization == POLARIZATION_ANY &&
+                       guide->section->bend.curvature == 0 &&
+                       (!conductors_find(pool, guide, guide->mesh, &conductors, &ignored) ||
+                        conductors.has_ground);
     pool_free(pool);
     return takes;
 }
@@ -53,7 +53,7 @@ bool line_solve(Pool *pool, const Guide *guide, const Request *request, double t
 Complex *line_impedances(Pool *pool, const Guide *guide, const Modes *modes) {
     Conductors conductors;
     Status ignored = {0};
-    if (!section_is_line(guide->section))
+    if (!guide_is_line(guide))
         return NULL;
     Complex *impedance = NEW(pool, Complex, modes->count),
             *current = NEW(pool, Complex, modes->count);

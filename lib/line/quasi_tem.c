@@ -182,19 +182,18 @@ static double measure(Pool *pool, const Solved *solved, const Wave *wave, const 
     return neglected * cabs(index);
 }
 
-static Point signal_centre(const Guide *guide) {
-    Box bounds = box_empty();
-    for (int t = 0; t < guide->mesh->triangles; t++)
-        if (section_region_is(guide->section, guide->mesh->triangle[t].region, "signal"))
-            bounds = box_union(bounds, mesh_triangle_bounds(guide->mesh, t));
-    return box_centre(bounds);
-}
-
 bool quasi_tem_solve(Pool *pool, const Guide *guide, double tolerance, Modes *modes,
                      double neglected[CONDUCTOR_LIMIT], Status *status) {
     Adapted solution;
-    if (!potentials_solve(pool, guide, tolerance, &solution, status))
+    Conductors conductors;
+    if (!conductors_find(pool, guide, guide->mesh, &conductors, status) ||
+        !potentials_solve(pool, guide, tolerance, &solution, status))
         return false;
+    if (!section_names_signal(guide->section))
+        status_warn(
+            status,
+            "no region is named signal, so the smallest conductor, at %g,%g, is taken for it",
+            box_centre(conductors.signal).x, box_centre(conductors.signal).y);
     if (solution.error > tolerance)
         status_warn(status,
                     "the line's constants are rough: their error is about %.2g of them, where %g "
@@ -208,7 +207,7 @@ bool quasi_tem_solve(Pool *pool, const Guide *guide, double tolerance, Modes *mo
                            count,
                            matrix_block(figures, 0, 0, count, count),
                            matrix_block(figures, count, count, count, count),
-                           signal_centre(guide)};
+                           box_centre(conductors.signal)};
     const Wave *wave = find_waves(pool, &solved);
     if (!wave)
         return FAIL(status, "the line's matrices are singular");
