@@ -1,7 +1,7 @@
 #include "base/parallel.h"
-#include "common/crew.h"
 #include "common/filter.h"
 #include "common/whole_devices.h"
+#include "common/workers.h"
 #include "device/join.h"
 #include "full/problem.h"
 #include "record/assembly.h"
@@ -85,7 +85,7 @@ int main(int argc, char **argv) {
         {0, "fields", NULL, "keep the full method's light in a long spectrum too",
          .flag = &job.full.fields},
         {0, "no-fields", NULL, "leave that light out", .flag = &job.full.no_fields},
-        crew_option(&cores),
+        workers_option(&cores),
         filter_keep_going(),
     };
     const Usage usage = {"wg-evolve",

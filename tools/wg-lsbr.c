@@ -1,6 +1,6 @@
 #include "base/parallel.h"
-#include "common/crew.h"
 #include "common/filter.h"
+#include "common/workers.h"
 #include "device/join.h"
 #include "record/assembly.h"
 #include "record/port_part.h"
@@ -43,7 +43,7 @@ int main(int argc, char **argv) {
         {0, "method", "METHOD",
          "lsbr (the default); full, with all radiation;\nor smooth, for the slices of a taper",
          .text = &method, .choices = "lsbr|smooth|full"},
-        crew_option(&cores),
+        workers_option(&cores),
         filter_keep_going(),
     };
     const Usage usage = {"wg-lsbr",

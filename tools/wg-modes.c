@@ -1,7 +1,7 @@
 #include "base/parallel.h"
-#include "common/crew.h"
 #include "common/filter.h"
-#include "common/foresight.h"
+#include "common/prefetch.h"
+#include "common/workers.h"
 #include "line/line.h"
 #include "modes/series.h"
 #include "modes/survey.h"
@@ -15,7 +15,7 @@ typedef struct {
     bool backward, no_fields;
     double tolerance; /* as given, or 0 */
     ModeSeries *series;
-    Foresight *foresight;
+    Prefetch *prefetch;
 } Job;
 
 static const Guide *read_guide(Pool *pool, const Record *record, const void *context,
@@ -41,11 +41,11 @@ static const Guide *read_ahead(Pool *pool, const Record *record, const void *con
 }
 
 static void announce(void *context, const Record *record) {
-    foresight_add(((Job *)context)->foresight, record);
+    prefetch_add(((Job *)context)->prefetch, record);
 }
 
 static void retire(void *context) {
-    foresight_retire(((Job *)context)->foresight);
+    prefetch_retire(((Job *)context)->prefetch);
 }
 
 static bool process(Pool *pool, Records records, void *context, Status *status) {
@@ -101,7 +101,7 @@ int main(int argc, char **argv) {
          .text = &method, .choices = "edge|hfield|scalar-te|scalar-tm"},
         {0, "penalty", "S", "hfield's penalty on div H (default: about 1/eps)",
          .number = &request->penalty, .least = 1e-6, .most = 1e6},
-        crew_option(&cores),
+        workers_option(&cores),
         filter_keep_going(),
     };
     const Usage usage = {"wg-modes",
@@ -131,7 +131,7 @@ int main(int argc, char **argv) {
     Lookahead ahead = {0};
     if (cores > 1) {
         parallel_set_threads(cores);
-        job.foresight = foresight_new(tool.pool, job.series, cores, read_ahead, &job);
+        job.prefetch = prefetch_new(tool.pool, job.series, cores, read_ahead, &job);
         ahead = (Lookahead){2 * cores + 1, announce, retire};
     }
     return tool_finish(&tool, filter_run_ahead(&tool, ahead, process, &job));

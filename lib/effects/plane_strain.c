@@ -219,13 +219,13 @@ static Matrix *balance(Pool *pool, const Elastic *own, const Field *field) {
     Matrix *moments = NEW(pool, Matrix, own->bodies);
     for (int b = 0; b < own->bodies; b++)
         moments[b] = matrix_new(pool, REAL, AXIAL, own->cases + AXIAL);
-    for (Tour tour = tour_start(pool, field); tour_next(&tour);)
+    for (GaussPoints gauss = gauss_points_of(pool, field); gauss_points_next(&gauss);)
         for (int term = 0; term < AXIAL; term++) {
-            const double weight = tour.weight * tour.site.area *
-                                  axial_term(own, tour.triangle, tour.site.point, term);
+            const double weight = gauss.weight * gauss.site.area *
+                                  axial_term(own, gauss.triangle, gauss.site.point, term);
             for (int c = 0; c < own->cases + AXIAL; c++)
-                matrix_increase(moments[own->body_of[tour.triangle]], term, c,
-                                weight * tour.values[c * STRESSES + SZZ]);
+                matrix_increase(moments[own->body_of[gauss.triangle]], term, c,
+                                weight * gauss.values[c * STRESSES + SZZ]);
         }
     for (int b = 0; b < own->bodies; b++) {
         const Matrix axial = matrix_columns(moments[b], own->cases, AXIAL);
@@ -237,8 +237,8 @@ static Matrix *balance(Pool *pool, const Elastic *own, const Field *field) {
     return moments;
 }
 
-bool plane_strain_solve(Pool *pool, const void *task, const Mesh *mesh, int extra, const Level *nearby,
-                  Level *level, Status *status) {
+bool plane_strain_solve(Pool *pool, const void *task, const Mesh *mesh, int extra,
+                        const Level *nearby, Level *level, Status *status) {
     const Elastic *own = elastic_new(pool, task, mesh);
     const Elliptic problem = {.fields = 2,
                               .cases = own->cases + AXIAL,
@@ -272,4 +272,3 @@ bool plane_strain_solve(Pool *pool, const void *task, const Mesh *mesh, int extr
     matrix_scale(level->least, LEAST_STRESS);
     return true;
 }
-

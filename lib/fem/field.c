@@ -162,39 +162,39 @@ int field_probe(const Field *field, const Locator *locator, Point point, Complex
     return triangle;
 }
 
-Tour tour_start(Pool *pool, const Field *field) {
-    return tour_between(pool, field, 0, field->mesh->triangles);
+GaussPoints gauss_points_of(Pool *pool, const Field *field) {
+    return gauss_points_between(pool, field, 0, field->mesh->triangles);
 }
 
-Tour tour_between(Pool *pool, const Field *field, int first, int end) {
+GaussPoints gauss_points_between(Pool *pool, const Field *field, int first, int end) {
     int degree = 1;
     for (int t = first; t < end; t++)
         degree = larger(degree, field->mesh->triangle[t].order);
-    return (Tour){.field = field,
-                  .triangle = first - 1,
-                  .end = end,
-                  .buffer =
-                      matrix_raw(pool, COMPLEX, field->values.rows, (degree + 1) * (degree + 1))};
+    return (GaussPoints){
+        .field = field,
+        .triangle = first - 1,
+        .end = end,
+        .buffer = matrix_raw(pool, COMPLEX, field->values.rows, (degree + 1) * (degree + 1))};
 }
 
-bool tour_next(Tour *tour) {
-    const Mesh *mesh = tour->field->mesh;
-    if (!tour->rule || ++tour->point == tour->rule->count) {
-        if (++tour->triangle == tour->end)
+bool gauss_points_next(GaussPoints *gauss) {
+    const Mesh *mesh = gauss->field->mesh;
+    if (!gauss->rule || ++gauss->point == gauss->rule->count) {
+        if (++gauss->triangle == gauss->end)
             return false;
-        const int degree = mesh->triangle[tour->triangle].order;
-        tour->rule = triangle_rule(degree + 1);
-        tour->point = 0;
-        tour->chart = chart_of(mesh, &mesh->triangle[tour->triangle]);
-        matrix_multiply("NN", 1, triangle_values(tour->field, tour->triangle),
+        const int degree = mesh->triangle[gauss->triangle].order;
+        gauss->rule = triangle_rule(degree + 1);
+        gauss->point = 0;
+        gauss->chart = chart_of(mesh, &mesh->triangle[gauss->triangle]);
+        matrix_multiply("NN", 1, triangle_values(gauss->field, gauss->triangle),
                         interpolation(degree, degree + 1), 0,
-                        matrix_as_real(matrix_columns(tour->buffer, 0, tour->rule->count)));
+                        matrix_as_real(matrix_columns(gauss->buffer, 0, gauss->rule->count)));
     }
-    if (tour->point == 0)
-        tour->site = site_at(mesh, tour->triangle, &tour->chart, tour->rule->point[0]);
+    if (gauss->point == 0)
+        gauss->site = site_at(mesh, gauss->triangle, &gauss->chart, gauss->rule->point[0]);
     else
-        site_move(&tour->site, mesh, &tour->chart, tour->rule->point[tour->point]);
-    tour->weight = tour->rule->weight[tour->point];
-    tour->values = (const Complex *)matrix_entry(tour->buffer, 0, tour->point);
+        site_move(&gauss->site, mesh, &gauss->chart, gauss->rule->point[gauss->point]);
+    gauss->weight = gauss->rule->weight[gauss->point];
+    gauss->values = (const Complex *)matrix_entry(gauss->buffer, 0, gauss->point);
     return true;
 }

@@ -45,8 +45,7 @@ void field_evaluate(const Field *field, int triangle, const Point *reference, Ma
 int field_probe(const Field *field, const Locator *locator, Point point, Complex *values);
 
 /* A walk over the quadrature points of all triangles:
- *     for (Tour tour = tour_start(pool, field); tour_next(&tour);) ... tour.site, tour.weight,
- * tour.values */
+ *     for (GaussPoints gauss = gauss_points_of(pool, field); gauss_points_next(&gauss);) */
 typedef struct {
     const Field *field;
     int triangle, end, point;
@@ -56,10 +55,10 @@ typedef struct {
     Site site;
     double weight; /* of the rule: multiply by site.area or site.measure */
     const Complex *values;
-} Tour;
+} GaussPoints;
 
-Tour tour_start(Pool *pool, const Field *field);
-Tour tour_between(Pool *pool, const Field *field, int first_triangle, int end);
-bool tour_next(Tour *tour);
+GaussPoints gauss_points_of(Pool *pool, const Field *field);
+GaussPoints gauss_points_between(Pool *pool, const Field *field, int first_triangle, int end);
+bool gauss_points_next(GaussPoints *gauss);
 
 #endif

@@ -59,18 +59,19 @@ Complex *line_impedances(Pool *pool, const Guide *guide, const Modes *modes) {
             *current = NEW(pool, Complex, modes->count);
     const bool found =
         modes->count && conductors_find(pool, guide, modes->field.mesh, &conductors, &ignored);
-    for (Tour tour = tour_start(pool, &modes->field); found && tour_next(&tour);) {
-        const Site *site = &tour.site;
-        const Complex *value = tour.values,
+    for (GaussPoints gauss = gauss_points_of(pool, &modes->field);
+         found && gauss_points_next(&gauss);) {
+        const Site *site = &gauss.site;
+        const Complex *value = gauss.values,
                       admittance =
-                          conductors.of_triangle[tour.triangle] == SIGNAL
+                          conductors.of_triangle[gauss.triangle] == SIGNAL
                               ? I * guide->wavenumber / VACUUM_IMPEDANCE *
                                     guide_unbiased(guide, site->region, site->point).at[2][2]
                               : 0;
         for (int m = 0; m < modes->count; m++, value += COMPONENTS) {
-            current[m] += tour.weight * site->area * admittance * value[EZ];
+            current[m] += gauss.weight * site->area * admittance * value[EZ];
             impedance[m] +=
-                tour.weight *
+                gauss.weight *
                 (modes->mode[m].kind == MODE_GUIDED
                      ? site->area * (value[EX] * conj(value[HY]) - value[EY] * conj(value[HX]))
                      : site->measure * (value[EX] * value[HY] - value[EY] * value[HX]));

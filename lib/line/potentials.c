@@ -203,10 +203,10 @@ bool potentials_axial_energy(const Guide *guide, const Field *mode, Complex inde
                                                   &(Conversion){JET, copy_jet, NULL, NULL, true})
                            : *mode;
     *energy = 0;
-    for (Tour tour = tour_start(pool, &axial); ok && tour_next(&tour);)
-        if (is_dielectric(&own, tour.site.region))
-            *energy += tour.weight * tour.site.area *
-                       magnitude_squared(guide->wavenumber * tour.values[0]);
+    for (GaussPoints gauss = gauss_points_of(pool, &axial); ok && gauss_points_next(&gauss);)
+        if (is_dielectric(&own, gauss.site.region))
+            *energy += gauss.weight * gauss.site.area *
+                       magnitude_squared(guide->wavenumber * gauss.values[0]);
     pool_free(pool);
     return ok;
 }

@@ -97,11 +97,11 @@ typedef struct {
     double stored, along[2]; /* |eps| |Et|^2, and |eps| |Ez|^2 with and without its far value */
 } Sums;
 
-static void add_point(const Solved *solved, const Wave *wave, const Tour *tour,
+static void add_point(const Solved *solved, const Wave *wave, const GaussPoints *gauss,
                       const Complex *light, Complex far, Sums *sums) {
     const Guide *guide = solved->guide;
-    const Site *site = &tour->site;
-    const double weight = tour->weight * site->area,
+    const Site *site = &gauss->site;
+    const double weight = gauss->weight * site->area,
                  transverse = magnitude_squared(light[EX]) + magnitude_squared(light[EY]);
     for (int axis = 0; axis < 2; axis++) {
         sums->electric[axis] += weight * magnitude_squared(light[EX + axis]);
@@ -158,10 +158,10 @@ static double measure(Pool *pool, const Solved *solved, const Wave *wave, const 
                   error = index_error(solved, wave);
     const Field field = field_of_modes(&modes->field, m, 1);
     Sums sums = {0};
-    for (Tour tour = tour_start(pool, &field); tour_next(&tour);) {
-        add_point(solved, wave, &tour, tour.values, far, &sums);
-        modes->power[m * modes->regions + tour.site.region] +=
-            tour.weight * tour.site.area * light_flux(tour.values);
+    for (GaussPoints gauss = gauss_points_of(pool, &field); gauss_points_next(&gauss);) {
+        add_point(solved, wave, &gauss, gauss.values, far, &sums);
+        modes->power[m * modes->regions + gauss.site.region] +=
+            gauss.weight * gauss.site.area * light_flux(gauss.values);
     }
     const double neglected =
         NEGLECT_FACTOR * (fmin(sums.along[0], sums.along[1]) + axial) / sums.stored;

@@ -10,13 +10,14 @@ static const double INDISTINCT = 1e-7;
 static void form_grams(Pool *pool, const Field *field, const Field *partner, Matrix whole,
                        Matrix part) {
     const Box box = field->mesh->box;
-    Tour other = tour_start(pool, partner);
-    for (Tour tour = tour_start(pool, field); tour_next(&tour) && tour_next(&other);) {
-        const double offset = square(tour.site.point.x - box_centre(box).x),
+    GaussPoints other = gauss_points_of(pool, partner);
+    for (GaussPoints gauss = gauss_points_of(pool, field);
+         gauss_points_next(&gauss) && gauss_points_next(&other);) {
+        const double offset = square(gauss.site.point.x - box_centre(box).x),
                      tie = 1 + 0.02 * offset / (offset + square(box_size(box) / 4));
-        const Complex weight = tour.weight * tour.site.measure, *p = other.values;
+        const Complex weight = gauss.weight * gauss.site.measure, *p = other.values;
         for (int i = 0; i < whole.rows; i++, p += COMPONENTS) {
-            const Complex *v = tour.values;
+            const Complex *v = gauss.values;
             for (int j = 0; j < whole.rows; j++, v += COMPONENTS) {
                 matrix_increase(whole, i, j, weight * (v[EX] * p[HY] - v[EY] * p[HX]));
                 matrix_increase(part, i, j, weight * tie * v[EX] * p[HY]);

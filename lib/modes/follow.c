@@ -97,7 +97,7 @@ static Complex balanced_shift(const Spectrum *spectrum, Eigenpairs run) {
 }
 
 /* Leaves `found` empty unless all the run's modes settle near where they were. */
-static bool find_from(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Trail run,
+static bool find_from(Pool *pool, Pencil *pencil, const Spectrum *spectrum, KnownModes run,
                       Eigenpairs *found, Status *status) {
     if (!pencil_shift(pencil, balanced_shift(spectrum, run.pairs), NULL, status) ||
         !pencil_improve(pool, pencil, run.vectors, run.tolerance, found, status))
@@ -110,29 +110,29 @@ static bool find_from(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Trai
     return true;
 }
 
-static bool follow_right(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Trail trail,
+static bool follow_right(Pool *pool, Pencil *pencil, const Spectrum *spectrum, KnownModes prior,
                          Eigenpairs *pairs, Status *status) {
-    const Eigenpairs known = trail.pairs;
+    const Eigenpairs known = prior.pairs;
     *pairs = (Eigenpairs){0};
     for (int first = 0, end = 1; first < known.count; first = end++) {
         while (end < known.count &&
                can_share(pencil, spectrum, (Eigenpairs){known.item + first, end + 1 - first}))
             end++;
         const Eigenpairs run = {known.item + first, end - first};
-        const bool warm = trail.vectors.data && pencil->symmetric && !pencil->quadratic &&
+        const bool warm = prior.vectors.data && pencil->symmetric && !pencil->quadratic &&
                           run.count <= 2 * RUN_LIMIT &&
                           !among_false_modes(pencil, run.item + run.count - 1);
         Eigenpairs found = {0};
         if (warm && !find_from(pool, pencil, spectrum,
-                               (Trail){run, matrix_columns(trail.vectors, first, run.count),
-                                       trail.tolerance, trail.home},
+                               (KnownModes){run, matrix_columns(prior.vectors, first, run.count),
+                                            prior.tolerance, prior.home},
                                &found, status))
             return false;
         if (warm && !found.count)
             status_trace(status,
                          "%d modes did not settle from their last fields, and are sought afresh",
                          run.count);
-        if (!found.count && !find_afresh(pool, pencil, trail.home, run, &found, status))
+        if (!found.count && !find_afresh(pool, pencil, prior.home, run, &found, status))
             return false;
         claim(pool, run, found, pairs);
     }
@@ -147,8 +147,8 @@ bool follow_adjoints(Pool *pool, const Pencil *pencil, const Spectrum *spectrum,
     Pool *scratch = pool_new(NULL);
     Eigenpairs adjoints = {0};
     const bool ok =
-        follow_right(scratch, pencil_adjoint(scratch, pencil), spectrum, (Trail){.pairs = pairs},
-                     &adjoints, status) &&
+        follow_right(scratch, pencil_adjoint(scratch, pencil), spectrum,
+                     (KnownModes){.pairs = pairs}, &adjoints, status) &&
         (adjoints.count == pairs.count || FAIL(status, "an adjoint mode did not converge"));
     for (int m = 0; ok && m < pairs.count; m++)
         pairs.item[m].left = matrix_copy(pool, COMPLEX, adjoints.item[m].right);
@@ -156,8 +156,8 @@ bool follow_adjoints(Pool *pool, const Pencil *pencil, const Spectrum *spectrum,
     return ok;
 }
 
-bool follow_modes(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Trail trail,
+bool follow_modes(Pool *pool, Pencil *pencil, const Spectrum *spectrum, KnownModes prior,
                   Eigenpairs *pairs, Status *status) {
-    return follow_right(pool, pencil, spectrum, trail, pairs, status) &&
+    return follow_right(pool, pencil, spectrum, prior, pairs, status) &&
            follow_adjoints(pool, pencil, spectrum, *pairs, status);
 }

@@ -10,11 +10,11 @@ typedef struct {
     Matrix vectors;   /* near theirs, in the new pencil's space; or absent */
     double tolerance; /* on the residuals, when starting from those */
     const Home *home; /* if not NULL, they live there, and modes of other parts may lie nearer */
-} Trail;
+} KnownModes;
 
 /* The pencil's pairs for these modes, with their left vectors if it needs them. Some may be lost.
  */
-bool follow_modes(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Trail trail,
+bool follow_modes(Pool *pool, Pencil *pencil, const Spectrum *spectrum, KnownModes prior,
                   Eigenpairs *pairs, Status *status);
 
 /* Adds the left vectors to sorted pairs of an unsymmetric pencil. */

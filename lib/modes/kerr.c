@@ -24,16 +24,17 @@ double *kerr_coefficients(Pool *pool, const Guide *guide, const Modes *modes) {
     if (!section_has_kerr(guide->section))
         return NULL;
     double *gamma = NEW(pool, double, modes->count), *flux = NEW(pool, double, modes->count);
-    for (Tour tour = tour_start(pool, &modes->field); modes->count && tour_next(&tour);) {
-        const Site *site = &tour.site;
+    for (GaussPoints gauss = gauss_points_of(pool, &modes->field);
+         modes->count && gauss_points_next(&gauss);) {
+        const Site *site = &gauss.site;
         if (site->absorbing)
             continue;
-        const double weight = tour.weight * site->area,
+        const double weight = gauss.weight * site->area,
                      n2 = material_value(section_material(guide->section, site->region),
                                          MATERIAL_N2, site->point) *
                           creal(guide_metric(guide, site->x));
         const Tensor eps = guide_unbiased(guide, site->region, site->point);
-        const Complex *value = tour.values;
+        const Complex *value = gauss.values;
         for (int m = 0; m < modes->count; m++, value += COMPONENTS) {
             gamma[m] += weight * n2 * quartic(&eps, value);
             flux[m] += weight * 2 * light_flux(value);

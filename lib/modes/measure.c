@@ -14,11 +14,11 @@ typedef struct {
     int peak_triangle[2];  /* and where they are */
 } Moments;
 
-static void add_site(const Guide *guide, const Tour *tour, const Tensor *eps, const Complex *value,
-                     Moments *sum) {
+static void add_site(const Guide *guide, const GaussPoints *gauss, const Tensor *eps,
+                     const Complex *value, Moments *sum) {
     const Box box = guide->mesh->box;
-    const Point point = tour->site.point, offset = point_minus(point, box_centre(box));
-    const double weight = tour->weight * tour->site.area,
+    const Point point = gauss->site.point, offset = point_minus(point, box_centre(box));
+    const double weight = gauss->weight * gauss->site.area,
                  transverse = magnitude_squared(value[EX]) + magnitude_squared(value[EY]),
                  intensity = transverse + magnitude_squared(value[EZ]);
     for (int axis = 0; axis < 2; axis++) {
@@ -30,13 +30,13 @@ static void add_site(const Guide *guide, const Tour *tour, const Tensor *eps, co
         sum->outside += beyond > 0 ? weight * transverse * square(beyond) : 0;
         if (magnitude_squared(value[HX + axis]) > sum->peak[axis]) {
             sum->peak[axis] = magnitude_squared(value[HX + axis]);
-            sum->peak_triangle[axis] = tour->triangle;
+            sum->peak_triangle[axis] = gauss->triangle;
         }
     }
     sum->intensity += weight * intensity;
     sum->intensity_squared += weight * square(intensity);
     sum->reaction +=
-        0.5 * tour->weight * tour->site.measure * (value[EX] * value[HY] - value[EY] * value[HX]);
+        0.5 * gauss->weight * gauss->site.measure * (value[EX] * value[HY] - value[EY] * value[HX]);
     if (eps) {
         const Complex conjugate[3] = {conj(value[EX]), conj(value[EY]), conj(value[EZ])};
         sum->absorbed -= weight * creal(guide_metric(guide, point.x)) *
@@ -48,15 +48,15 @@ static void add_site(const Guide *guide, const Tour *tour, const Tensor *eps, co
 static Moments *integrate(Pool *pool, const Guide *guide, const Field *field, double *power) {
     const int count = field->values.rows / COMPONENTS;
     Moments *sums = NEW(pool, Moments, count);
-    for (Tour tour = tour_start(pool, field); tour_next(&tour);) {
-        const Tensor eps = guide_permittivity(guide, tour.site.region, tour.site.point);
-        const Complex *value = tour.values;
+    for (GaussPoints gauss = gauss_points_of(pool, field); gauss_points_next(&gauss);) {
+        const Tensor eps = guide_permittivity(guide, gauss.site.region, gauss.site.point);
+        const Complex *value = gauss.values;
         for (int m = 0; m < count; m++, value += COMPONENTS) {
-            const double flux = tour.weight * tour.site.area * light_flux(value);
-            add_site(guide, &tour, tensor_is_hermitian(&eps) ? NULL : &eps, value, &sums[m]);
+            const double flux = gauss.weight * gauss.site.area * light_flux(value);
+            add_site(guide, &gauss, tensor_is_hermitian(&eps) ? NULL : &eps, value, &sums[m]);
             sums[m].flux += flux;
             if (power)
-                power[m * guide->section->regions + tour.site.region] += flux;
+                power[m * guide->section->regions + gauss.site.region] += flux;
         }
     }
     return sums;
@@ -150,17 +150,17 @@ static Signature *sign_modes(Pool *pool, const Guide *guide, const Field *field,
                                 (Point){-sums[m].first[0] / total, -sums[m].first[1] / total});
         slope[m] = (Point){0.7 / sqrt(variance(&sums[m], 0)), 0.43 / sqrt(variance(&sums[m], 1))};
     }
-    Tour other = tour_start(pool, partner);
-    for (Tour tour = tour_start(pool, field);
-         tour_next(&tour) && (partner == field || tour_next(&other));) {
-        const Tensor eps = guide_energy_permittivity(guide, tour.site.region, tour.site.point);
-        const Complex *v = tour.values, *p = partner == field ? v : other.values,
-                      weight = tour.weight * tour.site.measure,
-                      metric = guide_metric(guide, tour.site.x);
+    GaussPoints other = gauss_points_of(pool, partner);
+    for (GaussPoints gauss = gauss_points_of(pool, field);
+         gauss_points_next(&gauss) && (partner == field || gauss_points_next(&other));) {
+        const Tensor eps = guide_energy_permittivity(guide, gauss.site.region, gauss.site.point);
+        const Complex *v = gauss.values, *p = partner == field ? v : other.values,
+                      weight = gauss.weight * gauss.site.measure,
+                      metric = guide_metric(guide, gauss.site.x);
         for (int m = 0; m < count; m++, v += COMPONENTS, p += COMPONENTS) {
             const Complex adjoint[3] = {p[EX], p[EY], -p[EZ]};
-            const double lean = point_dot(point_minus(tour.site.point, centre[m]), slope[m]);
-            signature[m].lean += tour.weight * tour.site.area *
+            const double lean = point_dot(point_minus(gauss.site.point, centre[m]), slope[m]);
+            signature[m].lean += gauss.weight * gauss.site.area *
                                  v[sums[m].electric[0] >= sums[m].electric[1] ? EX : EY] *
                                  (lean + sqrt(1 + square(lean))) / (1 + square(lean / 3));
             signature[m].energy +=

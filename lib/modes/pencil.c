@@ -406,9 +406,9 @@ double pencil_divergence(const Pencil *pencil, const Eigenpair *pair) {
     const Field field = field_from_solutions(
         pool, pencil->space, pair->right, &(Conversion){4, differentiate, NULL, &sampling, true});
     double sum[2] = {0, 0};
-    for (Tour tour = tour_start(pool, &field); tour_next(&tour);)
+    for (GaussPoints gauss = gauss_points_of(pool, &field); gauss_points_next(&gauss);)
         for (int k = 0; k < 4; k++)
-            sum[k / 3] += tour.weight * tour.site.area * magnitude_squared(tour.values[k]);
+            sum[k / 3] += gauss.weight * gauss.site.area * magnitude_squared(gauss.values[k]);
     pool_free(pool);
     return sqrt(sum[1] / (sum[0] + sum[1]));
 }

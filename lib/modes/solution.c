@@ -143,12 +143,12 @@ static Spectrum spectrum_to_follow(const Solution *solution) {
     return spectrum;
 }
 
-bool solution_follow(Pool *pool, const Solution *solution, Pencil *pencil, Trail trail,
+bool solution_follow(Pool *pool, const Solution *solution, Pencil *pencil, KnownModes prior,
                      Eigenpairs *pairs, Status *status) {
     const Spectrum spectrum = spectrum_to_follow(solution);
-    trail.home =
+    prior.home =
         solution->home.crowded || mesh_has_absorber(pencil->space->mesh) ? &solution->home : NULL;
-    return follow_modes(pool, pencil, &spectrum, trail, pairs, status);
+    return follow_modes(pool, pencil, &spectrum, prior, pairs, status);
 }
 
 /* Returns how many it dropped. */
@@ -209,16 +209,16 @@ bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *sta
     Pencil *pencil =
         pencil_new(next, solution->guide, solution->request->formulation, mesh_copy(next, mesh));
 
-    const Trail trail = {known,
-                         known.count
-                             ? space_transfer(next, stage->pencil->space,
-                                              eigenpairs_matrix(stage->pool, known, COMPLEX, false),
-                                              pencil->space)
-                             : (Matrix){0},
-                         clamp(3e-3 * sqrt(solution->request->tolerance), 1e-10, 3e-6), NULL};
+    const KnownModes prior = {
+        known,
+        known.count
+            ? space_transfer(next, stage->pencil->space,
+                             eigenpairs_matrix(stage->pool, known, COMPLEX, false), pencil->space)
+            : (Matrix){0},
+        clamp(3e-3 * sqrt(solution->request->tolerance), 1e-10, 3e-6), NULL};
     pool_free(stage->pool);
     *stage = (Stage){.pool = next, .pencil = pencil};
-    if (!solution_follow(next, solution, pencil, trail, &stage->pairs, status))
+    if (!solution_follow(next, solution, pencil, prior, &stage->pairs, status))
         return false;
     if (stage->pairs.count < known.count &&
         creal(known.item[known.count - 1].value) - solution->threshold >

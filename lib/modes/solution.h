@@ -49,7 +49,7 @@ int request_choose(const Request *request, const Modes *modes, int *position);
 bool solution_survey(Solution *solution, Search search, Status *status);
 
 /* Finds the solution's modes again with another pencil. */
-bool solution_follow(Pool *pool, const Solution *solution, Pencil *pencil, Trail trail,
+bool solution_follow(Pool *pool, const Solution *solution, Pencil *pencil, KnownModes prior,
                      Eigenpairs *pairs, Status *status);
 
 /* Moves the solution on to another mesh. */

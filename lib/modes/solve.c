@@ -132,7 +132,7 @@ static bool add_dispersion(const Solution *solution, Modes *modes, Status *statu
         ok = pencil &&
              solution_follow(
                  pool, solution, pencil,
-                 (Trail){known, eigenpairs_matrix(pool, known, COMPLEX, false), 1e-10, NULL},
+                 (KnownModes){known, eigenpairs_matrix(pool, known, COMPLEX, false), 1e-10, NULL},
                  &pairs, status) &&
              (pairs.count == known.count || FAIL(status, "a mode was lost at a nearby wavelength"));
         for (int m = 0; ok && m < pairs.count; m++)

@@ -25,12 +25,12 @@ Unperturbed unperturbed_new(Pool *pool, const Guide *guide, const Modes *modes,
         status_warn(status, "the modes lose power, in media with gyrotropy or xz or yz terms, so "
                             "the shifts hold only as far as that loss is small");
     const double scale = (modes->backward ? -2 : 2) * VACUUM_IMPEDANCE;
-    for (Tour tour = tour_start(pool, &modes->field); tour_next(&tour);) {
-        const Complex *value = tour.values;
+    for (GaussPoints gauss = gauss_points_of(pool, &modes->field); gauss_points_next(&gauss);) {
+        const Complex *value = gauss.values;
         for (int m = 0; m < modes->count; m++, value += COMPONENTS)
-            base.norm[m] += scale * tour.weight *
-                            (base.conjugate ? tour.site.area * 2 * light_flux(value)
-                                            : tour.site.measure *
+            base.norm[m] += scale * gauss.weight *
+                            (base.conjugate ? gauss.site.area * 2 * light_flux(value)
+                                            : gauss.site.measure *
                                                   (value[EX] * value[HY] - value[EY] * value[HX]));
     }
     return base;

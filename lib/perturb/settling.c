@@ -12,8 +12,9 @@ static void add_lags(const Unperturbed *base, const Imposed *imposed, const Fiel
     const Locator *locator = locator_new(pool, parts->mesh);
     const Coupling unit = coupling_new(pool, base, true);
     Complex *part = NEW(pool, Complex, parts->values.rows);
-    for (Tour tour = tour_start(pool, &base->modes->field); tour_next(&tour);) {
-        const Site *site = &tour.site;
+    for (GaussPoints gauss = gauss_points_of(pool, &base->modes->field);
+         gauss_points_next(&gauss);) {
+        const Site *site = &gauss.site;
         const Point point = domain_held(guide->mesh, site->point);
         double values[MEASURE_LIMIT];
         if (!imposed->effect->acts_on(section_material(guide->section, site->region)))
@@ -28,8 +29,8 @@ static void add_lags(const Unperturbed *base, const Imposed *imposed, const Fiel
                 tensor_sum(above, -1, imposed_change_for(imposed, site->region, point, values));
             values[q] += 0.5;
             matrix_scale(unit.matrix[0], 0);
-            coupling_add(&unit, tour.weight * site->measure * guide_metric(guide, site->x),
-                         tour.values, &slope, NULL, tour.values);
+            coupling_add(&unit, gauss.weight * site->measure * guide_metric(guide, site->x),
+                         gauss.values, &slope, NULL, gauss.values);
             for (int m = 0; m < lag.columns; m++)
                 for (int k = 0; k < lag.rows; k++)
                     matrix_increase(lag, k, m,

@@ -194,8 +194,8 @@ static void finish_coupling(const Coupling *coupling, const Coupling *tilt, doub
     }
 }
 
-/* A tour integrates only the square of its field. An abrupt change is a polynomial of high degree
- * too, so where there is one the light is given more points. */
+/* A field's Gauss points integrate only the square of its field. An abrupt change is a polynomial
+ * of high degree too, so where there is one the light is given more points. */
 static Field with_room(Pool *pool, const Guide *guide, const Field *light) {
     Mesh *mesh = mesh_copy(pool, light->mesh);
     bool raised = false;
@@ -239,14 +239,14 @@ void couplings_add_variations(const Coupling *coupling, const Variation *variati
                 add_seams(pool, &coupling[k], &variation[k], slot, amount);
     }
     const Field light = with_room(pool, guide, &coupling->base->modes->field);
-    for (Tour tour = tour_start(pool, &light); tour_next(&tour);) {
-        const Site *site = &tour.site;
+    for (GaussPoints gauss = gauss_points_of(pool, &light); gauss_points_next(&gauss);) {
+        const Site *site = &gauss.site;
         Sample sample = {.site = site,
-                         .values = tour.values,
+                         .values = gauss.values,
                          .spot = moves ? motion_locate(&variation->motion, site->point)
                                        : (Spot){.triangle = -1},
                          .metric = guide_metric(guide, site->x)};
-        sample.weight = amount * tour.weight * site->measure * sample.metric;
+        sample.weight = amount * gauss.weight * site->measure * sample.metric;
         sample.eps = tensor_sum(guide_unbiased(guide, site->region, site->point), 1,
                                 guide_change(guide, site->region, site->point, 0));
         for (int k = 0; k < count; k++)

@@ -87,13 +87,14 @@ static void put_means(Record *record, const Imposed *imposed) {
                                                 "region", "um2", "area that each mean covers"},
                                   DATA_REAL, &regions);
     }
-    for (Tour tour = tour_start(pool, &imposed->field); area && tour_next(&tour);) {
+    for (GaussPoints gauss = gauss_points_of(pool, &imposed->field);
+         area && gauss_points_next(&gauss);) {
         const double weight =
-            box_contains(imposed->base->box, tour.site.point) ? tour.weight * tour.site.area : 0;
-        area[tour.site.region] += weight;
+            box_contains(imposed->base->box, gauss.site.point) ? gauss.weight * gauss.site.area : 0;
+        area[gauss.site.region] += weight;
         for (int k = 0; k < effect->measures; k++)
             if (mean[k])
-                mean[k][tour.site.region] += weight * creal(tour.values[k]);
+                mean[k][gauss.site.region] += weight * creal(gauss.values[k]);
     }
     for (int k = 0; k < effect->measures; k++)
         for (int r = 0; mean[k] && area && r < regions; r++)

@@ -1,8 +1,8 @@
-#include "common/foresight.h"
+#include "common/prefetch.h"
 
 #include "base/parallel.h"
-#include "common/crew.h"
 #include "common/serializer.h"
+#include "common/workers.h"
 #include "record/netcdf_codec.h"
 
 #include <string.h>
@@ -20,10 +20,10 @@ typedef struct Task {
     Bytes reply;
 } Task;
 
-struct Foresight {
+struct Prefetch {
     Pool *pool;
     ModeSeries *series;
-    Crew *crew;
+    Workers *workers;
     Reading reading;
     const void *context;
     Task *first;
@@ -96,7 +96,7 @@ static void keep_trace(const char *message) {
 }
 
 static Bytes work(Pool *pool, Bytes job, void *context) {
-    const Foresight *foresight = context;
+    const Prefetch *prefetch = context;
     Answer *answer = &present.answer;
     Serializer serializer = serializer_to_unpack(pool, job);
     Bytes bytes = {0};
@@ -110,10 +110,9 @@ static Bytes work(Pool *pool, Bytes job, void *context) {
     record->origin = "a record";
     Dataset *dataset = dataset_decode(
         pool, pool, (Bytes){COPY(pool, bytes.data, bytes.size), bytes.size}, &status);
-    const Guide *guide =
-        dataset && record_adopt(record, dataset, &status)
-            ? foresight->reading(pool, record, foresight->context, &request, &status)
-            : NULL;
+    const Guide *guide = dataset && record_adopt(record, dataset, &status)
+                             ? prefetch->reading(pool, record, prefetch->context, &request, &status)
+                             : NULL;
     status.on_warning = keep_warning;
     status.on_trace = keep_trace;
     answer->ok = guide && modes_solve(pool, guide, &request, earlier, &answer->used, &answer->modes,
@@ -131,8 +130,8 @@ static uint64_t start_fingerprint(const Mesh *mesh) {
 }
 
 /* Whether a task before it will leave the answer, or the first mesh of its geometry. */
-static bool must_wait(const Foresight *foresight, const Task *task, const Mesh *earlier) {
-    for (const Task *before = foresight->first; before != task; before = before->next)
+static bool must_wait(const Prefetch *prefetch, const Task *task, const Mesh *earlier) {
+    for (const Task *before = prefetch->first; before != task; before = before->next)
         if (before->problem.geometry == task->problem.geometry &&
             (before->problem.whole == task->problem.whole || (task->request.in_sweep && !earlier)))
             return true;
@@ -140,15 +139,15 @@ static bool must_wait(const Foresight *foresight, const Task *task, const Mesh *
 }
 
 /* A task whose start has changed is handed out again, and its old answer is ignored. */
-static void hand_out(Foresight *foresight) {
-    for (Task *task = foresight->first; task; task = task->next) {
+static void hand_out(Prefetch *prefetch) {
+    for (Task *task = prefetch->first; task; task = task->next) {
         const Mesh *earlier = NULL;
         if (!task->readable ||
-            mode_series_knows(foresight->series, task->problem, &task->request, &earlier) ||
-            must_wait(foresight, task, earlier) ||
+            mode_series_knows(prefetch->series, task->problem, &task->request, &earlier) ||
+            must_wait(prefetch, task, earlier) ||
             (task->ticket && task->start == start_fingerprint(earlier)))
             continue;
-        if (!crew_ready(foresight->crew))
+        if (!workers_ready(prefetch->workers))
             return;
         Bytes bytes;
         Serializer serializer = serializer_to_pack(task->pool);
@@ -156,18 +155,18 @@ static void hand_out(Foresight *foresight) {
         if (!task->readable)
             continue;
         serializer_job(&serializer, &bytes, &earlier);
-        task->ticket = ++foresight->tickets;
+        task->ticket = ++prefetch->tickets;
         task->start = start_fingerprint(earlier);
         task->answered = false;
-        crew_give(foresight->crew, serializer_contents(&serializer), task->ticket);
+        workers_give(prefetch->workers, serializer_contents(&serializer), task->ticket);
     }
 }
 
-static void collect(Foresight *foresight) {
+static void collect(Prefetch *prefetch) {
     Pool *pool = pool_new(NULL);
     Bytes reply;
-    const int ticket = crew_wait(pool, foresight->crew, &reply);
-    Task *task = foresight->first;
+    const int ticket = workers_wait(pool, prefetch->workers, &reply);
+    Task *task = prefetch->first;
     while (task && task->ticket != ticket)
         task = task->next;
     if (task) {
@@ -177,18 +176,18 @@ static void collect(Foresight *foresight) {
     } else {
         pool_free(pool);
     }
-    hand_out(foresight);
+    hand_out(prefetch);
 }
 
 static bool solve(void *context, Pool *pool, const Guide *guide, const Request *request,
                   const Mesh *earlier, const Mesh **used, Modes *modes, Status *status) {
-    Foresight *foresight = context;
-    Task *task = foresight->first;
+    Prefetch *prefetch = context;
+    Task *task = prefetch->first;
     if (!task || !task->ticket || task->start != start_fingerprint(earlier) ||
         task->request.count != request->count)
         return modes_solve(pool, guide, request, earlier, used, modes, status);
     while (!task->answered)
-        collect(foresight);
+        collect(prefetch);
     if (!task->reply.data)
         return FAIL(status,
                     "the process that solved it died, perhaps for lack of memory; try -j 1");
@@ -204,36 +203,36 @@ static bool solve(void *context, Pool *pool, const Guide *guide, const Request *
     return true;
 }
 
-Foresight *foresight_new(Pool *pool, ModeSeries *series, int cores, Reading reading,
-                         const void *context) {
-    Foresight *foresight = NEW(pool, Foresight, 1);
-    *foresight = (Foresight){pool, series, crew_new(pool, cores, work, foresight), reading, context,
-                             NULL, 0};
-    mode_series_delegate(series, solve, foresight);
-    return foresight;
+Prefetch *prefetch_new(Pool *pool, ModeSeries *series, int cores, Reading reading,
+                       const void *context) {
+    Prefetch *prefetch = NEW(pool, Prefetch, 1);
+    *prefetch = (Prefetch){pool, series, workers_new(pool, cores, work, prefetch), reading, context,
+                           NULL, 0};
+    mode_series_delegate(series, solve, prefetch);
+    return prefetch;
 }
 
-void foresight_add(Foresight *foresight, const Record *record) {
-    Pool *pool = pool_new(foresight->pool);
-    Task **end = &foresight->first, *task = NEW(pool, Task, 1);
+void prefetch_add(Prefetch *prefetch, const Record *record) {
+    Pool *pool = pool_new(prefetch->pool);
+    Task **end = &prefetch->first, *task = NEW(pool, Task, 1);
     while (*end)
         end = &(*end)->next;
     *end = task;
     *task = (Task){.pool = pool, .record = record};
     const Guide *guide =
-        foresight->reading(pool, record, foresight->context, &task->request, &(Status){0});
+        prefetch->reading(pool, record, prefetch->context, &task->request, &(Status){0});
     task->readable = guide != NULL;
     if (guide)
         task->problem = problem_of(guide, &task->request);
-    if (!foresight->first->next) /* a lone record is solved at home, on threads */
+    if (!prefetch->first->next) /* a lone record is solved at home, on threads */
         return;
     parallel_set_threads(1);
-    hand_out(foresight);
+    hand_out(prefetch);
 }
 
-void foresight_retire(Foresight *foresight) {
-    Task *task = foresight->first;
-    foresight->first = task->next;
+void prefetch_retire(Prefetch *prefetch) {
+    Task *task = prefetch->first;
+    prefetch->first = task->next;
     pool_free(task->pool);
-    hand_out(foresight);
+    hand_out(prefetch);
 }

@@ -1,5 +1,5 @@
 #define _GNU_SOURCE /* NOLINT: for sched_getaffinity */
-#include "common/crew.h"
+#include "common/workers.h"
 
 #include "base/numbers.h"
 
@@ -19,14 +19,14 @@ typedef struct {
     int socket, ticket;
 } Worker;
 
-struct Crew {
+struct Workers {
     int size, started;
     Worker *worker;
     Work work;
     void *context;
 };
 
-Option crew_option(int *cores) {
+Option workers_option(int *cores) {
     cpu_set_t allowed;
     *cores =
         sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? larger(CPU_COUNT(&allowed), 1) : 1;
@@ -67,16 +67,16 @@ static Bytes receive_message(Pool *pool, int socket) {
     return transfer(socket, false, message.data, message.size) ? message : (Bytes){0};
 }
 
-static _Noreturn void serve(const Crew *crew, int socket) {
+static _Noreturn void serve(const Workers *workers, int socket) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     close(STDIN_FILENO);
     close(STDOUT_FILENO);
-    for (int k = 0; k < crew->started; k++)
-        close(crew->worker[k].socket);
+    for (int k = 0; k < workers->started; k++)
+        close(workers->worker[k].socket);
     for (bool going = true; going;) {
         Pool *pool = pool_new(NULL);
         const Bytes job = receive_message(pool, socket);
-        going = job.data && send_message(socket, crew->work(pool, job, crew->context));
+        going = job.data && send_message(socket, workers->work(pool, job, workers->context));
         pool_free(pool);
     }
     _exit(0);
@@ -89,69 +89,69 @@ static void dismiss(Worker worker) {
 }
 
 static void disband(void *object) {
-    const Crew *crew = object;
-    for (int k = 0; k < crew->started; k++)
-        dismiss(crew->worker[k]);
+    const Workers *workers = object;
+    for (int k = 0; k < workers->started; k++)
+        dismiss(workers->worker[k]);
 }
 
-Crew *crew_new(Pool *pool, int size, Work work, void *context) {
-    Crew *crew = NEW(pool, Crew, 1);
-    *crew = (Crew){size, 0, NEW(pool, Worker, size), work, context};
-    pool_defer(pool, disband, crew);
-    return crew;
+Workers *workers_new(Pool *pool, int size, Work work, void *context) {
+    Workers *workers = NEW(pool, Workers, 1);
+    *workers = (Workers){size, 0, NEW(pool, Worker, size), work, context};
+    pool_defer(pool, disband, workers);
+    return workers;
 }
 
-static Worker *start_worker(Crew *crew) {
+static Worker *start_worker(Workers *workers) {
     int ends[2];
-    if (crew->started == crew->size || socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0)
+    if (workers->started == workers->size || socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0)
         return NULL;
     const pid_t process = fork();
     if (process == 0) {
         close(ends[0]);
-        serve(crew, ends[1]);
+        serve(workers, ends[1]);
     }
     close(ends[1]);
     if (process < 0) {
         close(ends[0]);
         return NULL;
     }
-    crew->worker[crew->started] = (Worker){process, ends[0], IDLE};
-    return &crew->worker[crew->started++];
+    workers->worker[workers->started] = (Worker){process, ends[0], IDLE};
+    return &workers->worker[workers->started++];
 }
 
-static Worker *free_worker(Crew *crew) {
-    for (int k = 0; k < crew->started; k++)
-        if (crew->worker[k].ticket == IDLE)
-            return &crew->worker[k];
-    return start_worker(crew);
+static Worker *free_worker(Workers *workers) {
+    for (int k = 0; k < workers->started; k++)
+        if (workers->worker[k].ticket == IDLE)
+            return &workers->worker[k];
+    return start_worker(workers);
 }
 
-bool crew_ready(Crew *crew) {
-    return free_worker(crew) != NULL;
+bool workers_ready(Workers *workers) {
+    return free_worker(workers) != NULL;
 }
 
-void crew_give(Crew *crew, Bytes job, int ticket) {
-    Worker *worker = free_worker(crew);
+void workers_give(Workers *workers, Bytes job, int ticket) {
+    Worker *worker = free_worker(workers);
     worker->ticket = ticket;
     send_message(worker->socket, job); /* a failure shows as an empty reply */
 }
 
-int crew_wait(Pool *pool, Crew *crew, Bytes *reply) {
-    struct pollfd *watched = NEW(pool, struct pollfd, crew->started);
-    for (int k = 0; k < crew->started; k++)
-        watched[k] = (struct pollfd){crew->worker[k].ticket == IDLE ? -1 : crew->worker[k].socket,
-                                     POLLIN, 0};
-    while (poll(watched, (nfds_t)crew->started, -1) < 0 && errno == EINTR)
+int workers_wait(Pool *pool, Workers *workers, Bytes *reply) {
+    struct pollfd *watched = NEW(pool, struct pollfd, workers->started);
+    for (int k = 0; k < workers->started; k++)
+        watched[k] = (struct pollfd){
+            workers->worker[k].ticket == IDLE ? -1 : workers->worker[k].socket, POLLIN, 0};
+    while (poll(watched, (nfds_t)workers->started, -1) < 0 && errno == EINTR)
         continue;
     int k = 0;
-    while (k + 1 < crew->started && !watched[k].revents)
+    while (k + 1 < workers->started && !watched[k].revents)
         k++;
-    const int ticket = crew->worker[k].ticket;
-    crew->worker[k].ticket = IDLE;
-    *reply = receive_message(pool, crew->worker[k].socket);
+    const int ticket = workers->worker[k].ticket;
+    workers->worker[k].ticket = IDLE;
+    *reply = receive_message(pool, workers->worker[k].socket);
     if (!reply->data) {
-        dismiss(crew->worker[k]);
-        crew->worker[k] = crew->worker[--crew->started];
+        dismiss(workers->worker[k]);
+        workers->worker[k] = workers->worker[--workers->started];
     }
     return ticket;
 }
