@@ -4,6 +4,7 @@
 #include "mesh/chains.h"
 #include "mesh/refine.h"
 #include "modes/corners.h"
+#include "modes/measure.h"
 
 /* One order more shows most of a smooth triangle's error, but only part of a corner's, or of a long
  * and thin one's. */
@@ -11,8 +12,20 @@ static const double SAFETY = 1.5, CORNER_SAFETY = 3, THIN_SAFETY = 2.5;
 /* What one more ring is expected to divide an error by; and one more order, at first and where that
  * hope has failed. */
 static const double RING_GAIN = 7, ORDER_GAIN = 12, SLOW_ORDER_GAIN = 4;
-static const double AIM = 0.4;
-enum { MOST_STEPS = 5, TIP_ORDER = 3, HIGHEST_CHOSEN = ORDER_LIMIT - 1 };
+/* A round aims at this share of the budget, so that one more is seldom needed. Refining ends if all
+ * the steps there are would leave both this share of the error and this share of the budget. */
+static const double AIM = 0.4, STALLED_ERROR = 0.5, STALLED_BUDGET = 0.9;
+/* Where the aim is out of reach, a round forgoes this share of the gain: the dearest steps. */
+static const double FORGONE = 0.125;
+/* The price of a step is sought from this one up, to within this factor. */
+static const double LEAST_PRICE = 1e-16, PRICE_PRECISION = 1.1;
+/* A triangle's time grows as this power of its order: between its matrix's size and its solve. */
+static const double COST_POWER = 3.5;
+/* Tails are alike in length if the heights above the cut-off are within this factor. */
+static const double ALIKE_HEIGHTS = 30;
+/* No neff is known better than this. */
+static const double INDEX_ROUNDING = 2e-12;
+enum { MOST_STEPS = 5, TIP_ORDER = 3, WEAK_RING_ORDER = 5, HIGHEST_CHOSEN = ORDER_LIMIT - 1 };
 
 static void estimate_group(const Pencil *pencil, Eigenpairs pairs, Indicators indicators) {
     Pool *pool = pool_new(NULL);
@@ -56,8 +69,9 @@ Indicators estimate_modes(Pool *pool, const Pencil *pencil, Eigenpairs pairs, do
     /* Modes share their local solves if their tails are alike in length. */
     for (int first = 0, end = 0; first < pairs.count; first = end) {
         const double height = creal(pairs.item[first].value) - cutoff;
-        while (end < pairs.count && (end == first || !(height > 0) ||
-                                     !(creal(pairs.item[end].value) - cutoff < height / 30)))
+        while (end < pairs.count &&
+               (end == first || !(height > 0) ||
+                !(creal(pairs.item[end].value) - cutoff < height / ALIKE_HEIGHTS)))
             end++;
         estimate_group(pencil, (Eigenpairs){pairs.item + first, end - first},
                        (Indicators){matrix_columns(indicators.index, first, end - first),
@@ -75,8 +89,8 @@ Indicators estimate_modes(Pool *pool, const Pencil *pencil, Eigenpairs pairs, do
     }
     for (int m = 0; m < pairs.count; m++) {
         Eigenpair *pair = &pairs.item[m];
-        pair->error = 2e-12; /* rounding */
-        pair->loss_error = pencil->width == COMPLEX ? 1e-14 : 0;
+        pair->error = INDEX_ROUNDING;
+        pair->loss_error = pencil->width == COMPLEX ? LOSS_ROUNDING : 0;
         for (int t = 0; t < mesh->triangles; t++) {
             pair->error += *matrix_entry(indicators.index, t, m);
             pair->loss_error += *matrix_entry(indicators.loss, t, m);
@@ -87,7 +101,8 @@ Indicators estimate_modes(Pool *pool, const Pencil *pencil, Eigenpairs pairs, do
 
 /* At a weak corner the error is the smooth field's until the order is high. */
 static bool takes_rings(const Triangle *triangle, double strength, bool fixed_order) {
-    return strength > 0 && (fixed_order || strength > 0.02 || triangle->order >= 5);
+    return strength > 0 &&
+           (fixed_order || strength > WEAK_CORNER || triangle->order >= WEAK_RING_ORDER);
 }
 
 /* Rings that are added at once get falling orders, from this one outermost down to the tip's. */
@@ -97,7 +112,7 @@ static int ring_order(int order, int rings) {
 
 /* The time that a triangle takes, in some unit. */
 static double order_cost(int order) {
-    return pow(order + 1, 3.5);
+    return pow(order + 1, COST_POWER);
 }
 
 /* What each number of steps would cost, and would leave of a triangle's error. */
@@ -145,7 +160,7 @@ static int *choose_steps(Pool *pool, Indicators indicators, const Budget *budget
                          Prospect *prospect) {
     const int triangles = indicators.index.rows, modes = indicators.index.columns;
     const Matrix left = matrix_new(pool, REAL, triangles, 1);
-    double low = 1e-16, high = 1, aim = AIM;
+    double low = LEAST_PRICE, high = 1, aim = AIM;
     int *steps = NEW(pool, int, triangles);
     for (int t = 0; t < triangles; t++)
         for (int m = 0; m < modes; m++)
@@ -156,15 +171,15 @@ static int *choose_steps(Pool *pool, Indicators indicators, const Budget *budget
     for (int t = 0; t < triangles; t++)
         left.data[t] = 1;
     const double present = worst_excess(indicators, budget, left);
-    for (bool first = true; high > 1.1 * low; first = false) {
+    for (bool first = true; high > PRICE_PRECISION * low; first = false) {
         const double price = first ? 0 : sqrt(low * high);
         for (int t = 0; t < triangles; t++)
             left.data[t] = prospect[t].left[best_steps(&prospect[t], price)];
         const double worst = worst_excess(indicators, budget, left);
-        if (first && worst > fmax(0.5 * present, 0.9))
+        if (first && worst > fmax(STALLED_ERROR * present, STALLED_BUDGET))
             return NULL;
         if (first) /* what one round cannot reach is left to the next */
-            aim = fmax(aim, worst + fmin(worst, (present - worst) / 8));
+            aim = fmax(aim, worst + fmin(worst, FORGONE * (present - worst)));
         else
             *(worst < aim ? &low : &high) = price;
     }

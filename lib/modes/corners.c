@@ -1,6 +1,11 @@
 #include "modes/corners.h"
 
 #include "mesh/refine.h"
+#include "modes/media.h"
+
+/* In radians: a kink that is only rounding, and the least angle of walls that is more than square.
+ */
+static const double NO_KINK = 1e-6, OBTUSE = 0.51 * PI;
 
 typedef struct {
     int interfaces, walls;
@@ -24,7 +29,7 @@ static double edge_contrast(const Guide *guide, const Mesh *mesh, const Edge *ed
 static void add_edge(const Guide *guide, const Mesh *mesh, const Edge *edge, int end, Star *star) {
     const bool wall = edge->triangle[1] < 0;
     const double contrast = wall ? 0 : edge_contrast(guide, mesh, edge, end);
-    if (!wall && !(contrast > 1e-9))
+    if (!wall && !(contrast > SAME_MEDIUM))
         return;
     Point tangent;
     mesh_edge_point(mesh, edge, end, &tangent);
@@ -45,10 +50,10 @@ static double strength(const Star *star) {
         return star->contrast * (star->interfaces == 2 ? fmin(kink, 1) : 1);
     /* Walls are harmless if they are straight or meet squarely, and so is an interface that meets
      * one squarely. */
-    const bool bent = hypot(star->wall.x, star->wall.y) > 1e-6,
+    const bool bent = hypot(star->wall.x, star->wall.y) > NO_KINK,
                mixed = star->wall_kinds & (star->wall_kinds - 1);
-    if ((bent || mixed) && star->angle > 0.51 * PI)
-        return star->angle > PI || mixed ? 1 : 0.01;
+    if ((bent || mixed) && star->angle > OBTUSE)
+        return star->angle > PI || mixed ? 1 : WEAK_CORNER / 2;
     return star->contrast * (star->interfaces == 1 && !bent
                                  ? fabs(point_dot(star->along, star->wall_direction))
                                  : 1);
@@ -72,7 +77,7 @@ double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh) {
         }
     double *strengths = NEW(pool, double, mesh->nodes);
     for (int i = 0; i < mesh->nodes; i++)
-        strengths[i] = strength(&star[i]) > 1e-6 ? strength(&star[i]) : 0;
+        strengths[i] = strength(&star[i]) > NO_KINK ? strength(&star[i]) : 0;
     pool_free(scratch);
     return strengths;
 }

@@ -4,6 +4,9 @@
 
 #include "modes/guide.h"
 
+/* A corner of less strength is weak: rings pay there only at high orders. */
+#define WEAK_CORNER 0.02
+
 /* For each node, 0 if interfaces and walls are smooth there; else up to 1, with the contrast and
  * the sharpness. */
 double *corner_strengths(Pool *pool, const Guide *guide, const Mesh *mesh);

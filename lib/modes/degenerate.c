@@ -1,9 +1,14 @@
 #include "modes/degenerate.h"
 
-#include "modes/measure.h"
-
 /* Indices that are nearer than this, and than their errors, are reported as one. */
 static const double INDISTINCT = 1e-7;
+
+/* Small enough to leave modes that differ in polarization sorted by that. */
+static const double TIE_WEIGHT = 0.02;
+
+bool pairs_unresolved(const Eigenpair *a, const Eigenpair *b) {
+    return cabs(csqrt(a->value) - csqrt(b->value)) <= a->error + b->error;
+}
 
 /* E_j x H_i of mode j with adjoint i, and its part Ex Hy. A slight weight on that part breaks the
  * tie between modes such as the two HE21. */
@@ -14,7 +19,7 @@ static void form_grams(Pool *pool, const Field *field, const Field *partner, Mat
     for (GaussPoints gauss = gauss_points_of(pool, field);
          gauss_points_next(&gauss) && gauss_points_next(&other);) {
         const double offset = square(gauss.site.point.x - box_centre(box).x),
-                     tie = 1 + 0.02 * offset / (offset + square(box_size(box) / 4));
+                     tie = 1 + TIE_WEIGHT * offset / (offset + square(box_size(box) / 4));
         const Complex weight = gauss.weight * gauss.site.measure, *p = other.values;
         for (int i = 0; i < whole.rows; i++, p += COMPONENTS) {
             const Complex *v = gauss.values;

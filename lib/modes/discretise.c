@@ -7,7 +7,7 @@
 #include "modes/exterior.h"
 #include "modes/media.h"
 
-enum { TRIANGLE_LIMIT = 200000, DIM_ORDER = 2 };
+enum { TRIANGLE_LIMIT = 200000, DIM_ORDER = 2, SHORTENING_PASSES = 16 };
 
 /* In decay lengths: the thickness of the triangles that line an interface, and the depth of the
  * second layer in a conductor, beneath which 1e-6 of the loss is left. */
@@ -15,6 +15,12 @@ static const double SKIN_DEPTHS = 2.5, DEEP_SKIN_DEPTHS = 10;
 
 /* Corners get their first rings only where the light has died by less than this. */
 static const double RINGED_DEPTH = 3;
+
+/* A corner of more strength, as silicon's in oxide, starts with one ring more. */
+static const double STRONG_CORNER = 0.4;
+
+/* Each order beyond the lowest resolves this many more radians across a triangle. */
+static const double PHASE_PER_ORDER = 2.5;
 
 /* The light of a hollow core crosses its walls nearly squarely, so triangles there may be this many
  * times longer than a wave would allow. */
@@ -29,7 +35,8 @@ static double *phases_of(Pool *pool, const Guide *guide, const Plan *plan, const
         const double longest = mesh_longest_edge(mesh, t),
                      height = 2 * mesh_triangle_area(mesh, t) / longest;
         const bool wall =
-            own && !own[t] && guide_highest_in(guide, mesh, t) > plan->home->highest * (1 + 1e-9);
+            own && !own[t] &&
+            guide_highest_in(guide, mesh, t) > plan->home->highest * (1 + SAME_MEDIUM);
         const double wave = plan_wave(plan, guide, mesh, t),
                      slab = stretches_threshold(plan->glow.stretches, mesh, t) - plan->glow.squared,
                      along = fmin(wall ? wave / WALL_LENGTH : wave,
@@ -41,7 +48,7 @@ static double *phases_of(Pool *pool, const Guide *guide, const Plan *plan, const
 
 static Mesh *resolve_waves(Pool *pool, const Guide *guide, const Plan *plan, Mesh *mesh,
                            Status *status) {
-    for (int pass = 0; pass < 16; pass++) {
+    for (int pass = 0; pass < SHORTENING_PASSES; pass++) {
         const double *phase = phases_of(pool, guide, plan, mesh);
         bool *marked = NEW(pool, bool, mesh->triangles);
         int count = 0;
@@ -89,10 +96,10 @@ static Mesh *grade_corners(Pool *pool, const Guide *guide, const Plan *plan, con
                           0);
         }
     for (int i = 0; i < mesh->nodes; i++)
-        if (strength[i] > 0.02 && dim[i] < RINGED_DEPTH)
+        if (strength[i] > WEAK_CORNER && dim[i] < RINGED_DEPTH)
             rings[i] = metal[i] > PI && skin[i]
                            ? 0
-                           : larger(plan->order - 1, 1) + (strength[i] > 0.4) + skin[i];
+                           : larger(plan->order - 1, 1) + (strength[i] > STRONG_CORNER) + skin[i];
     return corners_ringed(pool, guide, mesh, rings, plan->order ? plan->order : LOW_ORDER);
 }
 
@@ -149,7 +156,8 @@ static void choose_orders(Pool *pool, const Guide *guide, const Plan *plan, Box 
         else if (plan_is_dim(plan, depth[t]))
             *order = DIM_ORDER;
         else if (box_contains(room, centre) || mesh->round_absorber.radius.x > 0)
-            *order = LOW_ORDER + plan->extra_order + (int)(fmin(phase[t], WIDEST_PHASE) / 2.5);
+            *order = LOW_ORDER + plan->extra_order +
+                     (int)(fmin(phase[t], WIDEST_PHASE) / PHASE_PER_ORDER);
         else
             *order = box_contains(near, centre) ? LOW_ORDER : LOW_ORDER - 1;
         if (plan->pilot && !plan->order)

@@ -10,11 +10,15 @@ static const double TAIL = 2, CELL = 2;
 /* The box ends this share of the way to the axis, or sooner. */
 static const double NEAREST_AXIS = 0.85;
 
+/* The inner side is a disk's if its n^2 is this share above the outer one's: more than the error of
+ * either. */
+static const double DENSER = 1e-6;
+
 int disk_inner_side(const Guide *guide, const Spectrum *spectrum) {
     const double curvature = guide->section->bend.curvature;
     const int inner = curvature > 0 ? LEFT : RIGHT;
     return curvature != 0 && isfinite(spectrum->side[inner]) &&
-                   spectrum->straight[inner] > spectrum->straight[!inner] * (1 + 1e-6)
+                   spectrum->straight[inner] > spectrum->straight[!inner] * (1 + DENSER)
                ? inner
                : -1;
 }
@@ -31,6 +35,7 @@ const Guide *disk_widened(Pool *pool, const Guide *guide, const Request *request
                  radius = fabs(edge - bend.origin + 1 / bend.curvature),
                  unit = cbrt(radius / (2 * square(guide->wavenumber) * slab));
     const int orders = request->count ? request->count : isnan(request->near) ? USUAL_ORDERS : 1;
+    /* The zeros of Ai lie near -(3 pi (m - 1/4) / 2)^(2/3). */
     const double turning = unit * pow(1.5 * PI * (orders - 0.25), 2.0 / 3) +
                            fmax(radius - request->near / (sqrt(slab) * fabs(bend.curvature)), 0);
     const double width = fmin(turning + TAIL * unit, NEAREST_AXIS * radius);

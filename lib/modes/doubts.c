@@ -17,6 +17,12 @@ static const double CORE_MODES = 0.1;
  * it is 0.004 dB/km. */
 static const double NOISY_LOSS = 1e-11, NEGLIGIBLE_LOSS = 1e-13;
 
+/* keff is flagged if its error is over this share of it; near the noise, over this. */
+static const double LOSS_DOUBT = 0.05, NOISY_DOUBT = 0.5;
+
+/* A node within this share of the box's size from a side lies on it. */
+static const double ROUNDING = 1e-9;
+
 /* A dielectric of this loss tangent, such as a contact layer, is there to absorb. */
 static const double ABSORBING_TANGENT = 0.01;
 
@@ -25,7 +31,7 @@ static const double ABSORBING_TANGENT = 0.01;
 static int find_core(Pool *pool, const Solution *solution, bool *bounded) {
     const Guide *guide = solution->guide;
     const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
-    const Box inside = box_grown(mesh->box, -1e-9 * box_size(mesh->box));
+    const Box inside = box_grown(mesh->box, -ROUNDING * box_size(mesh->box));
     bool *endless = NEW(pool, bool, guide->regions);
     double *highest = NEW(pool, double, guide->regions), *modes = NEW(pool, double, guide->regions);
     for (int t = 0; t < mesh->triangles; t++) {
@@ -45,7 +51,7 @@ static int find_core(Pool *pool, const Solution *solution, bool *bounded) {
         const double loss = fabs(cimag(tensor_mean(guide->medium[r].permittivity)));
         const int rank = 2 * (loss < ABSORBING_TANGENT * highest[r]) + !endless[r];
         if (highest[r] >
-                fmax(solution->spectrum.cladding, solution->spectrum.lowest) * (1 + 1e-9) &&
+                fmax(solution->spectrum.cladding, solution->spectrum.lowest) * (1 + SAME_MEDIUM) &&
             modes[r] > CORE_MODES &&
             (rank > best || (rank == best && highest[r] > highest[core]))) {
             core = r;
@@ -109,7 +115,7 @@ static void flag_absence(const Solution *solution, const Status *status) {
 }
 
 static bool loss_is_doubtful(const Mode *mode) {
-    const double share = mode->keff_error < NOISY_LOSS ? 0.5 : 0.05;
+    const double share = mode->keff_error < NOISY_LOSS ? NOISY_DOUBT : LOSS_DOUBT;
     return mode->keff != 0 && mode->keff_error > share * fabs(mode->keff) &&
            fabs(mode->keff) + mode->keff_error > NEGLIGIBLE_LOSS;
 }

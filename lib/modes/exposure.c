@@ -8,6 +8,13 @@
  * field dies more slowly than the size of its complex rate says. */
 static const double CAUTION = 0.9, CONDUCTOR_CAUTION = 0.7;
 
+/* Two slices at these shares of a stretch's width, where no node is likely to lie, have the same
+ * layers if they differ only over slivers of this many micrometres. */
+static const double PROBE[2] = {0.2718, 0.7071}, SLIVER = 1e-7;
+
+/* The sweeps end once no depth falls by this many nepers. */
+static const double NOTICEABLE = 0.01;
+
 static bool same_layers(LayerSlice a, LayerSlice b) {
     for (int i = 0; a.layers && b.layers && i < a.layers + b.layers; i++) {
         const LayerSlice *own = i < a.layers ? &a : &b, *other = i < a.layers ? &b : &a;
@@ -16,7 +23,7 @@ static bool same_layers(LayerSlice a, LayerSlice b) {
             return false;
         for (const Stratum *facing = other->layer; facing < other->layer + other->layers; facing++)
             if (facing->region != layer->region &&
-                fmin(facing->to, layer->to) - fmax(facing->from, layer->from) > 1e-7)
+                fmin(facing->to, layer->to) - fmax(facing->from, layer->from) > SLIVER)
                 return false;
     }
     return true;
@@ -41,8 +48,9 @@ Stretches stretches_of(Pool *pool, const Guide *guide, const Spectrum *spectrum)
         const double width = box_extent(box, 0);
         if (width < guide->section->wavelength / 2)
             continue;
-        const LayerSlice slice = slice_at_x(scratch, guide, mesh, box.edge[LEFT] + 0.2718 * width);
-        if (same_layers(slice, slice_at_x(scratch, guide, mesh, box.edge[LEFT] + 0.7071 * width)))
+        const LayerSlice slice =
+            slice_at_x(scratch, guide, mesh, box.edge[LEFT] + PROBE[0] * width);
+        if (same_layers(slice, slice_at_x(scratch, guide, mesh, box.edge[LEFT] + PROBE[1] * width)))
             APPEND(pool, stretches.item, stretches.count,
                    (LayerStretch){
                        box, slice_threshold(slice_peeled(slice, spectrum->peak), WAVES_BOTH)});
@@ -78,16 +86,16 @@ static double depth_across(const Point corner[3], const double depth[2], double 
 
 /* Returns whether it lowered a corner's depth. */
 static bool relax(const Mesh *mesh, const int node[3], double rate, double *depth) {
-    static const double noticeable = 0.01;
+
     bool lowered = false;
     for (int k = 0; k < 3; k++) {
         const int a = node[(k + 1) % 3], b = node[(k + 2) % 3], c = node[k];
-        if (!(fmin(depth[a], depth[b]) < depth[c] - noticeable))
+        if (!(fmin(depth[a], depth[b]) < depth[c] - NOTICEABLE))
             continue;
         const double found =
             depth_across((const Point[]){mesh->node[a], mesh->node[b], mesh->node[c]},
                          (const double[]){depth[a], depth[b]}, rate);
-        lowered |= found < depth[c] - noticeable;
+        lowered |= found < depth[c] - NOTICEABLE;
         depth[c] = fmin(depth[c], found);
     }
     return lowered;

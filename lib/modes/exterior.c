@@ -12,6 +12,28 @@ static const double ROUND_PHASE = 15;
 /* The radians of a dense half-space that lie before its absorber. */
 static const double BAND_PHASE = 1.5;
 
+/* The first layer spans this many radians or nepers, within these shares of the box's size, so that
+ * it is neither a sliver nor a jump from the triangles beside it. */
+static const double FIRST_PHASE = 2, THINNEST_FIRST = 0.05, THICKEST_FIRST = 0.3;
+
+/* Each layer of a PML is this many times thicker than the last. For a tail the ratio starts lower,
+ * and itself grows up to a bound, as ever less of the light is left. */
+static const double PML_GROWTH = 2.5, TAIL_GROWTH = 2.3, TAIL_QUICKENING = 1.16, MOST_GROWTH = 5;
+
+/* The last layer stretches by up to this factor rather than leave a sliver. */
+static const double LAST_STRETCH = 1.3;
+
+/* An open side reaches this many sizes of the box unless the tails are known to end sooner. Inside
+ * a bend it ends this share of the way to the axis, where the metric vanishes. */
+static const double LEAST_REACH = 10, NEAREST_AXIS = 0.95;
+
+/* A layer is a column, of one order throughout, if a slab's wave has this many radians across it.
+ */
+static const double COLUMN_PHASE = 0.6 * WIDEST_PHASE;
+
+/* The least difference of n^2, which keeps lengths finite; and a length's relative rounding. */
+static const double LEAST_HEIGHT = 1e-12, ROUNDING = 1e-9;
+
 Band band_find(Pool *pool, const Guide *guide, const Plan *plan, const Mesh *mesh, int side) {
     const double sign = side_sign(side), rim = mesh->box.edge[side];
     Band band = {0};
@@ -49,8 +71,7 @@ void band_lay(const Plan *plan, Mesh *mesh, int side, Band band) {
         mesh->box.edge[side] = band.start + side_sign(side) * BAND_PHASE / band.wave;
     const double depth = mesh->box.edge[side] - band.start;
     const int first = mesh->triangles,
-              rows =
-                  (int)clamp(ceil(fabs(depth) * band.wave / (0.7 * WIDEST_PHASE)), 1, LAYER_LIMIT);
+              rows = (int)clamp(ceil(fabs(depth) * band.wave / LAYER_PHASE), 1, LAYER_LIMIT);
     double coordinates[LAYER_LIMIT];
     for (int k = 0; k < rows; k++)
         coordinates[k] = mesh->box.edge[side] - depth * (rows - 1 - k) / rows;
@@ -69,12 +90,14 @@ static int plan_layers(const Guide *guide, const Spectrum *spectrum, const Plan 
      * sideways waves resolved, lest the cells trap them. */
     if (side / 2 == 0 && plan->dim > 0 && !plan->pilot)
         threshold = fmin(threshold, spectrum->straight[side]);
-    const double wave = guide->wavenumber * sqrt(fmax(threshold - plan->floor, 1e-12)),
-                 decay = guide->wavenumber * sqrt(fmax(spectrum->highest - threshold, 1e-12));
-    const double first = spectrum->opaque[side] > 0 ? 2 / spectrum->opaque[side]
-                                                    : fmin(fmax(2 / decay, 0.05 * box_size(box)),
-                                                           fmin(2 / wave, 0.3 * box_size(box)));
-    double room = plan->room[side], reach = room + fmax(plan->reach, 10 * box_size(box)),
+    const double wave = guide->wavenumber * sqrt(fmax(threshold - plan->floor, LEAST_HEIGHT)),
+                 decay =
+                     guide->wavenumber * sqrt(fmax(spectrum->highest - threshold, LEAST_HEIGHT));
+    const double first = spectrum->opaque[side] > 0
+                             ? FIRST_PHASE / spectrum->opaque[side]
+                             : fmin(fmax(FIRST_PHASE / decay, THINNEST_FIRST * box_size(box)),
+                                    fmin(FIRST_PHASE / wave, THICKEST_FIRST * box_size(box)));
+    double room = plan->room[side], reach = room + fmax(plan->reach, LEAST_REACH * box_size(box)),
            distance = 0, step = first;
     if (plan->tail > 0 && plan->lowest > spectrum->side[side] && spectrum->opaque[side] == 0 &&
         !plan->absorbing[side])
@@ -83,21 +106,22 @@ static int plan_layers(const Guide *guide, const Spectrum *spectrum, const Plan 
     if (spectrum->opaque[side] > 0)
         reach = room + OPAQUE_DEPTHS / spectrum->opaque[side];
     if (side / 2 == 0 && side_sign(side) * bend.curvature < 0) {
-        reach = fmin(reach, 0.95 * fabs(bend.origin - 1 / bend.curvature - box.edge[side]));
+        reach = fmin(reach, NEAREST_AXIS * fabs(bend.origin - 1 / bend.curvature - box.edge[side]));
         room = fmin(room, reach / 2);
     }
     int count = 0;
     while (distance < room) {
-        distance = distance + 1.3 * step >= room ? room : distance + step;
+        distance = distance + LAST_STRETCH * step >= room ? room : distance + step;
         coordinates[count++] = box.edge[side] + side_sign(side) * distance;
-        step = fmax(fmin(2 * step, 0.7 * WIDEST_PHASE / wave), 2 * room / LAYER_LIMIT);
+        step = fmax(fmin(2 * step, LAYER_PHASE / wave), 2 * room / LAYER_LIMIT);
     }
-    step = room > 0 ? fmin(step, 2 / wave) : first;
+    step = room > 0 ? fmin(step, FIRST_PHASE / wave) : first;
     /* Far layers hold only the tails of modes near cut-off, and may grow faster. */
     for (int k = 0; distance < reach && count < LAYER_LIMIT; k++) {
-        distance = distance + 1.3 * step >= reach ? reach : distance + step;
+        distance = distance + LAST_STRETCH * step >= reach ? reach : distance + step;
         coordinates[count++] = box.edge[side] + side_sign(side) * distance;
-        step *= plan->absorbing[side] ? 2.5 : fmin(2.3 * pow(1.16, k), 5);
+        step *= plan->absorbing[side] ? PML_GROWTH
+                                      : fmin(TAIL_GROWTH * pow(TAIL_QUICKENING, k), MOST_GROWTH);
     }
     return count;
 }
@@ -112,7 +136,7 @@ void exterior_add(const Guide *guide, const Spectrum *spectrum, const Plan *plan
                               : 0;
         int inside = 0;
         while (inside < count - 1 &&
-               fabs(coordinates[inside] - mesh->box.edge[side]) < plan->room[side] * (1 + 1e-9))
+               fabs(coordinates[inside] - mesh->box.edge[side]) < plan->room[side] * (1 + ROUNDING))
             inside++;
         mesh_extend(mesh, side, coordinates, count);
         if (count && plan->absorbing[side] && spectrum->opaque[side] == 0)
@@ -120,7 +144,7 @@ void exterior_add(const Guide *guide, const Spectrum *spectrum, const Plan *plan
         for (int k = count - 1; k >= 0; k--) {
             const double start = k ? coordinates[k - 1] : mesh->box.edge[side];
             if (guide->wavenumber * sqrt(spectrum->excess[side]) * fabs(coordinates[k] - start) >
-                0.6 * WIDEST_PHASE)
+                COLUMN_PHASE)
                 mesh->columns.edge[side] = start;
         }
         if (count)
@@ -164,18 +188,19 @@ bool exterior_add_round(const Guide *guide, const Plan *plan, Annuli annuli, Mes
                      decay = guide->wavenumber *
                              sqrt(fmax(plan->home->highest - annulus_permittivity(guide, *own), 0)),
                      phase = width * fmax(annulus_wave(guide, *own, plan->floor), decay),
-                     count = ceil(
-                         fmax(phase / (0.7 * WIDEST_PHASE), log2(own[1].radius / own->radius)));
+                     count = ceil(fmax(phase / LAYER_PHASE, log2(own[1].radius / own->radius)));
         for (int k = 1; k <= count && rows <= LAYER_LIMIT; k++)
             APPEND(pool, row, rows, (Annulus){own->radius + width * k / count, own->region});
     }
     const double slowest = annulus_wave(guide, last, plan->home->highest),
-                 reach = fmin(OPAQUE_DEPTHS / slowest, fmax(plan->reach, 20 * last.radius));
-    double step = fmin(2 / annulus_wave(guide, last, plan->floor), 0.3 * last.radius);
+                 reach = fmin(OPAQUE_DEPTHS / slowest,
+                              fmax(plan->reach, 2 * LEAST_REACH * last.radius));
+    double step =
+        fmin(FIRST_PHASE / annulus_wave(guide, last, plan->floor), THICKEST_FIRST * last.radius);
     double distance = 0;
     while (distance < reach) {
         distance += step;
-        step *= 2.5;
+        step *= PML_GROWTH;
         APPEND(pool, row, rows, (Annulus){last.radius + distance, last.region});
     }
     if (rows <= LAYER_LIMIT) {

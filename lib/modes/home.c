@@ -19,6 +19,14 @@ static const double FEW_RIVALS = 12;
 /* A hollow core is clear of walls for this many wavelengths about its centre. */
 static const double HOLLOW_RADIUS = 2;
 
+/* Media within this share of each other are alike: the gas of a core and of its tubes, or a rib and
+ * its slab. */
+static const double ALIKE = 0.01;
+
+/* A Ritz vector's noise has the square of its residual for power. Weighted as a plasmon's, that
+ * may count for this share of the whole at most. */
+static const double NOISE_SHARE = 0.01;
+
 static bool *named_regions(Pool *pool, const Section *section, const char *names, Status *status) {
     bool *named = NEW(pool, bool, section->regions);
     Words regions = {0}, all = {0};
@@ -55,7 +63,8 @@ bool *home_source(Pool *pool, const Home *home, const Mesh *mesh, double squared
          any = false;
     for (int t = 0; t < mesh->triangles && !home->region; t++) {
         const double highest = media_highest(home->guide, mesh, t);
-        source[t] = own[t] && (highest < 0 || highest > fmin(squared, home->highest) * (1 - 1e-9));
+        source[t] =
+            own[t] && (highest < 0 || highest > fmin(squared, home->highest) * (1 - SAME_MEDIUM));
         any |= source[t];
     }
     return any ? source : own;
@@ -106,7 +115,7 @@ static void survey_neighbours(Pool *pool, const Mesh *mesh, const Spectrum *spec
         perimeter += point_distance(mesh->node[edge->node[0]], mesh->node[edge->node[1]]);
         metal |= beyond < 0;
         densest = fmax(densest, beyond);
-        if (beyond > 0 && beyond < home->highest * (1 - 1e-9))
+        if (beyond > 0 && beyond < home->highest * (1 - SAME_MEDIUM))
             rarer = fmax(rarer, beyond);
     }
     for (int t = 0; t < mesh->triangles; t++) {
@@ -167,17 +176,17 @@ bool home_new(Pool *pool, const Guide *guide, const Spectrum *spectrum, const ch
         home->cladding = spectrum->cladding;
         home->ceiling = spectrum->metal ? ceiling_with_metal(spectrum, home) : home->highest;
     }
-    home->hollow = !metal && home->highest <= spectrum->lowest * (1 + 1e-9);
+    home->hollow = !metal && home->highest <= spectrum->lowest * (1 + SAME_MEDIUM);
     return true;
 }
 
 int home_hollow_core(const Home *home, const Spectrum *spectrum, double near) {
     if (home->region || home->hollow ||
-        !(isnan(near) ? spectrum->highest <= spectrum->cutoff * (1 + 1e-9)
+        !(isnan(near) ? spectrum->highest <= spectrum->cutoff * (1 + SAME_MEDIUM)
                       : near < spectrum->lowest))
         return -1;
     for (int side = 0; side < SIDES; side++)
-        if (!(spectrum->side[side] > spectrum->lowest * (1 + 1e-9)))
+        if (!(spectrum->side[side] > spectrum->lowest * (1 + SAME_MEDIUM)))
             return -1;
     const Mesh *mesh = home->mesh;
     const Point centre = box_centre(home->bounds);
@@ -185,7 +194,7 @@ int home_hollow_core(const Home *home, const Spectrum *spectrum, double near) {
     int core = -1;
     for (int t = 0; t < mesh->triangles; t++) {
         const double distance = box_distance(mesh_triangle_bounds(mesh, t), centre);
-        if (fabs(media_highest(home->guide, mesh, t) / spectrum->lowest - 1) > 0.01) {
+        if (fabs(media_highest(home->guide, mesh, t) / spectrum->lowest - 1) > ALIKE) {
             if (distance < HOLLOW_RADIUS * home->guide->section->wavelength)
                 return -1;
         } else if (distance < nearest) {
@@ -221,7 +230,7 @@ static double *rival_media(Pool *pool, const Home *home, const Mesh *mesh) {
     for (int t = 0; t < mesh->triangles; t++) {
         highest[t] = media_highest(home->guide, mesh, t);
         if (home->region &&
-            fabs(highest[t] - home->highest) < 0.01 * (home->highest - home->cladding) &&
+            fabs(highest[t] - home->highest) < ALIKE * (home->highest - home->cladding) &&
             box_contains(close, mesh_centroid(mesh, t)))
             highest[t] = -INFINITY;
     }
@@ -238,9 +247,10 @@ Presence *home_presence(Pool *pool, const Home *home, Pencil *pencil, Eigenpairs
     for (int m = 0; m < pairs.count; m++) {
         const double *power = matrix_entry(powers, 0, m), squared = creal(pairs.item[m].value);
         /* Beside a dielectric core, the weight must not make a plasmon of a Ritz vector's noise. */
-        const double most_weight = !home->region && home->highest > home->cladding * (1 + 1e-9)
-                                       ? 0.01 / square(pairs.item[m].error)
-                                       : INFINITY;
+        const double most_weight =
+            !home->region && home->highest > home->cladding * (1 + SAME_MEDIUM)
+                ? NOISE_SHARE / square(pairs.item[m].error)
+                : INFINITY;
         double total = 0, at_home = 0, home_area = 0, elsewhere = 0, in_metal = 0, as_wave = 0;
         for (int t = 0; t < mesh->triangles; t++) {
             total += power[t];

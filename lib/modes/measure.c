@@ -2,6 +2,26 @@
 
 #include "modes/degenerate.h"
 
+/* A confined mode loses less than these shares of its power while a free beam would spread: one of
+ * its own width, and one as wide as the part of it outside the box. */
+static const double CONFINED_SPREAD = 0.25, CONFINED_TAIL = 0.02;
+
+/* The root mean square of a mode's distance from the box: at most this share of the whole mesh if
+ * it leaks, and this many decay lengths if it is bound. */
+static const double WIDEST_TAIL = 0.02, LONGEST_TAIL = 3;
+
+/* A mode's sign is that of its major field under a weight that rises along LEAN, in the mode's
+ * widths, and fades beyond LEAN_RANGE. The direction, and the turn in the complex plane, are
+ * oblique so that no symmetry leaves the sign to rounding. */
+static const Point LEAN = {0.7, 0.43};
+static const double LEAN_RANGE = 3, LEAN_TURN = 0.5;
+
+/* A mode whose flux is under this share of its reaction carries no power. */
+static const double REACTIVE = 1e-6;
+
+/* Beneath this, the keff of a lossless box's mode is the iteration's noise. */
+static const double BOX_LOSS_NOISE = 1e-10;
+
 /* Integrals over the section of one mode. The conjugated ones take the real area, the others the
  * absorber's complex measure. */
 typedef struct {
@@ -81,9 +101,9 @@ static Confinement confinement_of(const Guide *guide, const Mesh *mesh, Complex 
         if (mesh->border[side] == BORDER_OPEN)
             width = fmin(width, variance(sum, side / 2));
     if (!(sum->flux > 0 && creal(value) > 0 && leak * outside < 1 &&
-          sqrt(outside) < 0.02 * box_size(mesh_bounds(mesh))))
+          sqrt(outside) < WIDEST_TAIL * box_size(mesh_bounds(mesh))))
         return UNCONFINED;
-    return leak * width < 0.25 && leak * outside < 0.02 ? CONFINED : RESONANT;
+    return leak * width < CONFINED_SPREAD && leak * outside < CONFINED_TAIL ? CONFINED : RESONANT;
 }
 
 /* A mode above the cut-off has a tail no longer than its height allows. Coarse far layers can lift
@@ -91,7 +111,7 @@ static Confinement confinement_of(const Guide *guide, const Mesh *mesh, Complex 
 static bool is_bound(const Guide *guide, double height, const Moments *sum) {
     return square(guide->wavenumber) * height * sum->outside /
                (sum->electric[0] + sum->electric[1]) <
-           9;
+           square(LONGEST_TAIL);
 }
 
 Confinement *pairs_confinement(Pool *pool, const Pencil *pencil, const Spectrum *spectrum,
@@ -109,10 +129,6 @@ Confinement *pairs_confinement(Pool *pool, const Pencil *pencil, const Spectrum 
                 : UNCONFINED;
     pool_free(scratch);
     return confined;
-}
-
-bool pairs_unresolved(const Eigenpair *a, const Eigenpair *b) {
-    return cabs(csqrt(a->value) - csqrt(b->value)) <= a->error + b->error;
 }
 
 /* Looks closely at the triangle where quadrature found a component's peak, and at all lattice
@@ -148,7 +164,8 @@ static Signature *sign_modes(Pool *pool, const Guide *guide, const Field *field,
         const double total = sums[m].electric[0] + sums[m].electric[1];
         centre[m] = point_minus(box_centre(guide->mesh->box),
                                 (Point){-sums[m].first[0] / total, -sums[m].first[1] / total});
-        slope[m] = (Point){0.7 / sqrt(variance(&sums[m], 0)), 0.43 / sqrt(variance(&sums[m], 1))};
+        slope[m] =
+            (Point){LEAN.x / sqrt(variance(&sums[m], 0)), LEAN.y / sqrt(variance(&sums[m], 1))};
     }
     GaussPoints other = gauss_points_of(pool, partner);
     for (GaussPoints gauss = gauss_points_of(pool, field);
@@ -162,7 +179,7 @@ static Signature *sign_modes(Pool *pool, const Guide *guide, const Field *field,
             const double lean = point_dot(point_minus(gauss.site.point, centre[m]), slope[m]);
             signature[m].lean += gauss.weight * gauss.site.area *
                                  v[sums[m].electric[0] >= sums[m].electric[1] ? EX : EY] *
-                                 (lean + sqrt(1 + square(lean))) / (1 + square(lean / 3));
+                                 (lean + sqrt(1 + square(lean))) / (1 + square(lean / LEAN_RANGE));
             signature[m].energy +=
                 weight * metric *
                 (tensor_between(adjoint, &eps, v) / VACUUM_IMPEDANCE +
@@ -178,7 +195,7 @@ static ModeKind kind_of(const Pencil *pencil, const Spectrum *spectrum, Complex 
                         const Moments *sum, bool continuum) {
     const Mesh *mesh = pencil->space->mesh;
     const bool closed = spectrum->closed || continuum;
-    if (creal(value) <= 0 || (closed && fabs(sum->flux) < 1e-6 * cabs(sum->reaction)))
+    if (creal(value) <= 0 || (closed && fabs(sum->flux) < REACTIVE * cabs(sum->reaction)))
         return MODE_EVANESCENT;
     if (continuum)
         return spectrum->closed || creal(value) > spectrum->cutoff ? MODE_GUIDED : MODE_RADIATION;
@@ -199,11 +216,11 @@ static void set_index(Mode *mode, const Eigenpair *pair, const Moments *sum, boo
     mode->keff = mode->kind == MODE_GUIDED || (mode->kind == MODE_LEAKY && leak < pair->loss_error)
                      ? absorption
                      : -cimag(index);
-    if (mode->kind == MODE_RADIATION && sum->absorbed == 0 && fabs(mode->keff) < 1e-10)
+    if (mode->kind == MODE_RADIATION && sum->absorbed == 0 && fabs(mode->keff) < BOX_LOSS_NOISE)
         mode->keff = 0;
     mode->neff_error = pair->error;
     mode->keff_error =
-        mode->kind == MODE_GUIDED && sum->absorbed == 0 ? 0 : fmax(pair->loss_error, 1e-14);
+        mode->kind == MODE_GUIDED && sum->absorbed == 0 ? 0 : fmax(pair->loss_error, LOSS_ROUNDING);
     if (*reverse) {
         mode->neff *= -1;
         mode->keff *= -1;
@@ -257,7 +274,7 @@ Modes modes_measure(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, 
         Complex phase = pencil->symmetric ? 1 / csqrt(reverse ? -sum->reaction : sum->reaction)
                                           : conj(signature[m].lean);
         const Complex lean = phase * signature[m].lean;
-        phase *= (creal(lean) + 0.5 * cimag(lean) < 0 ? -1 : 1) / cabs(phase);
+        phase *= (creal(lean) + LEAN_TURN * cimag(lean) < 0 ? -1 : 1) / cabs(phase);
         field_scale_mode(&modes.field, m,
                          phase / sqrt(evanescent ? cabs(sum->reaction) : fabs(sum->flux)));
         if (reverse != guide->reversed)

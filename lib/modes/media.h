@@ -4,6 +4,9 @@
 
 #include "modes/guide.h"
 
+/* Permittivities that differ by less than this share differ by rounding: they are one medium's. */
+#define SAME_MEDIUM 1e-9
+
 /* Whether no wave runs through it: it is a metal, or its conduction far outweighs its permittivity.
  */
 bool tensor_conducts(const Tensor *eps);

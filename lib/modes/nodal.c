@@ -72,8 +72,9 @@ const Formulation SCALAR_TM_FORMULATION = {.name = "scalar-tm",
  * = Hz / i. Gradients are false modes with n^2 below 1 / s. The curl and the divergence are each
  * linear in n: [0] + n [1]. */
 enum { X = 0, Y = JET, ETA = 2 * JET };
+enum { CURL = 3, ROWS = CURL + 1 }; /* the curl's components, and then the divergence */
 
-static const Complex DERIVATIVE[2][4][JETS] = {
+static const Complex DERIVATIVE[2][ROWS][JETS] = {
     {{[ETA + SLOPE + 1] = I},
      {[ETA + SLOPE] = -I},
      {[Y + SLOPE] = 1, [X + SLOPE + 1] = -1},
@@ -84,16 +85,17 @@ static const Complex DERIVATIVE[2][4][JETS] = {
 static void magnetic_terms(const Optics *optics, const Complex weight[3],
                            Coefficients *coefficients) {
     const Tensor inverse = tensor_inverse(optics->eps);
-    for (int test = 0; test < 8; test++)
-        for (int trial = 0; trial < 8; trial++) {
-            const int a = test % 4, b = trial % 4;
-            const Complex factor = weight[test / 4 + trial / 4] * (a < 3 && b < 3 ? inverse.at[a][b]
-                                                                   : a == b       ? optics->penalty
-                                                                                  : 0);
+    for (int test = 0; test < 2 * ROWS; test++)
+        for (int trial = 0; trial < 2 * ROWS; trial++) {
+            const int a = test % ROWS, b = trial % ROWS;
+            const Complex factor =
+                weight[test / ROWS + trial / ROWS] * (a < CURL && b < CURL ? inverse.at[a][b]
+                                                      : a == b             ? optics->penalty
+                                                                           : 0);
             for (int i = 0; i < JETS && factor != 0; i++)
-                for (int j = 0; j < JETS && DERIVATIVE[test / 4][a][i] != 0; j++)
-                    coefficients->at[i][j] +=
-                        factor * conj(DERIVATIVE[test / 4][a][i]) * DERIVATIVE[trial / 4][b][j];
+                for (int j = 0; j < JETS && DERIVATIVE[test / ROWS][a][i] != 0; j++)
+                    coefficients->at[i][j] += factor * conj(DERIVATIVE[test / ROWS][a][i]) *
+                                              DERIVATIVE[trial / ROWS][b][j];
         }
     for (int at = 0; at < JETS; at += JET)
         coefficients->at[at][at] -= weight[0];
@@ -103,8 +105,8 @@ static bool magnetic_fixed(Border border, Side side, int field) {
     return (field == (int)side / 2) != (border == BORDER_MAGNETIC);
 }
 
-static void magnetic_derivatives(Complex index, const Complex jets[JETS], Complex values[4]) {
-    for (int a = 0; a < 4; a++) {
+static void magnetic_derivatives(Complex index, const Complex jets[JETS], Complex values[ROWS]) {
+    for (int a = 0; a < ROWS; a++) {
         values[a] = 0;
         for (int j = 0; j < JETS; j++)
             values[a] += (DERIVATIVE[0][a][j] + index * DERIVATIVE[1][a][j]) * jets[j];
@@ -114,7 +116,7 @@ static void magnetic_derivatives(Complex index, const Complex jets[JETS], Comple
 static void magnetic_components(const Optics *optics, Complex index, const Complex jets[JETS],
                                 Complex values[COMPONENTS]) {
     const Tensor inverse = tensor_inverse(optics->eps);
-    Complex curl[4];
+    Complex curl[ROWS];
     magnetic_derivatives(index, jets, curl);
     for (int i = 0; i < 3; i++)
         values[EX + i] = -I * (inverse.at[i][0] * curl[0] + inverse.at[i][1] * curl[1] +

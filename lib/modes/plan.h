@@ -7,7 +7,8 @@
 
 enum { LAYER_LIMIT = 256, LOW_ORDER = 3 };
 
-#define WIDEST_PHASE 6.0 /* radians of a transverse wave across a triangle */
+#define WIDEST_PHASE 6.0                 /* radians of a transverse wave across a triangle */
+#define LAYER_PHASE (0.7 * WIDEST_PHASE) /* across a layer, whose triangles are its diagonals */
 
 typedef struct {
     double floor; /* modes down to this squared index are resolved */

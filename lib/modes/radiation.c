@@ -3,6 +3,19 @@
 #include "modes/follow.h"
 #include "modes/measure.h"
 
+/* The walls stand where the first mode has died by this many nepers. */
+static const double WALL_DEPTH = 4;
+
+/* Weyl's law is rough, so the mesh serves this many times the wanted modes, and this many more. */
+static const double WEYL_FACTOR = 1.2, WEYL_SPARE = 6;
+
+/* A mode of the box is a confined mode's version if their overlap is over this. */
+static const double SAME_MODE = 0.5;
+
+/* Fewer modes than this are taken from a shift just clear of the top of the spectrum. */
+enum { MANY_MODES = 20 };
+static const double ABOVE_TOP = 1.001;
+
 const Mesh *radiation_mesh(Pool *pool, Solution *solution, Status *status) {
     const Guide *guide = solution->guide;
     const Eigenpairs pairs = solution->stage.pairs;
@@ -17,7 +30,7 @@ const Mesh *radiation_mesh(Pool *pool, Solution *solution, Status *status) {
                                   ? creal(pairs.item[0].value) - solution->spectrum.straight[side]
                                   : 0,
                      wavelength = guide->section->wavelength;
-        const double chosen = height > 0 ? clamp(4 / (guide->wavenumber * sqrt(height)),
+        const double chosen = height > 0 ? clamp(WALL_DEPTH / (guide->wavenumber * sqrt(height)),
                                                  wavelength / 2, 2 * box_size(boxed->box))
                                          : wavelength / 2;
         const double given =
@@ -27,9 +40,10 @@ const Mesh *radiation_mesh(Pool *pool, Solution *solution, Status *status) {
                     &(double){boxed->box.edge[side] + side_sign(side) * plan->room[side]},
                     plan->room[side] > 0);
     }
-    plan->floor =
-        fmin(plan->floor,
-             spectrum_floor(guide, boxed, 1.2 * (solution->request->radiation + pairs.count) + 6));
+    plan->floor = fmin(
+        plan->floor,
+        spectrum_floor(guide, boxed,
+                       WEYL_FACTOR * (solution->request->radiation + pairs.count) + WEYL_SPARE));
     plan->extra_order = 1;
     return discretise(pool, guide, &solution->spectrum, plan, status);
 }
@@ -55,8 +69,8 @@ static bool *find_confined(Pool *pool, const Modes *confined, const Modes *boxed
     for (int m = 0; m < confined->count; m++) {
         int best = -1;
         for (int k = 0; k < boxed->count; k++)
-            if (!taken[k] &&
-                cabs(matrix_get(flux, m, k)) > (best < 0 ? 0.5 : cabs(matrix_get(flux, m, best))))
+            if (!taken[k] && cabs(matrix_get(flux, m, k)) >
+                                 (best < 0 ? SAME_MODE : cabs(matrix_get(flux, m, best))))
                 best = k;
         if (best >= 0)
             taken[best] = true;
@@ -76,7 +90,8 @@ static bool solve_box(Pool *pool, const Solution *solution, Box box, int count, 
     const double top = solution->spectrum.highest,
                  shift = (top + spectrum_floor(solution->guide, mesh, 0.5 * count)) / 2;
     Eigenpairs pairs = {0};
-    if (!pencil_shift(pencil, count < 20 || closed.metal ? top * 1.001 : shift, NULL, status) ||
+    if (!pencil_shift(pencil, count < MANY_MODES || closed.metal ? top * ABOVE_TOP : shift, NULL,
+                      status) ||
         !pencil_converge(pool, pencil, EIGEN_LARGEST, count, &pairs, status))
         return false;
     eigenpairs_sort(pairs);

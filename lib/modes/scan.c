@@ -16,6 +16,37 @@ static const double FAR_OFF = 5;
  * top of the spectrum. */
 static const double SURE_LEAD = 0.01;
 
+/* The yield of a disc is its radius as a share of its distance from the branch point ahead. It is
+ * guessed at first, lower where a PML turns the continuum towards the line, and then measured
+ * within bounds that keep one odd disc from setting the pace. */
+static const double FIRST_YIELD = 0.9, PML_YIELD = 0.65, LEAST_YIELD = 0.3, MOST_YIELD = 1.5;
+
+/* A step is this share of that whose disc should just reach back, so that discs overlap. After a
+ * success the next may be this many times longer. */
+static const double OVERLAP = 0.95, GROWTH = 3;
+
+/* After a disc that fell short, the next step is these shares of the gap and of the radius at most,
+ * and shrinks by this factor at most. */
+static const double RETRY_GAP = 0.6, RETRY_RADIUS = 0.8, RETRY_SHRINK = 8;
+
+/* A shift a little past the middle of a gap covers it with one disc. */
+static const double CLOSING_STEP = 0.7;
+
+/* How near a branch point the search goes, in n^2. With a PML it is a share of the quantum
+ * 1 / (k0 a)^2 of a box of half-width a, which is about the spacing of the PML's modes. */
+static const double LEAST_GAP = 1e-6, NEAREST_QUANTA = 0.03;
+
+/* The first shift is this share off the focus, which may be an eigenvalue to the last digit. */
+static const double OFF_FOCUS = 1e-7;
+
+/* A rough mesh splits a degenerate pair by less than this share of its way from the highest index,
+ * plus this much neff. */
+static const double TWIN_SHARE = 0.02, TWIN_GAP = 1e-7;
+
+/* Shifts that find nothing before the search ends: as a rule, and while it still hopes for a first
+ * mode. And the shifts of a whole search. */
+enum { PATIENCE = 5, LONG_PATIENCE = 24, SHIFT_LIMIT = 400 };
+
 enum { SEED_LIMIT = 8, LEAD_LIMIT = 4 };
 
 typedef struct {
@@ -80,7 +111,7 @@ static double clear_radius(Scan *scan, Eigenpairs found, const Presence *presenc
         if (pair->error < RITZ_CONVERGED ||
             (presence && !presence[m].lives && presence[m].share < SUSPECT_SHARE))
             continue;
-        radius = fmin(radius, distance / (1 + fmin(pair->error, 0.3)));
+        radius = fmin(radius, distance / (1 + fmin(pair->error, LEAD_RESIDUAL)));
         if (presence && presence[m].share > RESONANT_SHARE && pair->error < LEAD_RESIDUAL &&
             creal(pair->value) > scan->search.low)
             APPEND(scan->pool, scan->leads.item, scan->leads.count,
@@ -189,7 +220,8 @@ static double useful_step(const Scan *scan, int up) {
             enough = fmin(enough, distance_from_focus(scan, &pairs.item[m]));
     }
     if (isfinite(enough))
-        return fmax(0.7 * fabs(square(sqrt(search->focus) + side_sign(up) * enough) - frontier),
+        return fmax(CLOSING_STEP *
+                        fabs(square(sqrt(search->focus) + side_sign(up) * enough) - frontier),
                     scan->nearest);
     double step =
         up || frontier < search->guess[0] - scan->nearest ? INFINITY : frontier - search->guess[1];
@@ -224,8 +256,8 @@ static bool advance(Scan *scan, int up, Status *status) {
         scan->step[up] = INFINITY;
         return true;
     }
-    const double most = 0.95 * ahead * scan->yield / (1 + scan->yield),
-                 step = fmin(fmin(most, 3 * fmax(behind, 3 * scan->hop)),
+    const double most = OVERLAP * ahead * scan->yield / (1 + scan->yield),
+                 step = fmin(fmin(most, GROWTH * fmax(behind, GROWTH * scan->hop)),
                              fmin(scan->step[up], useful_step(scan, up)));
     if (!explore(scan, *frontier + sign * step + I * scan->height, &radius, status))
         return false;
@@ -236,7 +268,7 @@ static bool advance(Scan *scan, int up, Status *status) {
     const bool covered = radius >= step || step <= scan->nearest;
     double *island = scan->island[up];
     if (step == most)
-        scan->yield = clamp(radius / (ahead - step), 0.3, 1.5);
+        scan->yield = clamp(radius / (ahead - step), LEAST_YIELD, MOST_YIELD);
     if (covered) {
         *frontier += sign * (step + fmax(radius, step));
         if (sign * (*frontier - island[0]) >= 0 && sign * (island[1] - *frontier) > 0)
@@ -245,8 +277,9 @@ static bool advance(Scan *scan, int up, Status *status) {
         island[0] = *frontier + sign * (step - radius);
         island[1] = *frontier + sign * (step + radius);
     }
-    scan->step[up] = covered ? 3 * fmax(radius, step)
-                             : fmax(fmin((step - radius) * 0.6, 0.8 * radius), step / 8);
+    scan->step[up] = covered ? GROWTH * fmax(radius, step)
+                             : fmax(fmin((step - radius) * RETRY_GAP, RETRY_RADIUS * radius),
+                                    step / RETRY_SHRINK);
     return true;
 }
 
@@ -266,7 +299,7 @@ static bool has_enough(const Scan *scan) {
 /* Once it has enough, stray finds beyond the covered range would only cost time. Those just beyond
  * the last wanted one stay, as they may be its twins. */
 static void drop_beyond_frontiers(Scan *scan) {
-    static const double twin = 0.02; /* as a share of the way from the highest index */
+
     Eigenpairs *pairs = scan->pairs;
     const int count = pairs->count, wanted = scan->search.count;
     if (!wanted || count <= wanted)
@@ -283,7 +316,8 @@ static void drop_beyond_frontiers(Scan *scan) {
         const double index = creal(csqrt(pairs->item[m].value));
         if (nearer >= wanted)
             limit = fmin(limit, distance[m] +
-                                    twin * fabs(sqrt(fabs(scan->search.guess[0])) - index) + 1e-7);
+                                    TWIN_SHARE * fabs(sqrt(fabs(scan->search.guess[0])) - index) +
+                                    TWIN_GAP);
     }
     pairs->count = 0;
     for (int m = 0; m < count; m++)
@@ -293,7 +327,7 @@ static void drop_beyond_frontiers(Scan *scan) {
 
 static bool scan_line(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Search search,
                       double height, Eigenpairs *pairs, Status *status) {
-    enum { PATIENCE = 5, LONG_PATIENCE = 24, SHIFT_LIMIT = 400 };
+
     const bool absorbing = mesh_has_absorber(pencil->space->mesh);
     const double quantum =
         1 / square(pencil->guide->wavenumber *
@@ -309,15 +343,15 @@ static bool scan_line(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Sear
                  .frontier = {search.focus, search.focus},
                  .step = {INFINITY, INFINITY},
                  .island = {{NAN, NAN}, {NAN, NAN}},
-                 .yield = absorbing ? 0.65 : 0.9,
-                 .nearest = absorbing ? 0.03 * quantum : 1e-6,
-                 .hop = absorbing ? quantum : 1e-6};
+                 .yield = absorbing ? PML_YIELD : FIRST_YIELD,
+                 .nearest = absorbing ? NEAREST_QUANTA * quantum : LEAST_GAP,
+                 .hop = absorbing ? quantum : LEAST_GAP};
     for (int side = 0; side < SIDES; side++)
         scan.branch[side] = spectrum->side[side];
     scan.branch[SIDES] = absorbing ? spectrum->cladding : -INFINITY;
     if (search.focus < search.high && search.focus > search.low) {
         double radius = 0;
-        if (!explore(&scan, search.focus * (1 + 1e-7) + I * height, &radius, status))
+        if (!explore(&scan, search.focus * (1 + OFF_FOCUS) + I * height, &radius, status))
             return false;
         for (int up = 0; up < 2; up++) {
             scan.frontier[up] += side_sign(up) * radius;

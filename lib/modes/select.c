@@ -13,6 +13,40 @@ static const double SHORT_REACH_HEIGHT = 0.04;
 /* A first look leaves unresolved what the light reaches only after dying by this many nepers. */
 static const double PILOT_DEPTH = 3;
 
+/* The error of a first look may be this many times its estimate. */
+static const double PILOT_SAFETY = 10;
+
+/* Waves are resolved for this many nepers beyond where the power falls to the tolerance, or to this
+ * one if that is looser. keff is wanted down to the tolerance over LOSS_RANGE. */
+static const double DIM_MARGIN = 1, LOOSEST_TOLERANCE = 1e-6, LOSS_RANGE = 1e5;
+
+/* In nepers: an open side ends this far beyond where a mode's power falls to the tolerance, and no
+ * sooner than the default tolerance asks. A mode at the very margin dies by REACH_DEPTH. */
+static const double TAIL_MARGIN = 1.5, LEAST_TAIL = 8.4, REACH_DEPTH = 4;
+
+/* A PML starts where a tail has died by this many nepers. The room before it, in sizes of the box,
+ * is bounded for its cost, and dropped if it would be a sliver. */
+static const double PML_DEPTH = 4.5, MOST_ROOM = 3, LEAST_ROOM = 0.05;
+
+/* The wavelengths to which a search for leaky modes reaches: a PML needs no long tails. */
+static const double LEAKY_REACH = 50;
+
+/* Weyl's counts that lie above a guide's first mode, and among its first few. */
+static const double WEYL_ABOVE_FIRST = 0.5, WEYL_FIRST_FEW = 4;
+
+/* Weyl's law is rough for few modes, so the first mesh serves this many more. */
+enum { SPARE_MODES = 20 };
+
+/* Margins in n^2 that keep a shift or a bound off the eigenvalue of a plane wave: as a share, above
+ * the highest medium, and above the cladding and zero in a closed guide. */
+static const double APART = 1e-6, HEADROOM = 1e-4, ABOVE_CLADDING = 1e-5, ABOVE_ZERO = 1e-4;
+
+/* A leaky search goes down to this share of the square of --near, to find neighbours beneath it. */
+static const double BENEATH_NEAR = 0.8;
+
+/* Stands for a cut-off of zero or less, in n^2, so that the reach is finite. */
+static const double LEAST_CUTOFF = 0.01;
+
 /* The light of a first look fills the home's dense parts, is as weakly bound as a short reach
  * allows, and is followed for only a few times the home's size. */
 static void plan_pilot(const Home *home, Plan *plan) {
@@ -22,7 +56,7 @@ static void plan_pilot(const Home *home, Plan *plan) {
     plan->dim = height > 0 && !home->hollow ? PILOT_DEPTH : 0;
     Pool *pool = pool_new(NULL);
     plan->glow.bright = mesh_bounds(mesh_part(
-        pool, home->mesh, home_source(pool, home, home->mesh, home->cladding * (1 + 1e-6))));
+        pool, home->mesh, home_source(pool, home, home->mesh, home->cladding * (1 + APART))));
     pool_free(pool);
     plan->glow.squared = home->cladding + SHORT_REACH_HEIGHT * height;
     plan->glow.least_decay = 1 / fmax(box_size(home->bounds), home->guide->section->wavelength);
@@ -31,19 +65,19 @@ static void plan_pilot(const Home *home, Plan *plan) {
 /* The lowest squared index that the found modes may turn out to have. */
 static double lowest_found(const Solution *solution) {
     const Eigenpair *last = &solution->stage.pairs.item[solution->stage.pairs.count - 1];
-    return creal(last->value) - 20 * sqrt(fabs(creal(last->value))) * last->error;
+    return creal(last->value) - 2 * PILOT_SAFETY * sqrt(fabs(creal(last->value))) * last->error;
 }
 
 /* Meshes anew for the light of the modes that a first look found. A part moves neff by about the
- * power that arrives there, and keff is wanted down to 1e-5 of the tolerance. */
+ * power that arrives there, and power dies by two nepers for each of the field. */
 static bool mesh_for_found(Pool *pool, Solution *solution, Status *status) {
     Plan *plan = &solution->plan;
     plan->pilot = false;
     plan->lowest = lowest_found(solution);
     plan->glow = (Glow){pairs_bright(solution->stage.pencil, solution->stage.pairs), plan->lowest,
                         0, plan->glow.stretches};
-    plan->dim = 1 - 0.5 * log(fmin(solution->request->tolerance, 1e-6));
-    plan->dark = plan->dim + 0.5 * log(1e5);
+    plan->dim = DIM_MARGIN - 0.5 * log(fmin(solution->request->tolerance, LOOSEST_TOLERANCE));
+    plan->dark = plan->dim + 0.5 * log(LOSS_RANGE);
     const Mesh *mesh =
         discretise(pool, solution->guide, &solution->spectrum, &solution->plan, status);
     return mesh && solution_move(pool, solution, mesh, status);
@@ -65,8 +99,9 @@ static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *s
 static Search search_above(const Solution *solution, double low) {
     const Home *home = &solution->home;
     const double near = solution->request->near,
-                 high = (home->region ? home->ceiling : solution->spectrum.highest) * (1 + 1e-4) +
-                        1e-4;
+                 high =
+                     (home->region ? home->ceiling : solution->spectrum.highest) * (1 + HEADROOM) +
+                     HEADROOM;
     return (Search){.low = low,
                     .high = high,
                     .focus = isnan(near) ? high : square(near),
@@ -75,8 +110,8 @@ static Search search_above(const Solution *solution, double low) {
                                   ? fmin(home->cladding, square(near))
                                   : -INFINITY,
                     .hope = INFINITY,
-                    .guess = {spectrum_floor(solution->guide, home->mesh, 0.5),
-                              spectrum_floor(solution->guide, home->mesh, 4)},
+                    .guess = {spectrum_floor(solution->guide, home->mesh, WEYL_ABOVE_FIRST),
+                              spectrum_floor(solution->guide, home->mesh, WEYL_FIRST_FEW)},
                     .lossiest = home->lossiest,
                     .home = home->region ? home : NULL};
 }
@@ -92,7 +127,7 @@ static double floor_for(const Solution *solution, double low) {
                            ? home->mesh
                            : mesh_cropped(scratch, guide->mesh, guide->mesh->box);
     const int wanted = request->count * (request->polarization == POLARIZATION_ANY ? 1 : 2);
-    double count = request_count(request) || isinf(low) ? 2 * wanted + 20 : 2 * MODE_LIMIT;
+    double count = request_count(request) || isinf(low) ? 2 * wanted + SPARE_MODES : 2 * MODE_LIMIT;
     for (int t = 0; t < mesh->triangles && !isnan(request->near); t++)
         count += spectrum_count(guide, mesh, t, square(request->near));
     const double floor = spectrum_floor(guide, mesh, count);
@@ -103,7 +138,7 @@ static double floor_for(const Solution *solution, double low) {
 /* By default a closed guide gives the modes that its structure would hold without the walls; if
  * there are none, all that propagate. */
 static bool select_closed(Pool *pool, Solution *solution, Status *status) {
-    const double lows[2] = {solution->spectrum.cladding + 1e-5, 1e-4};
+    const double lows[2] = {solution->spectrum.cladding + ABOVE_CLADDING, ABOVE_ZERO};
     for (int k = 0; k < 2; k++) {
         const bool counted = request_count(solution->request);
         solution->threshold = counted ? -INFINITY : lows[k];
@@ -134,7 +169,7 @@ static void place_absorbers(Solution *solution) {
     const Box box = guide->mesh->box;
     for (int side = 0; side < SIDES; side++) {
         const double decay = guide->wavenumber * sqrt(fmax(lowest - spectrum->straight[side], 0));
-        double room = decay > 0 ? fmin(4.5 / decay, 3 * box_size(box)) : 0;
+        double room = decay > 0 ? fmin(PML_DEPTH / decay, MOST_ROOM * box_size(box)) : 0;
         if (isinf(spectrum->side[side]) && decay > 0)
             room = clamp((sqrt(lowest / spectrum->straight[side]) -
                           creal(guide_metric(guide, box.edge[side]))) /
@@ -144,7 +179,7 @@ static void place_absorbers(Solution *solution) {
             lowest < spectrum->side[side] || (isinf(spectrum->cutoff) && side / 2);
         solution->plan.room[side] =
             fmax(solution->plan.room[side],
-                 solution->plan.absorbing[side] && room > 0.05 * box_size(box) ? room : 0);
+                 solution->plan.absorbing[side] && room > LEAST_ROOM * box_size(box) ? room : 0);
     }
     solution->plan.floor = fmin(solution->plan.floor, lowest);
 }
@@ -154,11 +189,12 @@ static Search leaky_search(const Solution *solution) {
     const Home *home = &solution->home;
     const double near = square(solution->request->near);
     const int inner = disk_inner_side(solution->guide, spectrum);
-    Search search = search_above(solution, home->hollow ? fmax(floor_for(solution, -INFINITY), 0)
-                                                        : fmin(spectrum->lowest, 0.8 * near));
+    Search search =
+        search_above(solution, home->hollow ? fmax(floor_for(solution, -INFINITY), 0)
+                                            : fmin(spectrum->lowest, BENEATH_NEAR * near));
     if (inner >= 0) /* a lower mode would reach beyond the box */
         search.low = fmax(search.low, spectrum->side[inner]);
-    search.high = fmin(fmin(search.high, spectrum->cutoff), home->ceiling * (1 + 1e-6));
+    search.high = fmin(fmin(search.high, spectrum->cutoff), home->ceiling * (1 + APART));
     if (!home->region && !home->hollow)
         search.high = fmin(search.high, fmax(spectrum_confined(solution->guide, spectrum), near));
     search.focus = fmin(search.focus, search.high);
@@ -190,14 +226,15 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
     if (search.low >= search.high)
         return true;
     const bool barrier = !home->hollow && home->cladding > 0 &&
-                         home->cladding < search.high * (1 - 1e-6) && home->cladding < search.focus;
+                         home->cladding < search.high * (1 - APART) &&
+                         home->cladding < search.focus;
     plan_pilot(home, &leaky.plan);
     leaky.plan.glow.squared = fmin(leaky.plan.glow.squared, search.focus);
     leaky.plan.floor =
         barrier ? home->cladding : fmin(floor_for(solution, -INFINITY), search.focus);
     leaky.plan.floor = fmax(leaky.plan.floor, search.low);
     leaky.plan.lowest = -INFINITY;
-    leaky.plan.reach = fmin(leaky.plan.reach, 50 * solution->guide->section->wavelength);
+    leaky.plan.reach = fmin(leaky.plan.reach, LEAKY_REACH * solution->guide->section->wavelength);
     for (int side = 0; side < SIDES; side++) {
         leaky.plan.absorbing[side] = true;
         leaky.plan.room[side] = 0;
@@ -277,12 +314,13 @@ static bool leave_pilot(Pool *pool, Solution *solution, Status *status) {
 bool select_modes(Pool *pool, Solution *solution, Status *status) {
     const Request *request = solution->request;
     const Spectrum *spectrum = &solution->spectrum;
-    const double margin = 2 * sqrt(clamp(spectrum->cutoff, 0.01, spectrum->highest + 0.01)) *
-                          fmin(CUTOFF_MARGIN, request->tolerance / 2);
-    solution->plan.reach = 4 / (solution->guide->wavenumber * sqrt(margin));
+    const double margin =
+        2 * sqrt(clamp(spectrum->cutoff, LEAST_CUTOFF, spectrum->highest + LEAST_CUTOFF)) *
+        fmin(CUTOFF_MARGIN, request->tolerance / 2);
+    solution->plan.reach = REACH_DEPTH / (solution->guide->wavenumber * sqrt(margin));
     solution->plan.order = request->order;
     solution->plan.lowest = -INFINITY;
-    solution->plan.tail = fmax(1.5 - 0.5 * log(request->tolerance), 8.4);
+    solution->plan.tail = fmax(TAIL_MARGIN - 0.5 * log(request->tolerance), LEAST_TAIL);
     solution->plan.home = &solution->home;
     if (solution->home.crowded) {
         plan_pilot(&solution->home, &solution->plan);

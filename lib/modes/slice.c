@@ -4,21 +4,8 @@
 
 #include <stdlib.h>
 
-/* With p the normal of the line, s the coordinate along it, and z the direction of travel, a slab's
- * modes make Ep'^2 + (n^2 - eps_pp + eps_ps^2 / eps_ss) Ep^2 + Hp'^2 / eps_zz + (n^2 / eps_ss - 1)
- * Hp^2 + 2 n (eps_ps / eps_ss) Ep Hp stationary, and the form gains a negative eigenvalue as n
- * falls past each of them. */
-enum { SLAB_ORDER = 5, STRIDE = 2 * SLAB_ORDER, BAND = STRIDE + 2 };
-
-/* That form on elements along the line. */
-typedef struct {
-    Pool *pool;
-    LayerSlice slice;
-    Waves waves;
-    int size;
-    double (
-        *term)[3][BAND]; /* for each unknown, its column of the lower band for each power of n */
-} Slab;
+/* Where a line only grazes a triangle, it cuts less than this many micrometres. */
+static const double GRAZING = 1e-9;
 
 static int by_start(const void *a, const void *b) {
     const Stratum *first = a, *second = b;
@@ -31,8 +18,7 @@ static LayerSlice sorted(LayerSlice slice) {
     return slice;
 }
 
-/* A conductor stands as a lossless metal of the same skin. */
-static Tensor permittivity_at(const LayerSlice *slice, int region, double along) {
+Tensor slice_permittivity(const LayerSlice *slice, int region, double along) {
     const Tensor eps = guide_permittivity(slice->guide, region,
                                           slice->normal ? (Point){along, slice->position}
                                                         : (Point){slice->position, along});
@@ -44,7 +30,7 @@ static Tensor permittivity_at(const LayerSlice *slice, int region, double along)
 
 double slice_highest(const LayerSlice *slice, int layer) {
     const Stratum *own = &slice->layer[layer];
-    return tensor_highest(permittivity_at(slice, own->region, (own->from + own->to) / 2));
+    return tensor_highest(slice_permittivity(slice, own->region, (own->from + own->to) / 2));
 }
 
 double slice_opacity(const LayerSlice *slice) {
@@ -87,156 +73,10 @@ LayerSlice slice_at_x(Pool *pool, const Guide *guide, const Mesh *mesh, double x
                 layer.to = fmax(layer.to, y);
             }
         }
-        if (layer.to > layer.from + 1e-9)
+        if (layer.to > layer.from + GRAZING)
             APPEND(pool, slice.layer, slice.layers, layer);
     }
     return sorted(slice);
-}
-
-static void add_element(Slab *slab, int region, double from, double to) {
-    const Rule *rule = interval_rule(SLAB_ORDER + 2);
-    const int first = larger(slab->size - 2, 0), p = slab->slice.normal, s = 1 - p;
-    const double length = (to - from) * slab->slice.guide->wavenumber;
-    for (; slab->size < first + BAND; slab->size++) {
-        slab->term = pool_grow(slab->pool, slab->term, (size_t)slab->size, sizeof *slab->term);
-        matrix_scale(matrix_over(slab->term[slab->size], REAL, 3 * BAND, 1), 0);
-    }
-    for (int q = 0; q < rule->count; q++) {
-        const Tensor eps =
-            permittivity_at(&slab->slice, region, from + (to - from) * rule->point[q].x);
-        const double across = creal(eps.at[s][s]),
-                     mixed = cabs(eps.at[p][s] + conj(eps.at[s][p])) / 2;
-        const double stiffness[2] = {1, 1 / creal(eps.at[2][2])},
-                     constant[2] = {square(mixed) / across - creal(eps.at[p][p]), -1},
-                     quadratic[2] = {1, 1 / across};
-        double value[SLAB_ORDER + 1], slope[SLAB_ORDER + 1];
-        basis_on_interval(SLAB_ORDER, rule->point[q].x, value, slope);
-        for (int j = 0; j < BAND; j++)
-            for (int i = j; i < BAND; i++) {
-                /* The unknowns run from one end through the bubbles to the other, Ep and Hp in
-                 * turn. */
-                const int a = i < 2         ? 0
-                              : i >= STRIDE ? 1
-                                            : i / 2 + 1,
-                          b = j < 2         ? 0
-                              : j >= STRIDE ? 1
-                                            : j / 2 + 1;
-                const double mass = rule->weight[q] * length * value[a] * value[b];
-                double(*column)[BAND] = slab->term[first + j];
-                if (i % 2 != j % 2) {
-                    column[1][i - j] += mass * mixed / across;
-                    continue;
-                }
-                column[0][i - j] +=
-                    rule->weight[q] / length * slope[a] * slope[b] * stiffness[i % 2] +
-                    mass * constant[i % 2];
-                column[2][i - j] += mass * quadratic[i % 2];
-            }
-    }
-}
-
-/* Elements that double in length, from an open end out to where nothing of a mode is left. */
-static void add_half_space(Slab *slab, int end, double step) {
-    enum { STEPS = 16 };
-    const Stratum *layer = &slab->slice.layer[end ? slab->slice.layers - 1 : 0];
-    for (int k = 0; k < STEPS && slab->slice.end[end] == BORDER_OPEN; k++)
-        if (end)
-            add_element(slab, layer->region, layer->to + step * (exp2(k) - 1),
-                        layer->to + step * (exp2(k + 1) - 1));
-        else
-            add_element(slab, layer->region, layer->from - step * (exp2(STEPS - k) - 1),
-                        layer->from - step * (exp2(STEPS - k - 1) - 1));
-}
-
-/* The length of the first element in a layer: two of its own skin depths if it conducts. */
-static double first_step(const LayerSlice *slice, int layer, double step) {
-    const double highest = slice_highest(slice, layer);
-    return highest < 0 ? fmin(step, 2 / (slice->guide->wavenumber * sqrt(-highest))) : step;
-}
-
-/* Equal elements in a dielectric; in a conductor they double from each face to the middle. */
-static void add_layer(Slab *slab, int index, double step) {
-    const Stratum *layer = &slab->slice.layer[index];
-    const double width = layer->to - layer->from;
-    const bool conducts = slice_highest(&slab->slice, index) < 0;
-    const int half = (int)ceil(log2(1 + width / (2 * first_step(&slab->slice, index, step)))),
-              pieces = conducts ? 2 * half : (int)clamp(ceil(width / step), 1, 200);
-    double from = layer->from;
-    for (int k = 1; k <= pieces; k++) {
-        const double graded = (exp2(smaller(k, pieces - k)) - 1) / (2 * (exp2(half) - 1)),
-                     to = layer->from + width * (!conducts  ? (double)k / pieces
-                                                 : k < half ? graded
-                                                            : 1 - graded);
-        add_element(slab, layer->region, from, to);
-        from = to;
-    }
-}
-
-/* The signs of the pivots of L D L'. A wall holds Ep or Hp at zero, by a huge pivot. */
-static int count_negatives(const Slab *slab, double squared, double (*band)[BAND]) {
-    const double index = sqrt(squared);
-    int count = 0;
-    for (int j = 0; j < slab->size; j++)
-        for (int i = 0; i < BAND; i++)
-            band[j][i] =
-                slab->term[j][0][i] + index * slab->term[j][1][i] + squared * slab->term[j][2][i];
-    for (int end = 0; end < 2; end++)
-        if (slab->slice.end[end] != BORDER_OPEN)
-            band[end * (slab->size - 2) + (slab->slice.end[end] == BORDER_MAGNETIC)][0] = 1e100;
-    for (int j = slab->waves == WAVES_TE; slab->waves != WAVES_BOTH && j < slab->size; j += 2)
-        band[j][0] = 1e100;
-    for (int j = 0; j < slab->size; j++) {
-        count += band[j][0] < 0;
-        for (int k = 1; k < BAND && j + k < slab->size; k++) {
-            const double factor = band[j][k] / band[j][0];
-            for (int i = k; factor != 0 && i < BAND; i++)
-                band[j + k][i - k] -= factor * band[j][i];
-        }
-    }
-    return count;
-}
-
-double slice_threshold(LayerSlice slice, Waves waves) {
-    double low = 0, high = 0, least = INFINITY;
-    if (!slice.layer)
-        return 0;
-    /* A scalar equation keeps its component, whose walls are the other way round along x. */
-    for (int end = 0; end < 2 && waves != WAVES_BOTH && slice.normal; end++)
-        if (slice.end[end] != BORDER_OPEN)
-            slice.end[end] = slice.end[end] == BORDER_ELECTRIC ? BORDER_MAGNETIC : BORDER_ELECTRIC;
-    for (int i = 0; i < slice.layers; i++) {
-        const Stratum *layer = &slice.layer[i];
-        for (int k = 0; k <= 4; k++) {
-            const double highest = tensor_highest(permittivity_at(
-                &slice, layer->region, layer->from + (layer->to - layer->from) * k / 4));
-            high = fmax(high, highest);
-            least = fmin(least, highest);
-            if ((i == 0 && k == 0 && slice.end[0] == BORDER_OPEN) ||
-                (i == slice.layers - 1 && k == 4 && slice.end[1] == BORDER_OPEN))
-                low = fmax(low, highest);
-        }
-    }
-    if (high == 0 || (least > 0 && (high <= low || (high == least && slice.end[0] == slice.end[1] &&
-                                                    waves == WAVES_BOTH))))
-        return high;
-    high *= least > 0 ? 1.001 : 16;
-    const double step = 2 / (slice.guide->wavenumber * sqrt(high - fmin(fmax(least, 0), low)));
-    Pool *pool = pool_new(NULL);
-    Slab slab = {.pool = pool, .slice = slice, .waves = waves};
-    add_half_space(&slab, 0, first_step(&slice, 0, step));
-    for (int i = 0; i < slice.layers; i++)
-        add_layer(&slab, i, step);
-    add_half_space(&slab, 1, first_step(&slice, slice.layers - 1, step));
-    double(*band)[BAND] = pool_take(pool, (size_t)slab.size, sizeof *band);
-    const int above = count_negatives(&slab, high, band);
-    if (count_negatives(&slab, low + 1e-10, band) <= above)
-        high = low;
-    while (high - low > 1e-10 * (1 + high)) {
-        const double middle = (low + high) / 2;
-        *(count_negatives(&slab, middle, band) > above ? &low : &high) = middle;
-    }
-    pool_free(pool);
-    return high;
 }
 
 LayerSlice slice_peeled(LayerSlice slice, Peak peak) {
@@ -253,7 +93,7 @@ LayerSlice slice_peeled(LayerSlice slice, Peak peak) {
             slice_highest(&slice, first + step * count) <= 0)
             continue;
         const Stratum *front = &slice.layer[first + step * count];
-        if (peak.permittivity > slice_highest(&slice, first) * (1 + 1e-9) &&
+        if (peak.permittivity > slice_highest(&slice, first) * (1 + SAME_MEDIUM) &&
             (end ? place > front->to : place < front->from))
             continue;
         slice.layer += end ? 0 : count;

@@ -2,7 +2,6 @@
 #ifndef WG_MODES_SLICE_H
 #define WG_MODES_SLICE_H
 
-#include "modes/formulation.h"
 #include "modes/guide.h"
 
 typedef struct {
@@ -31,6 +30,9 @@ LayerSlice slice_at_side(Pool *pool, const Guide *guide, const Mesh *mesh, const
 /* Along a vertical line that meets no node, through a mesh with no arcs. */
 LayerSlice slice_at_x(Pool *pool, const Guide *guide, const Mesh *mesh, double x);
 
+/* At a coordinate along the line. A conductor stands as a lossless metal of the same skin. */
+Tensor slice_permittivity(const LayerSlice *slice, int region, double along);
+
 /* The largest permittivity of a layer. */
 double slice_highest(const LayerSlice *slice, int layer);
 
@@ -40,8 +42,5 @@ double slice_opacity(const LayerSlice *slice);
 /* Opens the walls, and replaces a half-space by the medium in front of it if that is less dense,
  * unless the peak is buried in that half-space. */
 LayerSlice slice_peeled(LayerSlice slice, Peak peak);
-
-/* The squared index of the slab's highest mode, or of its half-spaces if it has none. */
-double slice_threshold(LayerSlice slice, Waves waves);
 
 #endif

@@ -1,5 +1,6 @@
 #include "modes/solution.h"
 
+#include "modes/degenerate.h"
 #include "modes/measure.h"
 
 static const double TRAPPED_ERROR = 0.05;

@@ -1,5 +1,6 @@
 #include "modes/solve.h"
 
+#include "modes/degenerate.h"
 #include "modes/disk.h"
 #include "modes/doubts.h"
 #include "modes/measure.h"

@@ -2,6 +2,21 @@
 
 #include "modes/media.h"
 
+/* Permittivities that differ by this share are those of different parts; by this, of one tensor. */
+static const double DISTINCT = 1e-3, ROUNDING = 1e-14;
+
+/* No mode of an open core has a Weyl count under this above it. The bound by the densest medium is
+ * this much higher in n^2, so that no shift meets a plane wave. */
+static const double WEYL_ABOVE_ALL = 0.25, HEADROOM = 1e-6;
+
+/* A slice's n^2 is good to this share. Only some slices are tried, so their bound is raised by this
+ * share of the way to Weyl's. */
+static const double SLAB_ERROR = 1e-8, SLICE_MARGIN = 0.02;
+
+/* Bisection over any n^2 that a guide can have, down to about 1e-12. */
+static const double LOWEST_FLOOR = -1e12, HIGHEST_FLOOR = 1e9;
+enum { BISECTIONS = 80 };
+
 static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectrum) {
     for (int t = 0; t < mesh->triangles; t++) {
         const Tensor eps =
@@ -17,7 +32,7 @@ static void survey_media(const Guide *guide, const Mesh *mesh, Spectrum *spectru
         if (least > 0)
             spectrum->lowest = fmin(spectrum->lowest, least);
         spectrum->lossless &= tensor_is_hermitian(&eps);
-        spectrum->reciprocal &= tensor_distance(eps, tensor_transposed(eps)) < 1e-14;
+        spectrum->reciprocal &= tensor_distance(eps, tensor_transposed(eps)) < ROUNDING;
     }
     spectrum->highest = spectrum->peak.permittivity;
 }
@@ -45,7 +60,7 @@ static Box core_of(Pool *pool, const Guide *guide, const Mesh *mesh, double dens
 /* The first mode of a core has a Weyl count near 3 above it, and less only if it lies low or walls
  * cut the core. */
 static void survey_core(const Guide *guide, const Mesh *core, Spectrum *spectrum) {
-    const double top = spectrum_floor(guide, core, 0) + 1e-6;
+    const double top = spectrum_floor(guide, core, 0) + HEADROOM;
     double area = 0;
     bool open = true;
     for (int side = 0; side < SIDES; side++)
@@ -58,7 +73,7 @@ static void survey_core(const Guide *guide, const Mesh *core, Spectrum *spectrum
     spectrum->confined =
         spectrum->metal ? spectrum->highest
         : open && top > spectrum->cladding
-            ? fmax(spectrum_floor(guide, core, 0.25), (top + spectrum->cladding) / 2)
+            ? fmax(spectrum_floor(guide, core, WEYL_ABOVE_ALL), (top + spectrum->cladding) / 2)
             : fmax(top, spectrum->cladding);
 }
 
@@ -90,11 +105,12 @@ double spectrum_confined(const Guide *guide, const Spectrum *spectrum) {
     const double slices = highest_slice(guide, mesh, mesh_cropped(pool, mesh, spectrum->core),
                                         spectrum->peak, spectrum->cladding);
     pool_free(pool);
-    if (slices < spectrum->cladding * (1 + 1e-8) && spectrum->cladding < 0.999 * spectrum->cutoff &&
+    if (slices < spectrum->cladding * (1 + SLAB_ERROR) &&
+        spectrum->cladding < (1 - DISTINCT) * spectrum->cutoff &&
         guide->mesh->border[LEFT] == BORDER_OPEN && guide->mesh->border[RIGHT] == BORDER_OPEN &&
         isfinite(spectrum->cutoff))
         return -INFINITY;
-    return fmin(spectrum->confined, slices + 0.02 * fmax(spectrum->confined - slices, 0));
+    return fmin(spectrum->confined, slices + SLICE_MARGIN * fmax(spectrum->confined - slices, 0));
 }
 
 static double densest_on_metal(const Guide *guide, const Mesh *mesh, const Topology *topology) {
@@ -144,7 +160,7 @@ Spectrum guide_spectrum(const Guide *guide, Waves waves) {
         spectrum.highest = fmax(fmax(HYBRID_FACTOR * spectrum.highest, spectrum.plasmon),
                                 isfinite(spectrum.cutoff) ? HYBRID_FACTOR * spectrum.cutoff : 0);
     }
-    spectrum.core = core_of(pool, guide, mesh, spectrum.peak.permittivity * (1 - 1e-3));
+    spectrum.core = core_of(pool, guide, mesh, spectrum.peak.permittivity * (1 - DISTINCT));
     survey_core(guide, mesh_cropped(pool, mesh, spectrum.core), &spectrum);
     pool_free(pool);
     return spectrum;
@@ -165,12 +181,12 @@ double spectrum_count(const Guide *guide, const Mesh *mesh, int triangle, double
 double spectrum_floor(const Guide *guide, const Mesh *mesh, double count) {
     Pool *pool = pool_new(NULL);
     double *area = NEW(pool, double, mesh->triangles),
-           *highest = NEW(pool, double, mesh->triangles), low = -1e12, high = 1e9;
+           *highest = NEW(pool, double, mesh->triangles), low = LOWEST_FLOOR, high = HIGHEST_FLOOR;
     for (int t = 0; t < mesh->triangles; t++) {
         area[t] = mode_density(guide, mesh, t);
         highest[t] = media_highest(guide, mesh, t);
     }
-    for (int step = 0; step < 80; step++) {
+    for (int step = 0; step < BISECTIONS; step++) {
         const double middle = (low + high) / 2;
         double modes = 0;
         for (int t = 0; t < mesh->triangles; t++)

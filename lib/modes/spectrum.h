@@ -2,7 +2,7 @@
 #ifndef WG_MODES_SPECTRUM_H
 #define WG_MODES_SPECTRUM_H
 
-#include "modes/slice.h"
+#include "modes/threshold.h"
 
 /* Plasmons are sought up to this many times the permittivity beside the metal, and the modes of a
  * core near a metal up to this many times the core's. */

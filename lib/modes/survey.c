@@ -1,5 +1,12 @@
 #include "modes/survey.h"
 
+/* Each shift is this many times nearer the cut-off than the last, which keeps the modes above it
+ * well apart from the continuum. */
+static const double SHIFT_RATIO = 12;
+
+/* More modes than this above a shift converge sooner from the top of the spectrum. */
+enum { CROWD = 20 };
+
 bool survey_can_count(const Pencil *pencil, const Spectrum *spectrum) {
     return pencil->width == REAL && pencil->symmetric && !spectrum->metal;
 }
@@ -37,10 +44,10 @@ bool survey_by_counting(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Se
                               take(pool, pencil, EIGEN_LARGEST, total, pairs, status));
     for (double shift = search.high;
          pairs->count < (search.count ? search.count : total) && shift > search.low;) {
-        shift = fmax(spectrum->cutoff + (shift - spectrum->cutoff) / 12, search.low);
+        shift = fmax(spectrum->cutoff + (shift - spectrum->cutoff) / SHIFT_RATIO, search.low);
         if (!pencil_shift(pencil, shift, &above, status))
             return false;
-        const bool crowd = !pairs->count && above > smaller(total + 2, 20);
+        const bool crowd = !pairs->count && above > smaller(total + 2, CROWD);
         if (crowd && !pencil_shift(pencil, search.high, NULL, status))
             return false;
         if (!take(pool, pencil, crowd ? EIGEN_LARGEST : EIGEN_MOST_NEGATIVE,

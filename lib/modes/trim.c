@@ -24,6 +24,16 @@ static const double JACKET_PHASE = 100;
  * the edge of the box, so there the light must have died. A wafer needs only its face. */
 static const double MARGIN = 0.3, IMPOSED_MARGIN = 1.5, WAFER_MARGIN = 0.1;
 
+/* A cut may shift nodes by this share of that room, which keeps it off the near parts. */
+static const double CLIP_SLACK = 0.9;
+
+/* A wafer has this share of the core's permittivity or more: doping or heat may lower it a little.
+ */
+static const double AS_DENSE = 0.99;
+
+/* An edge of less slope runs along the axis, but for rounding. */
+static const double LEAST_SLOPE = 1e-9;
+
 /* What lies outwards from the home on one side. */
 typedef struct {
     double near, width; /* where the near parts end, and the unchanging stretch beyond them */
@@ -43,7 +53,7 @@ static Box *crosswise_interfaces(Pool *pool, const Mesh *mesh, int axis, int *co
                                        mesh->node[edge->node[1]]);
         if (edge->arc != STRAIGHT)
             APPEND(pool, bounds, *count, mesh_triangle_bounds(mesh, beside[0]));
-        else if (box_extent(ends, !axis) > 1e-9 * box_size(ends))
+        else if (box_extent(ends, !axis) > LEAST_SLOPE * box_size(ends))
             APPEND(pool, bounds, *count, ends);
     }
     return bounds;
@@ -82,7 +92,7 @@ static Gap find_gap(const Home *home, const Mesh *mesh, Box seed, double densest
         if (phase > 2 * PI && gap.near != seed.edge[side]) {
             const double rarest =
                 rarest_at(guide, mesh, seed, side / 2, gap.near + sign * gap.width / 2);
-            gap.wafer = rarest > 0.99 * densest && phase * sqrt(rarest) > FAR_PHASE;
+            gap.wafer = rarest > AS_DENSE * densest && phase * sqrt(rarest) > FAR_PHASE;
         }
         gap.far = next && (gap.wafer || (home->region && gap.width > far));
         if (gap.far || !next)
@@ -181,10 +191,11 @@ const Guide *trim_far_parts(Pool *pool, const Home *home, int kept_side) {
     for (int side = 0; side < SIDES; side++) {
         const double room = fmin((gap[side].wafer ? WAFER_MARGIN : margin) * box_size(near),
                                  gap[side].far ? gap[side].width / 2 : INFINITY);
-        Mesh *clipped = 2 * room <= gap[side].width
-                            ? mesh_clipped(pool, mesh, side,
-                                           near.edge[side] + side_sign(side) * room, 0.9 * room)
-                            : NULL;
+        Mesh *clipped =
+            2 * room <= gap[side].width
+                ? mesh_clipped(pool, mesh, side, near.edge[side] + side_sign(side) * room,
+                               CLIP_SLACK * room)
+                : NULL;
         mesh = clipped ? clipped : mesh;
     }
     return with_mesh(pool, guide, mesh);
