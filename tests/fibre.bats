@@ -154,6 +154,8 @@ at_frequency() {
     refuses 1 metals 'sed s/n=n_clad/eps=-20/ fibre.wg | wg-fibre'
     refuses 1 isotropic 'sed "s/n=n_core/nx=2 ny=2 nz=3/" fibre.wg | wg-fibre'
     refuses 1 'too strong' 'sed "s/n=n_core/& k=0.1/" fibre.wg | wg-fibre'
-    refuses 1 'over the limit' 'wg-fibre fibre.wg:R=1000'
+    refuses 1 'over the limit' 'wg-fibre -q fibre.wg:R=1000'
+    run -1 wg-fibre fibre.wg:R=1000
+    [[ $output == *'write 2000nm if you mean that'* ]]
     refuses 2 'negative radius' 'wg-fibre fibre.wg --view field --r -1:1:3'
 }

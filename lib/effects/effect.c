@@ -2,20 +2,6 @@
 
 #include <string.h>
 
-const Effect *const EFFECTS[] = {&CARRIERS, &ELECTROSTATICS, &CONDUCTION, &ELASTICITY, NULL};
-
-int effect_slot(const char *tool) {
-    return words_find((Words){(const char *[]){EFFECT_TOOLS}, FIELD_TOOLS}, tool);
-}
-
-const Effect *effect_of_tool(int slot, const Section *section) {
-    const Effect *found = NULL;
-    for (const Effect *const *effect = EFFECTS; *effect; effect++)
-        if (effect_slot((*effect)->tool) == slot && !(found && section && found->wanted(section)))
-            found = *effect;
-    return found;
-}
-
 Values effect_drives(Pool *pool, const Effect *effect, const Section *section) {
     return values_merged(pool, effect->drives(pool, section),
                          effect->cause ? effect->cause->drives(pool, section) : (Values){0});
@@ -47,6 +33,11 @@ Section *effect_chip(Pool *pool, const Effect *effect, const Section *section) {
     for (int i = 0; i < boxes.count; i++)
         chip->electrode[i].box = boxes.item[i];
     return chip;
+}
+
+static uint64_t imposed_fingerprint(const Imposed *imposed) {
+    const double size = matrix_norm(imposed->unit.values);
+    return fingerprint(mesh_fingerprint(imposed->unit.mesh), &size, sizeof size);
 }
 
 uint64_t effect_fingerprint(const Effect *effect, const FieldTask *task) {

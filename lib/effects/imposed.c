@@ -65,11 +65,6 @@ Imposed *imposed_new(Pool *pool, const Effect *effect, const Section *section, c
                       section);
 }
 
-uint64_t imposed_fingerprint(const Imposed *imposed) {
-    const double size = matrix_norm(imposed->unit.values);
-    return fingerprint(mesh_fingerprint(imposed->unit.mesh), &size, sizeof size);
-}
-
 int imposed_probe(const Imposed *imposed, Point point, double values[MEASURE_LIMIT]) {
     Complex found[MEASURE_LIMIT];
     const int triangle = field_probe(&imposed->field, imposed->locator, point, found);

@@ -39,8 +39,6 @@ bool imposed_is_live(const Imposed *imposed);
 /* Whether it was solved with the field of its effect's cause. */
 bool imposed_has_cause(const Imposed *imposed);
 
-uint64_t imposed_fingerprint(const Imposed *imposed);
-
 /* The value of each of its drives. */
 double *imposed_drive_values(Pool *pool, const Imposed *imposed);
 

@@ -1,6 +1,7 @@
 #include "line/full_wave.h"
 
-#include "line/line.h"
+#include "line/conductors.h"
+#include "line/impedance.h"
 #include "modes/discretise.h"
 #include "modes/measure.h"
 #include "modes/solution.h"

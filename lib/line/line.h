@@ -13,9 +13,4 @@ bool line_takes(const Guide *guide, const Request *request);
 bool line_solve(Pool *pool, const Guide *guide, const Request *request, double tolerance,
                 Modes *modes, Status *status);
 
-/* Each mode's impedance in ohms: twice its complex power over the square of the signal's current.
- * A leaky mode has no finite power, so for it nothing is conjugated; on a TEM line the two agree.
- * NULL if the section is no line. */
-Complex *line_impedances(Pool *pool, const Guide *guide, const Modes *modes);
-
 #endif

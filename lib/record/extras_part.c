@@ -1,6 +1,6 @@
 #include "record/extras_part.h"
 
-#include "line/line.h"
+#include "line/impedance.h"
 #include "modes/kerr.h"
 
 enum { GAMMA, Z0_RE, Z0_IM, RESISTANCE, INDUCTANCE, CONDUCTANCE, CAPACITANCE, EXTRAS };

@@ -17,10 +17,6 @@ bool evaluation_add_range(Evaluation *evaluation, Range range, Status *status) {
     return true;
 }
 
-/* A lead is what lies just outside an end, by this many micrometres. Ends of ranges that are nearer
- * than that to it, by rounding, count as on it. */
-static const double JUST_OUTSIDE = 1e-7;
-
 static double held_z(const Section *section) {
     const double z = section->along.z;
     return z < 0 ? -JUST_OUTSIDE : z >= section->length ? section->length + JUST_OUTSIDE : z;
@@ -158,53 +154,4 @@ bool evaluation_port(Evaluation *evaluation, const Statement *statement, Status 
     section->along.used = true;
     APPEND(evaluation->pool, section->along.port, section->along.ports, port);
     return true;
-}
-
-/* The solvers take the wavelength and the steps of the whole device from one cross-section. */
-static bool check_constant(const Section *section, const Section *other, Status *status) {
-    const Along *along = &section->along;
-    if (other->wavelength != section->wavelength)
-        return FAIL(status, "%s: the wavelength cannot depend on z", section_name(section));
-    if (other->along.footprint != along->footprint)
-        return FAIL(status,
-                    "%s: a layout's place, its grow=, and the height and angle of its sloped walls "
-                    "cannot depend on z",
-                    section_name(section));
-    for (int k = 0; k < along->ranges && other->along.ranges == along->ranges; k++) {
-        const Range a = along->range[k], b = other->along.range[k];
-        if (a.from != b.from || a.to != b.to || a.period != b.period || a.count != b.count)
-            return FAIL(status,
-                        "%s: a range of z, its repeats and the Z of an outline cannot depend on z",
-                        section_name(section));
-    }
-    return true;
-}
-
-bool section_check_along(const Section *section, Status *status) {
-    enum { PLACES = 8 };
-    bool ok = true;
-    for (int k = 0; ok && k < PLACES && section->along.moving; k++) {
-        Pool *pool = pool_new(NULL);
-        const Section *other =
-            section_at(pool, section, section->length * (k + 0.5) / PLACES, status);
-        ok = other && check_constant(section, other, status);
-        pool_free(pool);
-    }
-    for (int k = 0; ok && k < section->along.ranges; k++) {
-        const Range range = section->along.range[k];
-        const double ends[2] = {range.from, range.to + (range.count - 1) * range.period};
-        for (int e = 0; e < 2 && range.count; e++)
-            if (!is_far(ends[e]) && range.to > range.from &&
-                (ends[e] < -JUST_OUTSIDE || ends[e] > section->length + JUST_OUTSIDE)) {
-                status_warn(status,
-                            "%s: a shape ends at z = %g, outside the device, which runs from 0 to "
-                            "its length, %g; what lies just outside those ends runs on for ever",
-                            section_name(section), ends[e], section->length);
-                return true;
-            }
-    }
-    if (ok && section->along.moving && section->length == 0)
-        return FAIL(status, "%s: the file varies with z, so it needs a length statement",
-                    section_name(section));
-    return ok;
 }

@@ -41,7 +41,11 @@ bool evaluation_retune(const Evaluation *evaluation, Status *status);
 
 bool evaluation_check_name(const char *name, Status *status);
 
+/* Its number, or -1. */
+int section_find_material(const Section *section, const char *name);
+
 /* Each reads the statement of its name. */
+bool evaluation_background(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_shift(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_mirror(Evaluation *evaluation, const Statement *statement, Status *status);
 bool evaluation_window(Evaluation *evaluation, const Statement *statement, Status *status);

@@ -1,7 +1,5 @@
 #include "common/options.h"
 
-#include "common/tool.h"
-
 #include <getopt.h>
 #include <stdio.h>
 #include <string.h>
@@ -22,7 +20,7 @@ void options_print_help(Pool *pool, const Usage *usage, const Option *options, i
     printf("\nExample: %s\nThe manual is %s(1).\n", usage->example, usage->name);
 }
 
-static void apply_option(Pool *pool, const Option *option, const char *argument) {
+static bool apply_option(Pool *pool, const Option *option, const char *argument, Status *status) {
     if (option->flag) {
         *option->flag = true;
     } else if (option->list) {
@@ -30,21 +28,22 @@ static void apply_option(Pool *pool, const Option *option, const char *argument)
     } else if (option->text) {
         const Words choices = option->choices ? text_split(pool, option->choices, '|') : (Words){0};
         if (choices.count && words_find(choices, argument) < 0)
-            tool_misused("--%s cannot be '%s'%s", option->name, argument,
-                         words_suggest(pool, choices, argument));
+            return FAIL(status, "--%s cannot be '%s'%s", option->name, argument,
+                        words_suggest(pool, choices, argument));
         *option->text = argument;
     } else {
         double value = 0;
         if (!text_to_number(text_plain(pool, argument), &value) || value < option->least ||
             value > option->most || (option->integer && value != floor(value)))
-            tool_misused("--%s takes a %s from %.10g to %.10g, not '%s'", option->name,
-                         option->integer ? "whole number" : "number", option->least, option->most,
-                         argument);
+            return FAIL(status, "--%s takes a %s from %.10g to %.10g, not '%s'", option->name,
+                        option->integer ? "whole number" : "number", option->least, option->most,
+                        argument);
         if (option->integer)
             *option->integer = (int)value;
         else
             *option->number = value;
     }
+    return true;
 }
 
 static const char *shell_word(Pool *pool, const char *word) {
@@ -55,24 +54,24 @@ static const char *shell_word(Pool *pool, const char *word) {
     return text_format(pool, "'%s'", text_join(pool, text_split(pool, word, '\''), "'\\''"));
 }
 
-static _Noreturn void reject_option(Pool *pool, const Option *options, int count, int code,
-                                    const char *word) {
+static bool reject_option(Pool *pool, const Option *options, int count, int code, const char *word,
+                          Status *status) {
     Words names = {0};
     for (int i = 0; i < count; i++)
         words_add(pool, &names, text_format(pool, "--%s", options[i].name));
     if (code == ':')
-        tool_misused("%s needs a value", word);
+        return FAIL(status, "%s needs a value", word);
     if (optopt > 0 && optopt < FIRST_LONG && strncmp(word, "--", 2) != 0)
-        tool_misused("unknown option -%c", optopt);
+        return FAIL(status, "unknown option -%c", optopt);
     const char *name = text_slice(pool, word, strcspn(word, "=")),
                *hint = words_suggest(pool, names, name);
     if (words_find(names, name) >= 0)
-        tool_misused("%s takes no value", name);
-    tool_misused("unknown option %s%s", name, *hint == ';' ? hint : "");
+        return FAIL(status, "%s takes no value", name);
+    return FAIL(status, "unknown option %s%s", name, *hint == ';' ? hint : "");
 }
 
 const char *options_parse(Pool *pool, const char *program, const Option *options, int count,
-                          int argc, char **argv, Words *operands) {
+                          int argc, char **argv, Words *operands, Status *status) {
     struct option *table = NEW(pool, struct option, count + 1);
     const char *letters = "-:";
     Words command = {0};
@@ -99,9 +98,9 @@ const char *options_parse(Pool *pool, const char *program, const Option *options
                 break;
             continue;
         }
-        if (index == count)
-            reject_option(pool, options, count, code, argv[optind - 1]);
-        apply_option(pool, &options[index], optarg);
+        if (index == count ? !reject_option(pool, options, count, code, argv[optind - 1], status)
+                           : !apply_option(pool, &options[index], optarg, status))
+            return NULL;
         if (options[index].unrecorded)
             continue;
         APPEND(pool, command.item, command.count,

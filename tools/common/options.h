@@ -3,6 +3,7 @@
 #define WG_TOOLS_OPTIONS_H
 
 #include "base/numbers.h"
+#include "base/status.h"
 #include "base/text.h"
 
 /* One table of these gives both the parser and the help. Exactly one target is set, and it holds
@@ -29,9 +30,9 @@ typedef struct {
     bool reads_sections; /* not records */
 } Usage;
 
-/* Sets the targets and the operands, or exits on bad usage. Returns the command, for a history. */
+/* Sets the targets and the operands. Returns the command, for a history; NULL on bad usage. */
 const char *options_parse(Pool *pool, const char *program, const Option *options, int count,
-                          int argc, char **argv, Words *operands);
+                          int argc, char **argv, Words *operands, Status *status);
 
 void options_print_help(Pool *pool, const Usage *usage, const Option *options, int count);
 

@@ -116,8 +116,10 @@ Tool tool_start(const Usage *usage, int argc, char **argv) {
     Option *options = NEW(tool.pool, Option, count);
     for (int i = 0; i < count; i++)
         options[i] = i < usage->option_count ? usage->options[i] : shared[i - usage->option_count];
-    tool.command =
-        options_parse(tool.pool, usage->name, options, count, argc, argv, &tool.operands);
+    tool.command = options_parse(tool.pool, usage->name, options, count, argc, argv, &tool.operands,
+                                 &tool.status);
+    if (!tool.command)
+        tool_misused("%s", tool.status.error);
     if (help)
         options_print_help(tool.pool, usage, options, count);
     else if (version)
