@@ -54,7 +54,15 @@ END
 
 @test "vary follows a leaky mode's loss as its oxide thickens" {
     sed 's/-1\b/-T/; 2a param T = 1' leaky-wire.wg >wire.wg
-    slope_is_difference wire.wg T 0.5 0.002 keff -n 1 --near 2.41
+    slope_is_difference wire.wg T 0.5 0.002 keff -n 1 --near 2.41 --tol 1e-8
+}
+
+@test "vary holds where the solver lays its own cells: in a wafer, and round a hollow core" {
+    printf '%s\n' >chip.wg 'wavelength 1.55' 'param T = 0.3' 'material si n=3.476' 'material oxide n=1.444' \
+        'rect oxide x=-300:300 y=-T:2' 'rect si x=-300:300 y=-500:-T' 'rect si x=-0.25:0.25 y=0:0.22 name=core'
+    slope_is_difference chip.wg T 0.3 0.002 neff -n 1 --in core --tol 1e-7
+    sed 's/r=15/r=R/; 2a param R = 15' capillary.wg >hole.wg
+    slope_is_difference hole.wg R 15 0.05 keff -n 1 --near 0.9997 --tol 1e-8
 }
 
 @test "vary follows a bend's radius" {

@@ -1,5 +1,7 @@
 #include "perturb/variation.h"
 
+#include "perturb/footing.h"
+
 /* (trace L + growth) t - L t - t L' */
 static Tensor strained(const Tensor *tensor, const Tensor *strain, double growth) {
     Tensor change = tensor_sum((Tensor){0}, growth + 3 * tensor_mean(*strain), *tensor);
@@ -16,7 +18,7 @@ static Tensor strained(const Tensor *tensor, const Tensor *strain, double growth
 typedef struct {
     const Site *site;
     const Complex *values;
-    Spot spot;
+    const Footing *footing;
     Complex weight, metric;
     Tensor eps;
 } Sample;
@@ -38,7 +40,7 @@ static void add_sample(const Coupling *coupling, const Coupling *tilt, const Var
                        const Sample *sample) {
     const Guide *guide = coupling->base->guide, *const *varied = variation->varied;
     const Site *site = sample->site;
-    const Flow flow = motion_at(&variation->motion, sample->spot);
+    const Flow flow = footing_flow(sample->footing, &variation->motion);
     const double step = variation->motion.step, growth = wavenumber_growth(guide, variation);
     const Point back = flow_carry(&flow, site->point, -step),
                 forth = flow_carry(&flow, site->point, step);
@@ -56,8 +58,9 @@ static void add_sample(const Coupling *coupling, const Coupling *tilt, const Var
                 guide_change(varied[k], site->region, k ? forth : back, variation->frozen));
     change = tensor_sum(change, 0.5 / step, imposed);
     if (flow.moves || growth != 0 || stretch != 0) {
-        const Tensor strain = {{{flow.gradient[0][0], flow.gradient[0][1], 0},
-                                {flow.gradient[1][0], flow.gradient[1][1], 0},
+        const Complex shrink = footing_shrink(sample->footing);
+        const Tensor strain = {{{shrink * flow.gradient[0][0], shrink * flow.gradient[0][1], 0},
+                                {shrink * flow.gradient[1][0], shrink * flow.gradient[1][1], 0},
                                 {0, 0, stretch}}};
         add_strain(coupling, sample, &strain, growth, change);
     } else if (tensor_distance(change, (Tensor){0}) != 0) {
@@ -239,12 +242,14 @@ void couplings_add_variations(const Coupling *coupling, const Variation *variati
                 add_seams(pool, &coupling[k], &variation[k], slot, amount);
     }
     const Field light = with_room(pool, guide, &coupling->base->modes->field);
+    Footing footing = footing_new(pool, &variation->motion, light.mesh);
     for (GaussPoints gauss = gauss_points_of(pool, &light); gauss_points_next(&gauss);) {
         const Site *site = &gauss.site;
+        if (moves)
+            footing_move(&footing, site);
         Sample sample = {.site = site,
                          .values = gauss.values,
-                         .spot = moves ? motion_locate(&variation->motion, site->point)
-                                       : (Spot){.triangle = -1},
+                         .footing = &footing,
                          .metric = guide_metric(guide, site->x)};
         sample.weight = amount * gauss.weight * site->measure * sample.metric;
         sample.eps = tensor_sum(guide_unbiased(guide, site->region, site->point), 1,
