@@ -110,6 +110,20 @@ END
     expect modes.tsv resistance 0.05% 4.0002127
 }
 
+@test "a slot between endless sheets is one between wide sheets, unless a surface wave comes first" {
+    printf '%s\n' >slot.wg 'frequency 10GHz' 'material copper conductivity=5.8e7' 'material alumina eps=9.8' 'layer alumina y=-635:0' \
+        'rect copper x=-inf:-50 y=0:2' 'rect copper x=50:inf y=0:2'
+    modes slot.wg --tol 1e-4
+    mv modes.tsv endless.tsv
+    sed 's/x=50:inf/& name=signal/; s/inf/25000/' slot.wg >wide.wg
+    modes wide.wg --near 2.04 --tol 1e-4
+    expect endless.tsv neff 2e-4 "$(cell modes.tsv neff)"
+    expect endless.tsv z0_re 0.5% "$(cell modes.tsv z0_re)"
+    sed -i s/10GHz/60GHz/ slot.wg
+    modes slot.wg --tol 1e-4 2>warnings
+    grep -q 'surface wave' warnings
+}
+
 @test "a parameter named frequency is still only that" {
     echo 'param frequency = 3' >>strip.wg
     wg-mesh strip.wg -D frequency=5 | wg-table >mesh.tsv

@@ -26,6 +26,8 @@ static const Guide *read_guide(Pool *pool, const Record *record, const void *con
         return NULL;
     guide->reversed = job->backward;
     *request = job->request;
+    if (!request->count && line_endless_side(guide))
+        request->count = 1;
     request->in_sweep = record_words(pool, record, "swept").count > 0;
     request->one_of_many =
         request->in_sweep || attribute_integer(&record->dataset->attributes, "slices", 0) > 1;
@@ -60,6 +62,7 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
                                             &modes, status)))
         return false;
     guide_flag_omissions(guide, status);
+    line_flag_surface_wave(guide, &modes, status);
     record_begin(record, FILTER_MODES, job->tool->command);
     attribute_set_integer(pool, &record->dataset->attributes, "has_dispersion", request.dispersion);
     Modes kept = modes;

@@ -6,6 +6,9 @@
  * matters. A signal or a ground need only conduct this much more than it stores. */
 static const double METAL_CONDUCTIVITY = 2e5, NAMED_LOSS_TANGENT = 1e3;
 
+/* Conductors whose areas differ by less than this share are as small as each other. */
+static const double SAME_AREA = 1e-6;
+
 bool section_names_signal(const Section *section) {
     for (int r = 0; r < section->regions; r++)
         if (section_region_is(section, r, "signal"))
@@ -19,7 +22,8 @@ bool guide_is_line(const Guide *guide) {
     Pool *pool = pool_new(NULL);
     Conductors conductors;
     const bool is = conductors_find(pool, guide, guide->mesh, &conductors, &(Status){0}) &&
-                    conductors.has_ground && guide->wavenumber * box_size(conductors.signal) < 1;
+                    conductors.has_ground &&
+                    (conductors.endless || guide->wavenumber * box_size(conductors.signal) < 1);
     pool_free(pool);
     return is;
 }
@@ -39,15 +43,25 @@ bool edge_on_electric_wall(const Mesh *mesh, const Edge *edge) {
 
 typedef struct {
     bool signal, ground;
+    unsigned open_sides; /* through which it runs out, as bits */
     int conductor;
     double area;
 } Metal;
 
+/* Half of a slot line runs out through one side, and carries a finite current. */
+static bool is_half_sheet(const Metal *metal) {
+    return metal->open_sides && !(metal->open_sides & (metal->open_sides - 1));
+}
+
 static void choose_signal(Metal *metal, int metals) {
     Metal *least = NULL;
     for (Metal *own = metal; own < metal + metals; own++)
-        if (!own->ground && (!least || own->area < least->area * (1 - 1e-6)))
+        if (!own->ground && !own->open_sides &&
+            (!least || own->area < least->area * (1 - SAME_AREA)))
             least = own;
+    for (int k = 0; !least && metals == 2 && k < 2; k++)
+        if (!metal[k].ground && is_half_sheet(&metal[0]) && is_half_sheet(&metal[1]))
+            least = &metal[k];
     if (least)
         least->signal = true;
 }
@@ -56,6 +70,8 @@ static bool number_metals(Metal *metal, int metals, bool named_ground, Conductor
                           Status *status) {
     bool found = false;
     for (Metal *own = metal; own < metal + metals; own++) {
+        own->ground |= own->open_sides && !(own->signal && is_half_sheet(own));
+        conductors->endless |= own->signal ? own->open_sides : 0;
         if (own->signal && own->ground)
             return FAIL(
                 status,
@@ -79,8 +95,10 @@ bool conductors_find(Pool *pool, const Guide *guide, const Mesh *mesh, Conductor
     const Topology topology = mesh_topology(pool, mesh);
     bool *member = NEW(pool, bool, mesh->triangles), named_ground = false;
     int *body;
-    *conductors = (Conductors){1, false, box_empty(), NEW(pool, int, mesh->triangles),
-                               NEW(pool, int, mesh->nodes)};
+    *conductors = (Conductors){.count = 1,
+                               .signal = box_empty(),
+                               .of_triangle = NEW(pool, int, mesh->triangles),
+                               .of_node = NEW(pool, int, mesh->nodes)};
     for (int t = 0; t < mesh->triangles; t++)
         member[t] = region_is_metal(guide, mesh->triangle[t].region);
     const int metals = domain_bodies(pool, mesh, member, &body);
@@ -96,9 +114,12 @@ bool conductors_find(Pool *pool, const Guide *guide, const Mesh *mesh, Conductor
     }
     for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++) {
         conductors->has_ground |= edge_on_electric_wall(mesh, edge);
-        if (edge->triangle[1] < 0 && body[edge->triangle[0]] >= 0)
-            metal[body[edge->triangle[0]]].ground |=
-                mesh->border[mesh_edge_side(mesh, edge)] != BORDER_MAGNETIC;
+        if (edge->triangle[1] >= 0 || body[edge->triangle[0]] < 0)
+            continue;
+        const Side side = mesh_edge_side(mesh, edge);
+        metal[body[edge->triangle[0]]].ground |= mesh->border[side] == BORDER_ELECTRIC;
+        metal[body[edge->triangle[0]]].open_sides |= (unsigned)(mesh->border[side] == BORDER_OPEN)
+                                                     << side;
     }
     if (!section_names_signal(section))
         choose_signal(metal, metals);

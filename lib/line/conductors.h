@@ -14,7 +14,8 @@ enum { NO_METAL = -2, GROUND = -1, SIGNAL = 0, CONDUCTOR_LIMIT = 12 };
 typedef struct {
     int count; /* besides the ground */
     bool has_ground;
-    Box signal; /* its bounds */
+    unsigned endless; /* the side, as a bit, that the signal runs out through; or 0 */
+    Box signal;       /* its bounds */
     int *of_triangle, *of_node;
 } Conductors;
 

@@ -21,7 +21,7 @@ Complex *line_impedances(Pool *pool, const Guide *guide, const Modes *modes) {
                                     guide_unbiased(guide, site->region, site->point).at[2][2]
                               : 0;
         for (int m = 0; m < modes->count; m++, value += COMPONENTS) {
-            current[m] += gauss.weight * site->area * admittance * value[EZ];
+            current[m] += gauss.weight * site->measure * admittance * value[EZ];
             impedance[m] +=
                 gauss.weight *
                 (modes->mode[m].kind == MODE_GUIDED

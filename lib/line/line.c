@@ -8,6 +8,9 @@ static const double DEFAULT_SHARE = 1e-3;
 /* A line's index is about this, for turning a tolerance on it into a share before it is known. */
 static const double USUAL_INDEX = 3;
 
+/* A slot's mode has half of its E^2 or more along the sheets, and a surface wave nearly none. */
+static const double LEAST_ACROSS = 0.25;
+
 bool line_takes(const Guide *guide, const Request *request) {
     Pool *pool = pool_new(NULL);
     Conductors conductors;
@@ -17,9 +20,28 @@ bool line_takes(const Guide *guide, const Request *request) {
                        request->polarization == POLARIZATION_ANY &&
                        guide->section->bend.curvature == 0 &&
                        (!conductors_find(pool, guide, guide->mesh, &conductors, &ignored) ||
-                        conductors.has_ground);
+                        (conductors.has_ground && !conductors.endless));
     pool_free(pool);
     return takes;
+}
+
+unsigned line_endless_side(const Guide *guide) {
+    Pool *pool = pool_new(NULL);
+    Conductors conductors;
+    const bool found = guide_is_line(guide) &&
+                       conductors_find(pool, guide, guide->mesh, &conductors, &(Status){0});
+    pool_free(pool);
+    return found ? conductors.endless : 0;
+}
+
+void line_flag_surface_wave(const Guide *guide, const Modes *modes, const Status *status) {
+    const unsigned side = line_endless_side(guide);
+    if (side && modes->count &&
+        (side & (1U << LEFT | 1U << RIGHT) ? modes->mode->te_fraction
+                                           : 1 - modes->mode->te_fraction) < LEAST_ACROSS)
+        status_warn(status,
+                    "the first mode is mostly the substrate's surface wave, which is slower than "
+                    "the slot's own at this frequency; sheets of finite width give the line's");
 }
 
 bool line_solve(Pool *pool, const Guide *guide, const Request *request, double tolerance,

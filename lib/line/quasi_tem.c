@@ -182,6 +182,10 @@ static double measure(Pool *pool, const Solved *solved, const Wave *wave, const 
     return neglected * cabs(index);
 }
 
+static double nearest_nanometre(double micrometres) {
+    return round(1000 * micrometres) / 1000 + 0.0; /* never -0 */
+}
+
 bool quasi_tem_solve(Pool *pool, const Guide *guide, double tolerance, Modes *modes,
                      double neglected[CONDUCTOR_LIMIT], Status *status) {
     Adapted solution;
@@ -192,8 +196,9 @@ bool quasi_tem_solve(Pool *pool, const Guide *guide, double tolerance, Modes *mo
     if (!section_names_signal(guide->section))
         status_warn(
             status,
-            "no region is named signal, so the smallest conductor, at %g,%g, is taken for it",
-            box_centre(conductors.signal).x, box_centre(conductors.signal).y);
+            "no region is named signal, so the smallest conductor, at %.10g,%.10g, is taken for it",
+            nearest_nanometre(box_centre(conductors.signal).x),
+            nearest_nanometre(box_centre(conductors.signal).y));
     if (solution.error > tolerance)
         status_warn(status,
                     "the line's constants are rough: their error is about %.2g of them, where %g "
