@@ -173,3 +173,10 @@ box_index() {
         matches 3e-7 2.44537908 1.7702595
     done
 }
+
+@test "two corners too close to part do not keep the others from their rings" {
+    "$BUILT/tests/random_section" 236 >cusps.wg
+    modes cusps.wg -n 2 2>warnings
+    [ ! -s warnings ]
+    expect modes.tsv neff_err 1e-6 0 0
+}

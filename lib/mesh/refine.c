@@ -144,26 +144,43 @@ Mesh *mesh_shortened(Pool *pool, const Mesh *mesh, const bool *marked) {
     return finer;
 }
 
-Mesh *mesh_ringed(Pool *pool, const Mesh *mesh, int *count, double least) {
+/* Halves the edges that join two corners; NULL if there is none that can be cut. */
+static Mesh *corners_parted(Pool *pool, const Mesh *mesh, const int *count) {
     Cutting cutting = cutting_start(mesh);
-    double *radius = NEW(cutting.scratch, double, mesh->nodes);
     bool shared = false;
     for (int e = 0; e < cutting.topology.edges; e++) {
         const int *node = cutting.topology.edge[e].node;
-        for (int k = 0; k < 2; k++)
-            if (count[node[k]] > 0)
-                radius[node[k]] = fmax(radius[node[k]], RING_RATIO * cutting_length(&cutting, e));
         if (count[node[0]] > 0 && count[node[1]] > 0) {
             cutting.fraction[e] = 0.5;
             shared = true;
         }
     }
-    /* Corners that share an edge are parted first, and get their rings from the next call. */
-    for (int i = 0; !shared && i < mesh->nodes; i++) {
+    if (!shared) {
+        pool_free(cutting.scratch);
+        return NULL;
+    }
+    Mesh *parted = cutting_finish(pool, &cutting);
+    return parted->nodes > mesh->nodes ? parted : NULL;
+}
+
+/* Corners that share an edge are parted first, and get their rings from the next call. */
+Mesh *mesh_ringed(Pool *pool, const Mesh *mesh, int *count, double least) {
+    Mesh *parted = corners_parted(pool, mesh, count);
+    if (parted)
+        return parted;
+    Cutting cutting = cutting_start(mesh);
+    double *radius = NEW(cutting.scratch, double, mesh->nodes);
+    for (int e = 0; e < cutting.topology.edges; e++) {
+        const int *node = cutting.topology.edge[e].node;
+        for (int k = 0; k < 2; k++)
+            if (count[node[k]] > 0)
+                radius[node[k]] = fmax(radius[node[k]], RING_RATIO * cutting_length(&cutting, e));
+    }
+    for (int i = 0; i < mesh->nodes; i++) {
         count[i] = radius[i] < least ? 0 : count[i] - 1;
         radius[i] = radius[i] < least ? 0 : radius[i];
     }
-    for (int e = 0; !shared && e < cutting.topology.edges; e++) {
+    for (int e = 0; e < cutting.topology.edges; e++) {
         const int *node = cutting.topology.edge[e].node;
         cutting_near_ends(&cutting, e, (const double[]){radius[node[0]], radius[node[1]]}, 0.7);
     }
