@@ -30,3 +30,27 @@ load helpers
     grep -oE '\]\([^):]+\)' CONTRIBUTING.md | tr -d ']()' | xargs ls -d
     grep -oE '`(lib|tools|tests|packaging)/[a-z0-9_./-]+`' CONTRIBUTING.md | tr -d '`' | xargs ls -d
 }
+
+@test "the files that the page of methods names exist" {
+    cd "$ROOT/lib"
+    sed -n 's/^\.Pa //p' ../man/wg-methods.7 | tr -s ' ,' '\n' | grep -vx lib/ | xargs ls -d
+}
+
+@test "no two files of the library call each other" {
+    cd "$ROOT"
+    printf '%s\n' lib/*/*.c tools/common/*.c | sed 's/c$/o/' | (cd "$BUILT/objects" && xargs nm -gA) |
+        awk '{ sub(/:.*/, "", $1) }
+             $2 == "U" { uses[$1, $3]; next }
+             { home[$3] = $1 }
+             END {
+                 for (key in uses) {
+                     split(key, part, SUBSEP)
+                     if (part[2] in home) calls[part[1], home[part[2]]] = part[2]
+                 }
+                 for (key in calls) {
+                     split(key, part, SUBSEP)
+                     if ((part[2], part[1]) in calls) { print part[1], "calls", calls[key]; found = 1 }
+                 }
+                 exit found || !length(calls)
+             }'
+}

@@ -150,6 +150,7 @@ page() {
         done < <(awk '$2 == "?=" { print $1 }' "$folder/Makefile")
         while read -r name; do
             grep -F -- "-o $name" plan
-        done < <(grep -o 'out/[^)]*\.png' "$folder/README.md")
+        done < <(grep -o 'out/[^)`]*\.png' "$folder/README.md")
+        run -1 grep -F '](out/' "$folder/README.md" # a reader of the repository has no such picture
     done
 }
