@@ -89,6 +89,21 @@ load stacks
     holds "$(cell modes.tsv power_core) > 0.5"
 }
 
+@test "a first mode that fills a wafer is flagged, and absorption is not taken for leakage" {
+    local chip=('material si n=3.476' 'material oxide n=1.444' 'rect oxide x=-20:20 y=-2:2'
+        'rect si x=-20:20 y=-20:-2')
+    section named.wg "${chip[@]}" 'rect si x=-0.25:0.25 y=0:0.22 name=core'
+    modes named.wg -n 1 --tol 1e-3 2>warnings
+    grep -q "fills the bulk of 'si'; --in core" warnings
+    section unnamed.wg "${chip[@]}" 'rect si x=-0.25:0.25 y=0:0.22'
+    modes unnamed.wg -n 1 --tol 1e-3 2>warnings
+    grep -q 'give the core name=core' warnings
+    section doped.wg "${chip[@]}" 'material doped n=3.476 k=1e-4' 'rect doped x=-0.25:0.25 y=0:0.22'
+    modes doped.wg -n 1 --in doped 2>warnings
+    holds "$(cell modes.tsv keff) > 1e-4"
+    run -1 grep 'far faces' warnings
+}
+
 @test "--pol keeps one polarization, and --in knows the names" {
     modes strip.wg --pol TM
     [ "$(rows modes.tsv)" = 1 ]

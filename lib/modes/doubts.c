@@ -128,10 +128,10 @@ static void flag_trimming(const Solution *solution, const Modes *modes, const St
     }
     for (int m = 0; solution->trimmed && m < modes->count; m++)
         if (modes->mode[m].kind == MODE_LEAKY &&
-            modes->mode[m].keff > solution->request->tolerance) {
+            modes->mode[m].leak > solution->request->tolerance) {
             status_warn(status,
                         "the far faces of the structure are left out; if they sent back what mode "
-                        "%d leaks, its neff could move by about its keff",
+                        "%d leaks, its neff could move by about that part of its keff",
                         m);
             return;
         }

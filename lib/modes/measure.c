@@ -218,6 +218,7 @@ static void set_index(Mode *mode, const Eigenpair *pair, const Moments *sum, boo
                      : -cimag(index);
     if (mode->kind == MODE_RADIATION && sum->absorbed == 0 && fabs(mode->keff) < BOX_LOSS_NOISE)
         mode->keff = 0;
+    mode->leak = mode->keff - absorption;
     mode->neff_error = pair->error;
     mode->keff_error =
         mode->kind == MODE_GUIDED && sum->absorbed == 0 ? 0 : fmax(pair->loss_error, LOSS_ROUNDING);

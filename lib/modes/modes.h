@@ -15,6 +15,7 @@ typedef struct {
     int kind;  /* a ModeKind */
     double neff, keff, neff_error, keff_error;
     double te_fraction, hybridity, group_index, area, dispersion, divergence;
+    double leak; /* the part of keff that is not absorption; records do not keep it */
 } Mode;
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "modes/solve.h"
 
+#include "modes/bulk.h"
 #include "modes/degenerate.h"
 #include "modes/disk.h"
 #include "modes/doubts.h"
@@ -171,6 +172,7 @@ static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *ear
     if (!select_modes(scratch, solution, status))
         return false;
     flag_plasmons(solution, status);
+    flag_bulk(solution, status);
     const bool again = request->refine && !request->radiation &&
                        suits(earlier, solution->stage.pencil->space->mesh);
     const Mesh *start = again                ? earlier

@@ -14,9 +14,10 @@ bool survey_can_count(const Pencil *pencil, const Spectrum *spectrum) {
 static bool take(Pool *pool, Pencil *pencil, EigenEnd end, int total, Eigenpairs *pairs,
                  Status *status) {
     if (total > MODE_LIMIT + 1)
-        return FAIL(status,
-                    "there are %d modes, more than the limit of %d; ask for some with -n or --near",
-                    total, MODE_LIMIT);
+        return FAIL(
+            status,
+            "there are %d modes, more than the limit of %d; ask for some with -n, --near or --in",
+            total, MODE_LIMIT);
     if (total > pairs->count &&
         !pencil_converge(pool, pencil, end, total - pairs->count, pairs, status))
         return false;
