@@ -6,6 +6,8 @@ HEIGHTS ?= 0.6,1,1.5,2,3
 
 results: $(addprefix out/,heater.tsv plain.tsv rise.png power.png speed.png step.png)
 
+NAME_CHIP = put '$$chip = ["plain", "trenches", "undercut"][$$CUT + 1]'
+
 out/shifts.nc: trenches.wg $(call uses,HEIGHTS TOL)
 	$(SHARDED) 'wg-mesh $< -D P=1 -D CUT=0,1,2 -D H=$(HEIGHTS) --shard $$SHARD | wg-heat | \
 	    wg-modes -q -j $$JOBS --in core -n 1 --tol $(TOL) | wg-pert -e "vary P"'
@@ -14,7 +16,7 @@ out/heater.tsv: out/shifts.nc
 	wg-table $< --view shifts -c case,CUT,H,p_pi,tau,f_3db | \
 	    $(MLR) join -j case -f <(wg-table $< --view mesh -c case,rise_core,rise_neighbour) \
 	    then join -j case -f <(wg-table $< --view modes -c case,loss_db_cm) \
-	    then put '$$chip = ["plain", "trenches", "undercut"][$$CUT + 1]' \
+	    then $(NAME_CHIP) \
 	    then put '$$crosstalk = $$rise_neighbour / $$rise_core; $$energy = $$p_pi * $$tau' $(SAVE)
 
 out/plain.tsv: heater.wg
@@ -30,5 +32,6 @@ out/speed.png: out/heater.tsv
 	wg-plot $< -x H -y f_3db --by chip --xlabel 'oxide under the heater (µm)' --ylabel 'bandwidth (kHz)' -o $@
 
 out/step.png: out/shifts.nc
-	wg-table $< --view step -x 0:60:121 -c CUT,H,time,response | $(MLR) filter '$$H == 2' | \
-	    wg-plot -x time -y response --by CUT --xlabel 'time (µs)' --title 'The phase after a step, H = 2' -o $@
+	wg-table $< --view step -x 0:60:121 -c CUT,H,time,response | \
+	    $(MLR) filter '$$H == 2' then $(NAME_CHIP) | \
+	    wg-plot -x time -y response --by chip --xlabel 'time (µs)' --title 'The phase after a step, H = 2' -o $@
