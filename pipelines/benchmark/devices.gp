@@ -3,7 +3,7 @@ set terminal pngcairo size 1000,420 font 'DejaVu Sans,10'
 set datafile separator tab
 set datafile columnheaders
 set logscale xy
-set yrange [1e-4:0.2]
+set yrange [3e-5:0.3]
 set xlabel 'processor time (s)'
 set ylabel 'largest error in an amplitude'
 set grid

@@ -16,7 +16,7 @@ LABEL_n_substrate = index of the substrate, under a core of 3.37
 LABEL_X = offset of the feeds (µm)
 LABEL_wavelength = wavelength (µm)
 
-results: $(SWEPT:%=out/%.png) $(addprefix out/,modes.png power.png junctions.tsv weak.tsv)
+results: $(SWEPT:%=out/%.png) $(addprefix out/,modes.png power.png junctions.tsv weak.tsv methods.tsv)
 
 # An operand's own values win over -D: so X moves only the feeds, and A tilts only the rotator.
 DEVICE = $<:A=90 $<:X=0 $<:A=90
@@ -44,6 +44,14 @@ $(SWEPT:%=out/%.tsv): out/%.tsv: out/%.nc $(call uses,LENGTH)
 $(SWEPT:%=out/%.png): out/%.png: out/%.tsv
 	wg-plot $< -x $* -y hybridity,conversion,l_pi,loss_db --xlabel '$(LABEL_$*)' \
 	    --title 'The rotator, $(LENGTH) µm long' -o $@
+
+# The whole device by least squares, and with all its radiation.
+out/common.nc: rotator.wg $(call uses,TOL)
+	wg-mesh --common $(DEVICE) | wg-modes -n 2 --tol $(TOL) -o $@
+
+out/methods.tsv: out/common.nc $(call uses,LENGTH)
+	$(MLR) unsparsify --fill-with nan $(foreach method,modal full,<(wg-evolve $< --method $(method) --length 1=$(LENGTH) | \
+	    wg-table --view device | $(MLR) cut -f p_te,p_tm,loss_db,s_err then put '$$method = "$(method)"')) $(SAVE)
 
 # A design of weaker contrast.
 out/weak.tsv: rotator.wg $(call uses,TOL)
