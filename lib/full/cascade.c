@@ -66,11 +66,29 @@ void reduction_project(Reduction *reduction) {
     parallel_for(geometry->cuts, true, make_coupler, reduction);
 }
 
+static void stiffness_to_scattering(Matrix matrix, Complex admittance) {
+    for (int i = 0; i < matrix.rows; i++)
+        matrix_increase(matrix, i, i, admittance);
+    matrix_invert(matrix);
+    matrix_scale(matrix, 2 * admittance);
+    for (int i = 0; i < matrix.rows; i++)
+        matrix_increase(matrix, i, i, -1);
+}
+
 typedef struct {
     Cascade *cascade;
     Pool **pool;   /* of each uniform cross-section, then of each leaf */
     TwoPort *port; /* of each leaf */
 } Work;
+
+static void make_source(Pool *pool, const Reduction *reduction, TwoPort *port) {
+    const Leaf *leaf = port->leaf;
+    if (leaf->blend.summed)
+        return;
+    port->scattering =
+        collocation_stiffness(pool, reduction->model[leaf->stretch->zone], leaf, &port->inner);
+    stiffness_to_scattering(port->scattering, wave_admittance(reduction->geometry));
+}
 
 static void make_leaf(const Work *work, int index) {
     const Cascade *cascade = work->cascade;
@@ -88,6 +106,8 @@ static void make_leaf(const Work *work, int index) {
         port->stiffness = reduction->coupler[leaf->number].stiffness;
     else if (leaf->kind == LEAF_UNIFORM)
         port->stiffness = waves_stiffness(pool, &cascade->waves[leaf->number], leaf->length);
+    else if (leaf->blend.sources)
+        make_source(pool, reduction, port);
     else
         port->stiffness =
             collocation_stiffness(pool, reduction->model[leaf->stretch->zone], leaf, &port->inner);
@@ -172,13 +192,14 @@ static void add_cell(Pool *pool, Cascade *cascade, const UnitCell *cell, const T
         add_link(pool, cascade, cell, &port[k]);
 }
 
-bool cascade_new(Pool *pool, const Reduction *reduction, const Course *course, bool shared,
-                 Cascade *cascade, Status *status) {
+bool cascade_new(Pool *pool, const Reduction *reduction, const Course *course, Cascade *cascade,
+                 Status *status) {
     const int tasks = course->uniforms + course->leaves;
     double bytes = 0;
     for (const Leaf *leaf = course->leaf; leaf < course->leaf + course->leaves; leaf++)
         if (leaf->stretch)
-            bytes += sizeof(Complex) * (3 + 2 * larger(leaf->order, 1)) *
+            bytes += sizeof(Complex) *
+                     (leaf->blend.summed ? 2 : 4 + larger(leaf->order * (leaf->order + 1) / 2, 1)) *
                      square(reduction->model[leaf->stretch->zone]->transverse.rows);
     if (bytes > MEMORY_LIMIT)
         return FAIL(status,
@@ -187,80 +208,17 @@ bool cascade_new(Pool *pool, const Reduction *reduction, const Course *course, b
                     bytes / 1e9, course->leaves, MEMORY_LIMIT / 1e9);
     *cascade = (Cascade){.course = course,
                          .reduction = reduction,
-                         .shared = shared,
                          .waves = NEW(pool, WaveSet, course->uniforms),
                          .period = NEW(pool, const TwoPort *, course->cells)};
     Work work = {cascade, NEW(pool, Pool *, tasks), NEW(pool, TwoPort, course->leaves)};
     for (int k = 0; k < tasks; k++)
         work.pool[k] = pool_new(pool);
-    parallel_for(tasks, shared, make_first, &work);
+    parallel_for(tasks, true, make_first, &work);
     for (int k = 0; k < course->uniforms; k++)
         if (!cascade->waves[k].sound)
             return FAIL(status, "the waves of a uniform stretch could not be found");
-    parallel_for(course->leaves, shared, make_uniform, &work);
+    parallel_for(course->leaves, true, make_uniform, &work);
     for (const UnitCell *cell = course->cell; cell < course->cell + course->cells; cell++)
         add_cell(pool, cascade, cell, work.port + cell->first);
     return true;
-}
-
-/* A lead is a stiffness with a load: the flux out of the device is  stiffness a - load. */
-static void close_lead(Pool *pool, const Cascade *cascade, int end, Matrix *stiffness,
-                       Matrix *load) {
-    const WaveSet *waves = cascade_lead(cascade, end);
-    const Matrix incoming = cascade->incoming[end];
-    *stiffness = matrix_product(pool, "NN", waves->p[!end], waves->inverse[!end]);
-    matrix_scale(*stiffness, -side_sign(end));
-    *load =
-        matrix_product(pool, "NN", *stiffness, matrix_product(pool, "NN", waves->a[end], incoming));
-    matrix_multiply("NN", side_sign(end), waves->p[end], incoming, 1, *load);
-}
-
-/* Eliminates from the last end to the first, and comes back. */
-bool cascade_solve(Pool *pool, Cascade *cascade, const Matrix incoming[2], Status *status) {
-    Pool *scratch = pool_new(NULL);
-    const int inputs = incoming->columns;
-    Matrix stiffness, load, first_stiffness, first_load,
-        *onward = NEW(scratch, Matrix, cascade->links);
-    for (int end = 0; end < 2; end++)
-        cascade->incoming[end] = incoming[end];
-    close_lead(scratch, cascade, 0, &first_stiffness, &first_load);
-    close_lead(scratch, cascade, 1, &stiffness, &load);
-    Pool *held = NULL;
-    bool regular = true;
-    for (int k = cascade->links - 1; k >= 0; k--) {
-        const TwoPort *port = cascade->link[k];
-        const int size = port->size[0];
-        onward[k] = matrix_raw(scratch, COMPLEX, port->size[1], size + inputs);
-        matrix_assign(matrix_columns(onward[k], 0, size), two_port_block(port, 1, 0));
-        matrix_assign(matrix_columns(onward[k], size, inputs), load);
-        matrix_add(matrix_as_real(stiffness), 1, matrix_as_real(two_port_block(port, 1, 1)));
-        regular &= matrix_solve(stiffness, onward[k]);
-        pool_free(held);
-        held = pool_new(scratch);
-        const Matrix both = matrix_new(held, COMPLEX, size, size + inputs);
-        stiffness = matrix_columns(both, 0, size);
-        load = matrix_columns(both, size, inputs);
-        matrix_assign(stiffness, two_port_block(port, 0, 0));
-        matrix_multiply("NN", -1, two_port_block(port, 0, 1), onward[k], 1, both);
-    }
-    cascade->a = NEW(pool, Matrix, cascade->links + 1);
-    cascade->a[0] = matrix_copy(pool, COMPLEX, load);
-    matrix_add(cascade->a[0], 1, first_load);
-    matrix_add(stiffness, 1, first_stiffness);
-    regular &= matrix_solve(stiffness, cascade->a[0]);
-    for (int k = 0; k < cascade->links; k++) {
-        const int size = cascade->a[k].rows;
-        cascade->a[k + 1] = matrix_copy(pool, COMPLEX, matrix_columns(onward[k], size, inputs));
-        matrix_multiply("NN", -1, matrix_columns(onward[k], 0, size), cascade->a[k], 1,
-                        cascade->a[k + 1]);
-    }
-    for (int end = 0; end < 2; end++) {
-        const WaveSet *waves = cascade_lead(cascade, end);
-        const Matrix rest = matrix_copy(scratch, COMPLEX, cascade->a[end * cascade->links]);
-        matrix_multiply("NN", -1, waves->a[end], incoming[end], 1, rest);
-        cascade->outgoing[end] = matrix_product(pool, "NN", waves->inverse[!end], rest);
-        regular &= isfinite(matrix_norm(cascade->outgoing[end]));
-    }
-    pool_free(scratch);
-    return regular || FAIL(status, "the device's equations are singular");
 }

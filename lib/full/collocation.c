@@ -1,41 +1,98 @@
 #include "full/collocation.h"
 
-/* The form at a point is [outer, right; left, axial] in the unknowns (a', a) and b. */
-typedef struct {
-    Matrix outer, right, left, axial;
-} Pointwise;
+#include "linalg/hermitian.h"
 
-static Pointwise pointwise(Pool *pool, const Model *model, const double *weight, bool whole) {
+/* What couples b at each Gauss point: to itself, and to (a', a) as a trial and a test function. */
+typedef struct {
+    Matrix axial[Z_ORDER_LIMIT], right[Z_ORDER_LIMIT], left[Z_ORDER_LIMIT];
+} Axial;
+
+/* Adds a part of a block, from a row and a column on, to some matrices that are alike: one for each
+ * Gauss point. */
+static void add_parts(const Model *model, const Leaf *leaf, Block block, int row, int column,
+                      double sign, const Matrix *target) {
+    for (int j = 0; j < target->columns; j++)
+        for (int k = 0; k < model->zone->terms; k++) {
+            if (model->zone->term[k].block != block)
+                continue;
+            const Matrix source = matrix_as_real(
+                matrix_block(model->reduced[INTEGRAND_BLOCK][k], row, column + j, target->rows, 1));
+            for (int g = 0; g < leaf->order; g++)
+                if (leaf->weight[g][k] != 0)
+                    matrix_add(matrix_as_real(matrix_columns(target[g], j, 1)),
+                               sign * leaf->weight[g][k], source);
+        }
+}
+
+static Matrix *parts_of(Pool *pool, const Leaf *leaf, const Matrix *whole, int row, int column,
+                        int rows, int columns) {
+    Matrix *part = NEW(pool, Matrix, leaf->order);
+    for (int g = 0; g < leaf->order; g++)
+        part[g] = whole ? matrix_block(whole[g], row, column, rows, columns)
+                        : matrix_new(pool, COMPLEX, rows, columns);
+    return part;
+}
+
+static Axial axial_new(Pool *pool, const Model *model, const Leaf *leaf) {
     const int size = model->transverse.rows, first = model->basis.of[VECTOR].rows,
               scalars = size - first;
-    const Matrix uu = model_block(pool, model, UU, weight),
-                 uc = model_block(pool, model, UC, weight);
-    Pointwise form = {.left = matrix_new(pool, COMPLEX, scalars, 2 * size),
-                      .axial = model_block(pool, model, ZZ, weight)};
-    matrix_add(form.axial, 1, matrix_block(uu, first, first, scalars, scalars));
-    matrix_add(matrix_as_real(matrix_columns(form.left, 0, size)), -1,
-               matrix_as_real(matrix_rows(uu, first, scalars)));
-    matrix_assign(matrix_columns(form.left, size, size), model_block(pool, model, ZT, weight));
-    matrix_add(matrix_as_real(matrix_columns(form.left, size, first)), -1,
-               matrix_as_real(matrix_rows(uc, first, scalars)));
-    if (!whole)
-        return form;
-    const Matrix cu = model_block(pool, model, CU, weight);
-    form.outer = matrix_new(pool, COMPLEX, 2 * size, 2 * size);
-    matrix_assign(matrix_block(form.outer, 0, 0, size, size), uu);
-    matrix_assign(matrix_block(form.outer, 0, size, size, first), uc);
-    matrix_assign(matrix_block(form.outer, size, 0, first, size), cu);
-    matrix_assign(matrix_block(form.outer, size, size, size, size),
-                  model_block(pool, model, TT, weight));
-    matrix_add(matrix_as_real(matrix_block(form.outer, size, size, first, first)), 1,
-               matrix_as_real(model_block(pool, model, CC, weight)));
-    form.right = matrix_new(pool, COMPLEX, 2 * size, scalars);
-    matrix_add(matrix_as_real(matrix_rows(form.right, 0, size)), -1,
-               matrix_as_real(matrix_columns(uu, first, scalars)));
-    matrix_assign(matrix_rows(form.right, size, size), model_block(pool, model, TZ, weight));
-    matrix_add(matrix_as_real(matrix_rows(form.right, size, first)), -1,
-               matrix_as_real(matrix_columns(cu, first, scalars)));
-    return form;
+    Axial own = {{{0}}, {{0}}, {{0}}};
+    for (int g = 0; g < leaf->order; g++) {
+        own.axial[g] = matrix_new(pool, COMPLEX, scalars, scalars);
+        own.right[g] = matrix_new(pool, COMPLEX, 2 * size, scalars);
+    }
+    const Matrix *curl = parts_of(pool, leaf, NULL, 0, 0, scalars, first),
+                 *tz = parts_of(pool, leaf, own.right, size, 0, size, scalars);
+    const bool reciprocal = model->enclosure->reciprocal;
+    add_parts(model, leaf, ZZ, 0, 0, 1, own.axial);
+    add_parts(model, leaf, UU, 0, first, -1, parts_of(pool, leaf, own.right, 0, 0, size, scalars));
+    add_parts(model, leaf, UC, first, 0, -1, curl);
+    if (reciprocal)
+        add_parts(model, leaf, TZ, 0, 0, 1, tz);
+    for (int g = 0; g < leaf->order; g++) {
+        matrix_add(matrix_as_real(own.axial[g]), -1,
+                   matrix_as_real(matrix_rows(own.right[g], first, scalars)));
+        matrix_add(matrix_as_real(matrix_rows(tz[g], 0, first)), 1,
+                   matrix_as_real(matrix_transposed(pool, curl[g])));
+        own.left[g] = matrix_transposed(pool, own.right[g]);
+    }
+    if (!reciprocal) {
+        add_parts(model, leaf, TZ, 0, 0, 1, tz);
+        add_parts(model, leaf, ZT, 0, 0, 1, parts_of(pool, leaf, own.left, 0, size, scalars, size));
+    }
+    return own;
+}
+
+/* The form in (a', a) alone: four square blocks for each Gauss point, all side by side. The test
+ * function's half is the block's first index. */
+static Matrix transverse_forms(Pool *pool, const Model *model, const Leaf *leaf) {
+    Pool *scratch = pool_new(NULL);
+    const int size = model->transverse.rows, first = model->basis.of[VECTOR].rows;
+    const Matrix forms = matrix_new(pool, COMPLEX, size, 4 * size * leaf->order);
+    Matrix form[Z_ORDER_LIMIT] = {{0}};
+    for (int g = 0; g < leaf->order; g++)
+        form[g] = matrix_columns(forms, 4 * size * g, 4 * size);
+    const Matrix *uc = parts_of(scratch, leaf, form, 0, 2 * size, size, first);
+    add_parts(model, leaf, UU, 0, 0, 1, parts_of(scratch, leaf, form, 0, 0, size, size));
+    add_parts(model, leaf, UC, 0, 0, 1, uc);
+    add_parts(model, leaf, TT, 0, 0, 1, parts_of(scratch, leaf, form, 0, 3 * size, size, size));
+    add_parts(model, leaf, CC, 0, 0, 1, parts_of(scratch, leaf, form, 0, 3 * size, first, first));
+    const Axial own = axial_new(scratch, model, leaf);
+    for (int g = 0; g < leaf->order; g++) {
+        matrix_assign(matrix_block(form[g], 0, size, first, size),
+                      matrix_transposed(scratch, uc[g]));
+        matrix_solve(own.axial[g], own.left[g]);
+        for (int k = 0; k < 4; k++)
+            if (k == 2 && model->enclosure->reciprocal)
+                matrix_assign(matrix_columns(form[g], 2 * size, size),
+                              matrix_transposed(scratch, matrix_columns(form[g], size, size)));
+            else
+                matrix_multiply("NN", -1, matrix_rows(own.right[g], k % 2 * size, size),
+                                matrix_columns(own.left[g], k / 2 * size, size), 1,
+                                matrix_columns(form[g], k * size, size));
+    }
+    pool_free(scratch);
+    return forms;
 }
 
 /* The slopes and the values of an element's functions at its Gauss points. */
@@ -54,78 +111,97 @@ static Shapes shapes_of(const Leaf *leaf) {
     return shapes;
 }
 
-/* One column of every block at a time, as a product with a small table. */
-static void integrate(Pool *pool, const Leaf *leaf, const Matrix *form, Matrix whole) {
-    const int size = form->rows / 2, functions = leaf->order + 1;
+/* Fills the element's row of blocks for each test function; of a symmetric one, only up to the
+ * diagonal. */
+static void integrate(Pool *pool, const Leaf *leaf, Matrix forms, bool symmetric, Matrix *row) {
+    const int size = forms.rows, functions = leaf->order + 1,
+              blocks = symmetric ? functions * (functions + 1) / 2 : functions * functions;
     const Shapes shapes = shapes_of(leaf);
-    const Matrix table = matrix_new(pool, REAL, 4 * leaf->order, functions * functions),
-                 in = matrix_raw(pool, COMPLEX, size, table.rows),
-                 out = matrix_raw(pool, COMPLEX, size, table.columns);
-    for (int k = 0; k < table.rows; k++)
-        for (int n = 0; n < table.columns; n++)
-            *matrix_entry(table, k, n) = leaf->length * interval_rule(leaf->order)->weight[k / 4] *
-                                         shapes.at[k / 4][k % 2][n % functions] *
-                                         shapes.at[k / 4][k / 2 % 2][n / functions];
-    for (int j = 0; j < size; j++) {
-        for (int k = 0; k < table.rows; k++)
-            matrix_assign(matrix_columns(in, k, 1),
-                          matrix_block(form[k / 4], k % 2 * size, k / 2 % 2 * size + j, size, 1));
-        matrix_multiply("NN", 1, matrix_as_real(in), table, 0, matrix_as_real(out));
-        for (int n = 0; n < functions; n++)
-            matrix_assign(matrix_columns(whole, n * size + j, 1),
-                          matrix_over(matrix_entry(out, 0, n * functions), COMPLEX, whole.rows, 1));
+    const Matrix table = matrix_new(pool, REAL, 4 * leaf->order, blocks),
+                 all = matrix_raw(pool, COMPLEX, size, size * blocks);
+    for (int i = 0, block = 0; i < functions; i++) {
+        const int count = symmetric ? i + 1 : functions;
+        row[i] = matrix_columns(all, block * size, count * size);
+        for (int j = 0; j < count; j++, block++)
+            for (int k = 0; k < table.rows; k++)
+                *matrix_entry(table, k, block) =
+                    leaf->length * interval_rule(leaf->order)->weight[k / 4] *
+                    shapes.at[k / 4][k % 2][i] * shapes.at[k / 4][k / 2 % 2][j];
     }
+    matrix_multiply("NN", 1, matrix_over(forms.data, REAL, 2 * size * size, table.rows), table, 0,
+                    matrix_over(all.data, REAL, 2 * size * size, blocks));
 }
 
+/* The k-th coefficient has k before it. */
+static Matrix bubble_matrix(Matrix inner, int k) {
+    return matrix_columns(inner, (k * (k - 1) / 2 - 1) * inner.rows, k * inner.rows);
+}
+
+/* The bubbles go one by one, the highest first. None resonates, since the element is shorter than
+ * half a wave. */
 Matrix collocation_stiffness(Pool *pool, const Model *model, const Leaf *leaf, Matrix *inner) {
     Pool *scratch = pool_new(NULL);
-    const int size = model->transverse.rows, ends = 2 * size, bubbles = (leaf->order - 1) * size;
-    Matrix form[Z_ORDER_LIMIT] = {{0}};
-    for (int g = 0; g < leaf->order; g++) {
-        Pool *own = pool_new(NULL);
-        const Pointwise point = pointwise(own, model, leaf->weight[g], true);
-        matrix_solve(point.axial, point.left);
-        form[g] = matrix_copy(scratch, COMPLEX, point.outer);
-        matrix_multiply("NN", -1, point.right, point.left, 1, form[g]);
-        pool_free(own);
+    const int size = model->transverse.rows, order = leaf->order;
+    const bool symmetric = model->enclosure->reciprocal;
+    Matrix row[Z_ORDER_LIMIT + 1] = {{0}};
+    integrate(scratch, leaf, transverse_forms(scratch, model, leaf), symmetric, row);
+    *inner = matrix_raw(pool, COMPLEX, size, (order * (order + 1) / 2 - 1) * size);
+    for (int k = order; k >= 2; k--) {
+        const Matrix bubble = bubble_matrix(*inner, k),
+                     pivot = matrix_columns(row[k], k * size, size);
+        matrix_invert(pivot);
+        matrix_multiply("NN", -1, pivot, matrix_columns(row[k], 0, k * size), 0, bubble);
+        for (int i = 0; i < k; i++) {
+            const int columns = (symmetric ? i + 1 : k) * size;
+            matrix_multiply(symmetric ? "TN" : "NN", 1,
+                            symmetric ? matrix_columns(row[k], i * size, size)
+                                      : matrix_columns(row[i], k * size, size),
+                            matrix_columns(bubble, 0, columns), 1,
+                            matrix_columns(row[i], 0, columns));
+        }
     }
-    const Matrix whole = matrix_raw(scratch, COMPLEX, ends + bubbles, ends + bubbles);
-    integrate(scratch, leaf, form, whole);
-    const Matrix stiffness = matrix_copy(pool, COMPLEX, matrix_block(whole, 0, 0, ends, ends));
-    *inner = matrix_copy(pool, COMPLEX, matrix_block(whole, ends, 0, bubbles, ends));
-    matrix_scale(*inner, -1);
-    matrix_solve(matrix_block(whole, ends, ends, bubbles, bubbles), *inner);
-    matrix_multiply("NN", 1, matrix_block(whole, 0, ends, ends, bubbles), *inner, 1, stiffness);
+    const Matrix stiffness = matrix_raw(pool, COMPLEX, 2 * size, 2 * size);
+    for (int k = 0; k < 4; k++)
+        matrix_assign(matrix_block(stiffness, k % 2 * size, k / 2 * size, size, size),
+                      k == 2 && symmetric
+                          ? matrix_transposed(scratch, matrix_columns(row[1], 0, size))
+                          : matrix_columns(row[k % 2], k / 2 * size, size));
     pool_free(scratch);
     return stiffness;
 }
 
-void collocation_states(const Model *model, const Leaf *leaf, Matrix inner, const Matrix a[2],
+Matrix collocation_coefficients(Pool *pool, int order, Matrix inner, const Matrix a[2]) {
+    const int size = a->rows;
+    const Matrix all = matrix_raw(pool, COMPLEX, (order + 1) * size, a->columns);
+    for (int k = 0; k <= order; k++)
+        if (k < 2)
+            matrix_assign(matrix_rows(all, k * size, size), a[k]);
+        else
+            matrix_multiply("NN", 1, bubble_matrix(inner, k), matrix_rows(all, 0, k * size), 0,
+                            matrix_rows(all, k * size, size));
+    return all;
+}
+
+void collocation_states(const Model *model, const Leaf *leaf, Matrix coefficients,
                         const Matrix state[3]) {
-    Pool *scratch = pool_new(NULL);
-    const int size = a->rows, inputs = a->columns, first = model->basis.of[VECTOR].rows;
+    Pool *pool = pool_new(NULL);
+    const int size = model->transverse.rows, inputs = coefficients.columns,
+              first = model->basis.of[VECTOR].rows;
     const Shapes shapes = shapes_of(leaf);
-    const Matrix all = matrix_new(scratch, COMPLEX, (leaf->order + 1) * size, inputs);
-    for (int end = 0; end < 2; end++)
-        matrix_assign(matrix_rows(all, end * size, size), a[end]);
-    matrix_multiply("NN", 1, inner, matrix_rows(all, 0, 2 * size), 0,
-                    matrix_rows(all, 2 * size, inner.rows));
+    const Axial own = axial_new(pool, model, leaf);
     for (int g = 0; g < leaf->order; g++) {
-        Pool *pool = pool_new(NULL);
         const Matrix jet = matrix_new(pool, COMPLEX, 2 * size, inputs),
                      q = matrix_columns(state[1], g * inputs, inputs),
                      b = matrix_columns(state[2], g * inputs, inputs);
         for (int k = 0; k < 2 * (leaf->order + 1); k++)
             matrix_add(matrix_as_real(matrix_rows(jet, k % 2 * size, size)),
                        shapes.at[g][k % 2][k / 2],
-                       matrix_as_real(matrix_rows(all, k / 2 * size, size)));
-        const Pointwise point = pointwise(pool, model, leaf->weight[g], false);
-        matrix_multiply("NN", -1, point.left, jet, 0, b);
-        matrix_solve(point.axial, b);
+                       matrix_as_real(matrix_rows(coefficients, k / 2 * size, size)));
+        matrix_multiply("NN", -1, own.left[g], jet, 0, b);
+        matrix_solve(own.axial[g], b);
         matrix_assign(matrix_columns(state[0], g * inputs, inputs), matrix_rows(jet, size, size));
         matrix_assign(q, matrix_rows(jet, 0, size));
         matrix_add(matrix_rows(q, first, b.rows), -1, b);
-        pool_free(pool);
     }
-    pool_free(scratch);
+    pool_free(pool);
 }

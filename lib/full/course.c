@@ -21,6 +21,15 @@ static const double SWEPT_PHASE = 3;
 /* Walls that turn by more than this at a kink, or media that jump, get small elements there. */
 static const double SHARP_TURN = 0.15;
 
+/* An element's stiffness changes by about its own size with these changes: of the logarithms of a
+ * strip's width and of its own length, of a wall's slope, and of a squared index relative to the
+ * guided one. */
+static const double WIDTH_SCALE = 0.7, LENGTH_SCALE = 0.5, SLOPE_SCALE = 2, MEDIUM_SCALE = 0.5;
+
+/* The bound on what blends miss adds up to this many tolerances along the device, and to BLEND_STEP
+ * times fewer at each further level. */
+static const double BLEND_BUDGET = 15, BLEND_STEP = 4;
+
 double enclosure_axial_index(const Enclosure *enclosure) {
     return sqrt(fmax(0.6 * enclosure->guided + 0.4 * enclosure->highest, enclosure->guided));
 }
@@ -80,6 +89,7 @@ bool geometry_new(Pool *pool, const Device *device, int devices, double toleranc
 typedef struct {
     Pool *pool;
     Course *course;
+    double phase;   /* that the light gathers in all elements */
     double longest; /* of an element */
     int level;
     Status *status;
@@ -155,6 +165,56 @@ static WallMap map_at(Pool *pool, const Course *course, const Stretch *stretch, 
                        course->device->segment[stretch->span->segment].length);
 }
 
+static void add_features(Builder *builder, const CrossSection *at, Leaf *leaf) {
+    const Enclosure *enclosure = &builder->course->geometry->route.enclosure;
+    const double weight = 1 / sqrt(leaf->order);
+    double *feature = (double *)leaf->feature;
+    APPEND(builder->pool, feature, leaf->features,
+           at->graded && leaf->stretch->span->media_change
+               ? NAN
+               : weight * log(leaf->length) / LENGTH_SCALE);
+    for (int axis = 0; axis < 2; axis++)
+        for (int k = 1; k < at->map.count[axis]; k++) {
+            APPEND(builder->pool, feature, leaf->features,
+                   weight * log(at->map.to[axis][k] - at->map.to[axis][k - 1]) / WIDTH_SCALE);
+            APPEND(builder->pool, feature, leaf->features,
+                   weight * at->map.slope[axis][k] / SLOPE_SCALE);
+        }
+    for (int side = LEFT; side <= RIGHT; side++)
+        APPEND(builder->pool, feature, leaf->features,
+               weight * 2 * at->section->bend.curvature *
+                   (at->box.edge[side] + side_sign(side) * enclosure->pml_thickness[side] -
+                    at->section->bend.origin) /
+                   MEDIUM_SCALE);
+    for (int k = 0; leaf->stretch->span->media_change && k < 18 * at->section->regions; k++) {
+        const Complex eps = at->eps[k / 18].at[k / 6 % 3][k / 2 % 3];
+        APPEND(builder->pool, feature, leaf->features,
+               weight * (k % 2 ? cimag(eps) : creal(eps)) / (MEDIUM_SCALE * enclosure->guided));
+    }
+    leaf->feature = feature;
+}
+
+/* Blends each run of elements of one order, from a leaf on. */
+static void blend_elements(Builder *builder, int first) {
+    Course *course = builder->course;
+    const double error = BLEND_BUDGET * course->geometry->tolerance / builder->phase /
+                         pow(BLEND_STEP, builder->level);
+    for (Leaf *run = course->leaf + first, *next = run, *end = course->leaf + course->leaves;
+         run < end; run = next) {
+        while (next < end && next->order == run->order && next->features == run->features)
+            next++;
+        Pool *scratch = pool_new(NULL);
+        const Matrix features = matrix_raw(scratch, REAL, run->features, (int)(next - run));
+        for (int k = 0; k < features.columns; k++)
+            for (int i = 0; i < features.rows; i++)
+                *matrix_entry(features, i, k) = run[k].feature[i];
+        const Blend *blend = blends_new(builder->pool, features, error);
+        for (int k = 0; k < features.columns; k++)
+            run[k].blend = blend[k];
+        pool_free(scratch);
+    }
+}
+
 /* Adds an element, or two halves if its walls change too much. A short one needs less order. */
 static bool add_element(Builder *builder, const Stretch *stretch, const CrossSection *middle,
                         double from, double to, int depth) {
@@ -172,7 +232,8 @@ static bool add_element(Builder *builder, const Stretch *stretch, const CrossSec
     for (int axis = 0; axis < 2; axis++)
         for (int k = 0; k < map->count[axis]; k++)
             if (fabs(map[2].to[axis][k] - map[0].to[axis][k]) * route->enclosure.wavenumber *
-                    sqrt(route->enclosure.highest - route->enclosure.floor) > SWEPT_PHASE)
+                    sqrt(route->enclosure.highest - route->enclosure.floor) >
+                SWEPT_PHASE)
                 change = INFINITY;
     if (change > SLOPE_CHANGE && depth < DEPTH_LIMIT) {
         pool_free(scratch);
@@ -206,6 +267,7 @@ static bool add_element(Builder *builder, const Stretch *stretch, const CrossSec
             leaf.weight[g] =
                 zone_weights(builder->pool, &course->geometry->zone[stretch->zone], &at);
             leaf.dispersion[g] = dispersion_of(builder, stretch, at, leaf.weight[g]);
+            add_features(builder, &at, &leaf);
         }
     }
     pool_free(scratch);
@@ -253,10 +315,13 @@ static bool add_elements(Builder *builder, const Stretch *stretch) {
         APPEND(builder->pool, node, nodes, reached[0] + rest * k / count);
     APPEND(builder->pool, node, nodes, length);
     nodes = sorted_distinct(node, nodes, 0);
+    const int first = course->leaves;
     for (int k = 0; k < nodes; k++)
         if (!add_element(builder, stretch, &middle, stretch->from + (k ? node[k - 1] : 0) * unit,
                          stretch->from + node[k] * unit, 0))
             return false;
+    if (stretch->repeat < 0)
+        blend_elements(builder, first);
     return true;
 }
 
@@ -294,7 +359,7 @@ static void add_cell(Builder *builder, UnitCell cell) {
         APPEND(builder->pool, course->cell, course->cells, cell);
 }
 
-static double longest_element(const Course *course) {
+static double element_phase(const Course *course) {
     const Route *route = &course->geometry->route;
     const double index = enclosure_axial_index(&route->enclosure);
     double phase = 1;
@@ -302,9 +367,7 @@ static double longest_element(const Course *course) {
         if (!span_is_uniform(own->span))
             phase += index * stretch_length(course, own) *
                      (own->repeat < 0 ? 1 : route->times[own->repeat]);
-    return clamp(pow(PHASE_BUDGET * course->geometry->tolerance / (PHASE_ERROR * phase), 1.0 / 8), LEAST_PHASE,
-                 MOST_PHASE) /
-           index;
+    return phase;
 }
 
 bool course_new(Pool *pool, const Geometry *geometry, const Device *device, int level,
@@ -315,7 +378,12 @@ bool course_new(Pool *pool, const Geometry *geometry, const Device *device, int 
                        .device = device,
                        .kappa = 2 * PI / device->wavelength / route->enclosure.wavenumber,
                        .order = smaller(FIRST_ORDER + level, Z_ORDER_LIMIT)};
-    Builder builder = {pool, course, longest_element(course), level, status};
+    const double phase = element_phase(course),
+                 each =
+                     clamp(pow(PHASE_BUDGET * geometry->tolerance / (PHASE_ERROR * phase), 1.0 / 8),
+                           LEAST_PHASE, MOST_PHASE);
+    Builder builder = {pool,  course, phase, each / enclosure_axial_index(&route->enclosure),
+                       level, status};
     for (int end = 0; end < 2; end++)
         if (!uniform_leaf(&builder, end ? last : route->stretch, &course->lead[end],
                           &course->lead_section[end]))

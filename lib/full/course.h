@@ -2,6 +2,7 @@
 #ifndef WG_FULL_COURSE_H
 #define WG_FULL_COURSE_H
 
+#include "full/blend.h"
 #include "full/cut.h"
 
 /* What some devices that are alike have in common. */
@@ -30,7 +31,10 @@ typedef struct {
     int order;                               /* its number of Gauss points, */
     const double *weight[Z_ORDER_LIMIT];     /* and the terms' weights at those */
     const double *dispersion[Z_ORDER_LIMIT]; /* their slopes by kappa, within a repeat */
-    double narrowing; /* the most that a strip has shrunk from the middle of its stretch */
+    double narrowing;      /* the most that a strip has shrunk from the middle of its stretch */
+    const double *feature; /* what tells it from the other elements of its stretch */
+    int features;
+    Blend blend;
 } Leaf;
 
 /* Some leaves, `times` over. If `closed`, the last is a cut that only leads back to the first. */

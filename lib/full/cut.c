@@ -47,8 +47,10 @@ static void add_points(Builder *builder, const int triangle[2], const Point *poi
         k++;
     if (k == builder->pairs)
         APPEND(builder->pool, builder->pair, builder->pairs,
-               (Pair){{triangle[0], triangle[1]}, matrix_new(builder->pool, COMPLEX, value[0].rows, value[1].rows)});
-    matrix_multiply("NT", square(builder->mortar->model[0]->enclosure->wavenumber), value[0], value[1], 1, builder->pair[k].local);
+               (Pair){{triangle[0], triangle[1]},
+                      matrix_new(builder->pool, COMPLEX, value[0].rows, value[1].rows)});
+    matrix_multiply("NT", square(builder->mortar->model[0]->enclosure->wavenumber), value[0],
+                    value[1], 1, builder->pair[k].local);
     pool_free(scratch);
 }
 
@@ -108,7 +110,8 @@ Mortar mortar_new(Pool *pool, const Cut *cut, const Model *const model[2]) {
     Builder builder = {.mortar = &mortar};
     for (int side = 0; side < 2; side++) {
         mortar.model[side] = model[side];
-        mortar.mass[side] = model_assemble(pool, model[side], &(Integrand){INTEGRAND_MASS, &cut->side[side], TT, 0});
+        mortar.mass[side] = model_assemble(pool, model[side],
+                                           &(Integrand){INTEGRAND_MASS, &cut->side[side], TT, 0});
         mortar.overlap.unknowns[side] = model_unknowns(model[side], VECTOR);
         builder.mesh[side] = wall_map_mesh(scratch, &cut->side[side].map, model[side]->space->mesh);
         builder.sampler[side] = sampler_new(scratch, model[side]);
@@ -148,12 +151,15 @@ Coupler cut_couple(Pool *pool, const Mortar *mortar) {
     const int size[2] = {model[0]->transverse.rows, model[1]->transverse.rows},
               total = size[0] + size[1];
     Coupler coupler = {.index = sqrt(model[0]->enclosure->guided),
-                       .overlap = local_sum_project(pool, &mortar->overlap, model[0]->transverse, model[1]->transverse),
+                       .overlap = local_sum_project(pool, &mortar->overlap, model[0]->transverse,
+                                                    model[1]->transverse),
                        .stiffness = matrix_new(pool, COMPLEX, total, total)};
     const Matrix left = matrix_identity(scratch, COMPLEX, total);
     for (int side = 0; side < 2; side++) {
         const int own = side * size[0], other = !side * size[0];
-        const Matrix mass = coupler.inverse_mass[side] = local_sum_project(pool, &mortar->mass[side], model[side]->transverse, model[side]->transverse),
+        const Matrix mass = coupler.inverse_mass[side] =
+                         local_sum_project(pool, &mortar->mass[side], model[side]->transverse,
+                                           model[side]->transverse),
                      across = side ? coupler.overlap : matrix_transposed(scratch, coupler.overlap);
         matrix_add(matrix_block(coupler.stiffness, own, own, size[side], size[side]),
                    I * coupler.index, mass);

@@ -93,7 +93,8 @@ static bool segments_are_alike(const Segment *a, const Segment *b) {
     enum { PLACES = 7 };
     bool alike = a->slices == b->slices && segment_is_uniform(a) == segment_is_uniform(b) &&
                  same_but_wavelength(a->section, b->section) &&
-                 (segment_is_uniform(a) || fmax(a->length, b->length) <= LENGTH_FACTOR * fmin(a->length, b->length));
+                 (segment_is_uniform(a) ||
+                  fmax(a->length, b->length) <= LENGTH_FACTOR * fmin(a->length, b->length));
     for (int k = 0; alike && k < a->slices; k++)
         alike = same_but_wavelength(a->slice[k], b->slice[k]);
     for (int k = 0; alike && a->section != b->section && k < (a->guide ? 1 : PLACES); k++)

@@ -39,26 +39,31 @@ void local_sum_add(Pool *pool, LocalSum *sum, Matrix local, const int *test, con
         APPEND(pool, sum->local, sum->count, own);
 }
 
-/* The real and the imaginary part of the loads of real fields. The second has no data if it is zero. */
-static void apply_parts(Pool *pool, const LocalSum *sum, bool transposed, Matrix fields, Matrix load[2]) {
+/* The real and the imaginary part of the loads of real fields. The second has no data if it is
+ * zero. */
+static void apply_parts(Pool *pool, const LocalSum *sum, bool transposed, Matrix fields,
+                        Matrix load[2]) {
     Pool *scratch = pool_new(NULL);
     const int out = transposed, in = !transposed;
     const Matrix gathered = matrix_raw(scratch, REAL, fields.rows, FUNCTION_LIMIT),
                  product = matrix_raw(scratch, REAL, fields.rows, FUNCTION_LIMIT);
     load[0] = matrix_new(pool, REAL, fields.rows, sum->unknowns[out]);
     load[1] = (Matrix){0};
-    for (const struct LocalMatrix *own = sum->local; own < sum->local + sum->count && fields.rows; own++) {
+    for (const struct LocalMatrix *own = sum->local; own < sum->local + sum->count && fields.rows;
+         own++) {
         for (int j = 0; j < own->size[in]; j++)
-            matrix_assign(matrix_columns(gathered, j, 1), matrix_columns(fields, own->unknown[in][j], 1));
+            matrix_assign(matrix_columns(gathered, j, 1),
+                          matrix_columns(fields, own->unknown[in][j], 1));
         for (int k = 0; k < 2; k++) {
             if (!own->part[k].data)
                 continue;
             if (!load[k].data)
                 load[k] = matrix_new(pool, REAL, fields.rows, sum->unknowns[out]);
-            matrix_multiply(transposed ? "NN" : "NT", 1, matrix_columns(gathered, 0, own->size[in]), own->part[k], 0,
-                            matrix_columns(product, 0, own->size[out]));
+            matrix_multiply(transposed ? "NN" : "NT", 1, matrix_columns(gathered, 0, own->size[in]),
+                            own->part[k], 0, matrix_columns(product, 0, own->size[out]));
             for (int i = 0; i < own->size[out]; i++)
-                matrix_add(matrix_columns(load[k], own->unknown[out][i], 1), 1, matrix_columns(product, i, 1));
+                matrix_add(matrix_columns(load[k], own->unknown[out][i], 1), 1,
+                           matrix_columns(product, i, 1));
         }
     }
     pool_free(scratch);
@@ -76,7 +81,8 @@ Matrix local_sum_apply(Pool *pool, const LocalSum *sum, bool transposed, Matrix 
     return load;
 }
 
-/* Moves the columns of some loads that are not zero to the front, and returns those of the fields. */
+/* Moves the columns of some loads that are not zero to the front, and returns those of the fields.
+ */
 static Matrix loaded_columns(Pool *pool, Matrix *load, Matrix fields) {
     const Matrix kept = matrix_raw(pool, REAL, fields.rows, fields.columns);
     int count = 0;

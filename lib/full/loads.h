@@ -16,8 +16,8 @@ typedef struct {
 /* Adds a complex matrix by test and trial functions. An unknown of -1 is left out. */
 void local_sum_add(Pool *pool, LocalSum *sum, Matrix local, const int *test, const int *trial);
 
-/* The loads of real or complex fields, or with the matrix's transpose. They are real only if both the
- * matrix and the fields are. */
+/* The loads of real or complex fields, or with the matrix's transpose. They are real only if both
+ * the matrix and the fields are. */
 Matrix local_sum_apply(Pool *pool, const LocalSum *sum, bool transposed, Matrix fields);
 
 /* The complex matrix between two sets of real fields. */

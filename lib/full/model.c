@@ -20,7 +20,8 @@ Model *model_new(Pool *pool, const Zone *zone, const Enclosure *enclosure, int s
         mesh->triangle[t].order = order;
         mesh->triangle[t].region = 0;
         for (int axis = 0; axis < 2; axis++)
-            if (fabs(point_coordinate(point_minus(centre, box_centre(enclosure->box)), axis)) < box_extent(enclosure->box, axis) / 2)
+            if (fabs(point_coordinate(point_minus(centre, box_centre(enclosure->box)), axis)) <
+                box_extent(enclosure->box, axis) / 2)
                 mesh->triangle[t].region |= 1 << axis;
     }
     Mesh *plain_mesh = COPY(pool, mesh, 1);
@@ -92,10 +93,12 @@ void model_triangle_unknowns(const Model *model, int triangle, Family family, in
 }
 
 /* The block of a form between two families, on a space that has one or both. */
-static LocalSum assemble_block(Pool *pool, const Model *model, const Space *space, const Form *form, const Family family[2]) {
+static LocalSum assemble_block(Pool *pool, const Model *model, const Space *space, const Form *form,
+                               const Family family[2]) {
     Pool *scratch = pool_new(NULL);
     Assembler *assembler = assembler_new(scratch, space, COMPLEX);
-    LocalSum sum = {.unknowns = {model_unknowns(model, family[0]), model_unknowns(model, family[1])}};
+    LocalSum sum = {
+        .unknowns = {model_unknowns(model, family[0]), model_unknowns(model, family[1])}};
     for (int t = 0; t < space->mesh->triangles; t++) {
         const Element *element = &space->element[t];
         int unknown[2][ELEMENT_LIMIT];
@@ -103,7 +106,8 @@ static LocalSum assemble_block(Pool *pool, const Model *model, const Space *spac
             for (int i = 0; i < element->count; i++) {
                 const Slot slot = element->slot[i];
                 unknown[k][i] = space->layout.family[slot.field] != family[k] ? -1
-                                : space == model->space ? model->index[slot.unknown] : slot.unknown;
+                                : space == model->space ? model->index[slot.unknown]
+                                                        : slot.unknown;
             }
         local_sum_add(pool, &sum, assemble(assembler, form, t), unknown[0], unknown[1]);
     }
@@ -114,7 +118,8 @@ static LocalSum assemble_block(Pool *pool, const Model *model, const Space *spac
 LocalSum model_assemble(Pool *pool, const Model *model, const Integrand *integrand) {
     const Group *group = BLOCK_GROUPS[integrand->block];
     const Form form = integrand_form(integrand);
-    return assemble_block(pool, model, model->space, &form, (Family[]){group_family(group[0]), group_family(group[1])});
+    return assemble_block(pool, model, model->space, &form,
+                          (Family[]){group_family(group[0]), group_family(group[1])});
 }
 
 static void scalar_norm(const void *context, const Site *site, Coefficients *coefficients) {
@@ -139,7 +144,8 @@ typedef struct {
 static void keep_term(void *context, int term, int thread) {
     const Keeping *work = context;
     (void)thread;
-    work->model->kept[term] = model_assemble(work->pool[term], work->model, &work->model->zone->term[term]);
+    work->model->kept[term] =
+        model_assemble(work->pool[term], work->model, &work->model->zone->term[term]);
 }
 
 void model_keep_matrices(Model *model, double *budget) {
@@ -148,12 +154,14 @@ void model_keep_matrices(Model *model, double *budget) {
     Keeping work = {model, NEW(pool, Pool *, terms)};
     for (Family family = 0; family < FAMILIES; family++) {
         const Form form = model_norm_form(model, family);
-        model->norm[family] = assemble_block(pool, model, model->alone[family], &form, (Family[]){family, family});
+        model->norm[family] =
+            assemble_block(pool, model, model->alone[family], &form, (Family[]){family, family});
     }
     model->kept = NEW(pool, LocalSum, terms);
     for (int k = 0; k < terms; k++)
         work.pool[k] = pool_new(pool);
-    parallel_for(*budget > terms * model->norm[VECTOR].bytes ? terms : 0, !model->zone->graded, keep_term, &work);
+    parallel_for(*budget > terms * model->norm[VECTOR].bytes ? terms : 0, !model->zone->graded,
+                 keep_term, &work);
     for (int k = 0; k < terms; k++)
         *budget -= model->kept[k].bytes;
 }
@@ -165,7 +173,9 @@ void model_drop_matrices(Model *model) {
 }
 
 LocalSum model_term(Pool *pool, const Model *model, int term) {
-    return model->kept && model->kept[term].unknowns[0] ? model->kept[term] : model_assemble(pool, model, &model->zone->term[term]);
+    return model->kept && model->kept[term].unknowns[0]
+               ? model->kept[term]
+               : model_assemble(pool, model, &model->zone->term[term]);
 }
 
 /* The gradient of a corner's function is a sum of Whitney's, and every other scalar has its own
@@ -212,12 +222,14 @@ Matrix model_divergences(Pool *pool, const Model *model, Matrix loads) {
 }
 
 static Matrix project_sum(Pool *pool, const Model *model, Block block, LocalSum sum) {
-    return local_sum_project(pool, &sum, model_fields(model, BLOCK_GROUPS[block][0]), model_fields(model, BLOCK_GROUPS[block][1]));
+    return local_sum_project(pool, &sum, model_fields(model, BLOCK_GROUPS[block][0]),
+                             model_fields(model, BLOCK_GROUPS[block][1]));
 }
 
 Matrix model_project(Pool *pool, const Model *model, const Integrand *integrand) {
     Pool *scratch = pool_new(NULL);
-    const Matrix result = project_sum(pool, model, integrand->block, model_assemble(scratch, model, integrand));
+    const Matrix result =
+        project_sum(pool, model, integrand->block, model_assemble(scratch, model, integrand));
     pool_free(scratch);
     return result;
 }
@@ -235,9 +247,10 @@ static void project_term(void *context, int index, int thread) {
     (void)thread;
     integrand.kind = task->kind;
     Pool *scratch = pool_new(NULL);
-    task->model->reduced[task->kind][task->term] =
-        project_sum(task->pool, task->model, integrand.block,
-                    task->kind == INTEGRAND_BLOCK ? model_term(scratch, task->model, task->term) : model_assemble(scratch, task->model, &integrand));
+    task->model->reduced[task->kind][task->term] = project_sum(
+        task->pool, task->model, integrand.block,
+        task->kind == INTEGRAND_BLOCK ? model_term(scratch, task->model, task->term)
+                                      : model_assemble(scratch, task->model, &integrand));
     pool_free(scratch);
 }
 

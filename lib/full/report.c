@@ -114,8 +114,11 @@ static void flag_doubts(const Problem *problem, const Outcome *outcome, const Ta
             "amplitudes are doubtful; check the ports with wg-plot",
             100 * missing);
     if (stairs > STAIR_AREA * tolerance * square(problem->device->wavelength))
-        status_warn(status, "walls that run nearly across z were cut into stairs, which misplace %.1g um^2; s_err does not "
-                    "include that, but a smaller --tol makes them finer", stairs);
+        status_warn(status,
+                    "walls that run nearly across z were cut into stairs, which misplace %.1g "
+                    "um^2; s_err does not "
+                    "include that, but a smaller --tol makes them finer",
+                    stairs);
     if (mispainted > MISPAINTED_AREA * square(problem->device->wavelength))
         status_warn(
             status,

@@ -312,7 +312,7 @@ static void add_part(void *context, int part, int thread) {
 void residual_add(Residual *residual, const Cascade *cascade, double weight) {
     Pool *pool = pool_new(NULL);
     const Trace trace = trace_new(pool, cascade, (Matrix){0}, SAMPLED);
-    parallel_for(2, cascade->shared, add_part, &(Addition){residual, cascade, &trace, weight});
+    parallel_for(2, true, add_part, &(Addition){residual, cascade, &trace, weight});
     for (int k = 0; k < trace.crossings; k++)
         add_crossing(residual, cascade, &trace.crossing[k], weight);
     for (int k = 0; k < 4; k++) {

@@ -30,8 +30,8 @@ typedef struct {
 typedef struct {
     Enclosure enclosure;
     int stretches, zones, repeats;
-    Stretch *stretch; /* the leads first and last */
-    int *times;       /* of each repeated cell */
+    Stretch *stretch;  /* the leads first and last */
+    int *times;        /* of each repeated cell */
     double stair_area; /* that stairs misplace */
 } Route;
 

@@ -16,8 +16,8 @@ static bool is_steep(const Span *span, double fraction, double length) {
     return steep;
 }
 
-static void add_stairs(Pool *pool, Spans *spans, const Span *span, double from, double to, double length,
-                       double tread, double *area) {
+static void add_stairs(Pool *pool, Spans *spans, const Span *span, double from, double to,
+                       double length, double tread, double *area) {
     const int count = (int)ceil((to - from) * length / tread);
     for (int k = 0; k < count; k++) {
         Span *stair = COPY(pool, span, 1);
@@ -26,7 +26,8 @@ static void add_stairs(Pool *pool, Spans *spans, const Span *span, double from, 
         stair->knots = span_knots(pool, span, span_middle(stair), NULL);
         stair->moves = false;
         stair->print = fingerprint(span->print, &stair->from, sizeof stair->from);
-        const double *first = span_values(pool, span, stair->from, NULL), *last = span_values(pool, span, stair->to, NULL);
+        const double *first = span_values(pool, span, stair->from, NULL),
+                     *last = span_values(pool, span, stair->to, NULL);
         for (int i = 0; i < span->knots.count[0] + span->knots.count[1]; i++)
             *area += fabs(last[i] - first[i]) * (to - from) * length / count / 4;
         APPEND(pool, spans->item, spans->count, stair);
@@ -35,7 +36,8 @@ static void add_stairs(Pool *pool, Spans *spans, const Span *span, double from, 
 
 /* The looks crowd towards the ends, where a round wall turns. */
 static double look(const Span *span, double k) {
-    return k >= LOOKS ? span->to : span->from + (span->to - span->from) * (1 - cos(PI * k / LOOKS)) / 2;
+    return k >= LOOKS ? span->to
+                      : span->from + (span->to - span->from) * (1 - cos(PI * k / LOOKS)) / 2;
 }
 
 Spans spans_with_stairs(Pool *pool, Spans spans, double length, double tread, double *area) {

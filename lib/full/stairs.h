@@ -1,5 +1,5 @@
-/* A wall that is nearly a face cannot be followed by moving the mesh: the form then holds the square
- * of its slope, times a derivative that the elements lack. It is cut into stairs instead. */
+/* A wall that is nearly a face cannot be followed by moving the mesh: the form then holds the
+ * square of its slope, times a derivative that the elements lack. It is cut into stairs instead. */
 #ifndef WG_FULL_STAIRS_H
 #define WG_FULL_STAIRS_H
 

@@ -14,10 +14,11 @@ static const double NEGLIGIBLE = 40;
 typedef struct {
     const Leaf *leaf;
     const TwoPort *port; /* NULL for a lead */
-    Matrix a[2];         /* at its ends; for a lead, the amplitudes of its waves */
+    Matrix a[2];         /* at its ends; for a lead or a blend, the amplitudes of its waves */
     int first, count;    /* its intervals */
     double z;
     Matrix state[3];
+    Matrix coefficients; /* of a blend's polynomial */
 } Pass;
 
 typedef struct {
@@ -94,6 +95,9 @@ static void add_pass(Walk *walk, Pass pass) {
         for (Interval *own = first; own < end; column += own++->order * walk->trace.inputs)
             own->state[k] = matrix_columns(pass.state[k], column, own->order * walk->trace.inputs);
     }
+    if (pass.leaf->blend.sources)
+        pass.coefficients =
+            matrix_new(walk->pool, COMPLEX, (pass.leaf->order + 1) * pass.a->rows, pass.a->columns);
     pass.count = (int)(end - first);
     APPEND(walk->pool, walk->pass, walk->passes, pass);
 }
@@ -117,7 +121,7 @@ static void visit_leaf(Walk *walk, const TwoPort *port, const Matrix a[2], doubl
         add_uniform(walk, leaf, z, leaf->length, (bool[]){true, true});
     else
         add_interval(walk, leaf, z, leaf->length, leaf->order, 1);
-    add_pass(walk, (Pass){leaf, port, {a[0], a[1]}, first, 0, z, {{0}}});
+    add_pass(walk, (Pass){.leaf = leaf, .port = port, .a = {a[0], a[1]}, .first = first, .z = z});
 }
 
 /* Runs of periods start a power of two apart, so more of them hold all that fewer do. One more ends
@@ -180,17 +184,61 @@ static void visit(Walk *walk, const TwoPort *port, const Matrix a[2], double z) 
     walk->period += port->periods == 1;
 }
 
+/* The passes of a run of blends take their sources' coefficients together, this many at a time. */
+enum { BLEND_BATCH = 16 };
+
+static bool share_sources(const Pass *a, const Pass *b) {
+    return a->leaf->blend.sources && b->leaf->blend.sources &&
+           a->leaf + a->leaf->blend.offset[0] == b->leaf + b->leaf->blend.offset[0];
+}
+
+static void blend_passes(void *context, int index, int thread) {
+    const Walk *walk = context;
+    const Pass *pass = &walk->pass[index];
+    (void)thread;
+    if (!pass->leaf->blend.sources || (index % BLEND_BATCH && share_sources(pass - 1, pass)))
+        return;
+    int count = 1;
+    while (index + count < walk->passes && (index + count) % BLEND_BATCH &&
+           share_sources(pass, pass + count))
+        count++;
+    Pool *pool = pool_new(NULL);
+    const int size = pass->a->rows, inputs = pass->a->columns;
+    const Matrix entering = matrix_raw(pool, COMPLEX, 2 * size, count * inputs);
+    for (int k = 0; k < 2 * count; k++)
+        matrix_assign(matrix_block(entering, k % 2 * size, k / 2 * inputs, size, inputs),
+                      pass[k / 2].a[k % 2]);
+    for (int s = 0; s < pass->leaf->blend.sources; s++) {
+        const TwoPort *source = pass->port + pass->leaf->blend.offset[s];
+        const Matrix a = matrix_copy(pool, COMPLEX, entering);
+        const Complex scale = 1 / (2 * wave_admittance(walk->cascade->course->geometry));
+        matrix_multiply("NN", scale, source->scattering, entering, scale, a);
+        const Matrix all = collocation_coefficients(
+            pool, pass->leaf->order, source->inner,
+            (Matrix[]){matrix_rows(a, 0, size), matrix_rows(a, size, size)});
+        for (int k = 0; k < count; k++)
+            matrix_add(matrix_as_real(pass[k].coefficients), pass[k].leaf->blend.share[s],
+                       matrix_as_real(matrix_columns(all, k * inputs, inputs)));
+    }
+    pool_free(pool);
+}
+
 static void fill_pass(void *context, int index, int thread) {
     const Walk *walk = context;
     const Pass *pass = &walk->pass[index];
     const Interval *interval = &walk->trace.interval[pass->first];
     (void)thread;
+    Pool *pool = pool_new(NULL);
     if (pass->leaf->kind == LEAF_ELEMENT) {
-        collocation_states(walk->cascade->reduction->model[pass->leaf->stretch->zone], pass->leaf,
-                           pass->port->inner, pass->a, interval->state);
+        collocation_states(
+            walk->cascade->reduction->model[pass->leaf->stretch->zone], pass->leaf,
+            pass->coefficients.data
+                ? pass->coefficients
+                : collocation_coefficients(pool, pass->leaf->order, pass->port->inner, pass->a),
+            interval->state);
+        pool_free(pool);
         return;
     }
-    Pool *pool = pool_new(NULL);
     const WaveSet *waves = &walk->cascade->waves[pass->leaf->number];
     const int inputs = walk->trace.inputs, size = waves->a->rows;
     const double length = pass->port ? pass->leaf->length : 0;
@@ -270,14 +318,16 @@ Trace trace_new(Pool *pool, const Cascade *cascade, Matrix mixture, Density dens
                 walk.sampled++;
         }
         walk.times = 1;
+        const Matrix *ends =
+            two_port_is_blended(cascade->link[k]) ? cascade->entering[k] : &cascade->a[k];
         visit(&walk, cascade->link[k],
-              (Matrix[]){mixed(pool, cascade->a[k], mixture),
-                         mixed(pool, cascade->a[k + 1], mixture)},
+              (Matrix[]){mixed(pool, ends[0], mixture), mixed(pool, ends[1], mixture)},
               walk.trace.length);
         walk.trace.length += cascade->link[k]->length;
     }
     add_lead(&walk, 1, mixture, walk.trace.length);
-    parallel_for(walk.passes, cascade->shared, fill_pass, &walk);
+    parallel_for(walk.passes, true, blend_passes, &walk);
+    parallel_for(walk.passes, true, fill_pass, &walk);
     return walk.trace;
 }
 
@@ -291,6 +341,6 @@ Trace trace_of_period(Pool *pool, const Cascade *cascade, const TwoPort *period,
                  .cell = &(UnitCell){.times = 1},
                  .times = 1};
     visit(&walk, period, a, 0);
-    parallel_for(walk.passes, cascade->shared, fill_pass, &walk);
+    parallel_for(walk.passes, true, fill_pass, &walk);
     return walk.trace;
 }

@@ -115,7 +115,8 @@ static bool train(Pool *pool, Zone *zone, const CrossSection *at, int count, Sta
     for (Block block = 0; ok && block < BLOCKS; block++)
         ok = (isfinite(matrix_norm(samples[block])) ||
               FAIL(status, "%s: a medium has no finite index", section_name(at->section))) &&
-             (block_is_transposed(zone->enclosure, block) || interpolate(pool, zone, block, samples[block], at) ||
+             (block_is_transposed(zone->enclosure, block) ||
+              interpolate(pool, zone, block, samples[block], at) ||
               FAIL(status, "%s: the media vary along z in more than %d independent ways",
                    section_name(at->section), TERM_LIMIT));
     pool_free(scratch);

@@ -10,6 +10,11 @@
  * while. */
 extern int blas_thread_shutdown_(void) __attribute__((weak));
 
+/* A complex product as three real ones, not four. OpenBLAS has it only for some processors, and it
+ * pays for matrices of at least this size. */
+#pragma weak cblas_zgemm3m
+enum { LARGE = 48 };
+
 void dense_use_one_thread(void) {
     openblas_set_num_threads(1);
     if (blas_thread_shutdown_)
@@ -128,8 +133,10 @@ void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, 
         cblas_dgemm(CblasColMajor, first, second, c.rows, c.columns, inner, creal(alpha), a.data,
                     a.stride, b.data, b.stride, creal(beta), c.data, c.stride);
     else
-        cblas_zgemm(CblasColMajor, first, second, c.rows, c.columns, inner, &alpha, a.data,
-                    a.stride, b.data, b.stride, &beta, c.data, c.stride);
+        (cblas_zgemm3m && smaller(smaller(c.rows, c.columns), inner) >= LARGE
+             ? cblas_zgemm3m
+             : cblas_zgemm)(CblasColMajor, first, second, c.rows, c.columns, inner, &alpha, a.data,
+                            a.stride, b.data, b.stride, &beta, c.data, c.stride);
 }
 
 Matrix matrix_product(Pool *pool, const char *operations, Matrix a, Matrix b) {
