@@ -65,3 +65,24 @@ window x=0:0.1
 boundary left=electric right=electric
 END
 }
+
+# ports OPERAND MODES [FLAG]...: solves a device by the full method, which must not warn, into
+# device.nc, and leaves its ports view in ports.tsv.
+ports() {
+    wg-mesh "$1" | wg-modes -n "$2" | wg-evolve --no-fields "${@:3}" -o device.nc 2>said
+    [ ! -s said ] || { cat said; return 1; }
+    wg-table device.nc --view ports >ports.tsv
+}
+
+# entry COLUMN PORT:MODE [PORT:MODE]: in ports.tsv, towards that mode, by default from o1:TE0.
+entry() {
+    pick ports.tsv "$1" "\$to . \":\" . \$to_mode == \"$2\" && \$from . \":\" . \$from_mode == \"${3:-o1:TE0}\""
+}
+
+# sends TOLERANCE PORT:MODE=S...: the amplitudes that o1:TE0 gives.
+sends() {
+    local pair
+    for pair in "${@:2}"; do
+        near "$(entry s "${pair%=*}")" "${pair#*=}" "$1" || return
+    done
+}

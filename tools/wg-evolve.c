@@ -24,6 +24,15 @@ static bool gather(void *context, Records records) {
     return is_full(job, records) && whole_devices_gather(&job->full, records);
 }
 
+/* Only the full method has ports to launch from. */
+static void check_launch(Pool *pool, const char *launch, bool full) {
+    Matrix unused;
+    Status status = {0};
+    if (launch && !(full && launch_names_port(launch)) &&
+        !launch_parse(pool, launch, NULL, &unused, &status))
+        tool_misused("%s", status.error);
+}
+
 static bool solve_modal(Pool *pool, const Job *job, Records records, Status *status) {
     if (records_use_z(records))
         return FAIL(status,
@@ -46,6 +55,7 @@ static bool solve_modal(Pool *pool, const Job *job, Records records, Status *sta
 /* A chain of full junctions that the full method cannot take is still chained mode by mode. */
 static bool process(Pool *pool, Records records, void *context, Status *status) {
     Job *job = context;
+    check_launch(pool, job->full.launch, is_full(job, records));
     if (!is_full(job, records))
         return solve_modal(pool, job, records, status);
     if (whole_devices_solve(pool, &job->full, records, status))
@@ -96,12 +106,9 @@ int main(int argc, char **argv) {
                          COUNT_OF(options),
                          false};
     Tool tool = tool_start(&usage, argc, argv);
-    Matrix unused;
-    if (!device_options_parse(tool.pool, lengths, repeats, ports, &job.options, &tool.status) ||
-        (job.full.launch &&
-         (!launch_names_port(job.full.launch) || text_equal(job.method, "modal")) &&
-         !launch_parse(tool.pool, job.full.launch, NULL, &unused, &tool.status)))
+    if (!device_options_parse(tool.pool, lengths, repeats, ports, &job.options, &tool.status))
         tool_misused("%s", tool.status.error);
+    check_launch(tool.pool, job.full.launch, !text_equal(job.method, "modal"));
     if (job.full.fields && job.full.no_fields)
         tool_misused("--fields and --no-fields do not go together");
     if (job.full.tolerance > 0 && text_equal(job.method, "modal"))

@@ -161,7 +161,10 @@ static Field component_fields(Pool *pool, const Model *model, Matrix basis, cons
     bool *inside = NEW(scratch, bool, all.mesh->triangles);
     for (int t = 0; t < all.mesh->triangles; t++)
         inside[t] = is_inside(all.mesh, t);
-    const Field field = field_new(pool, mesh_part(pool, all.mesh, inside), STATE * count);
+    Mesh *mesh = mesh_part(pool, all.mesh, inside);
+    for (int t = 0; t < mesh->triangles; t++)
+        mesh->triangle[t].region = 0; /* each stretch paints it anew */
+    const Field field = field_new(pool, mesh, STATE * count);
     const double unit = model->enclosure->wavenumber *
                         sqrt(2 * VACUUM_IMPEDANCE / enclosure_images(model->enclosure));
     static const int SOURCE[STATE][2] = {{0, 0}, {0, 1}, {0, 2}, {1, 0}, {1, 1}, {0, 3}};

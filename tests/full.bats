@@ -1,0 +1,95 @@
+#!/usr/bin/env bats
+# The full method on files that use z, against published amplitudes, computed ones and invariants.
+
+load helpers
+load devices
+
+@test "two slits through a slab have the published reflection (Hugonin and Lalanne)" {
+    ports slits.wg 1 --tol 1e-5
+    sends 2e-5 o1:TE0=0.628658 o2:TE0=0.19011
+    holds "abs($(entry s o1:TE0) - sqrt(0.3952113)) <= $(entry s_err o1:TE0)"
+}
+
+@test "a segmented slab and a slab's tip (computed)" {
+    ports segmented.wg 1
+    sends 0.002 o1:TE0=0.354 o2:TE0=0.908
+    ports slab-tip.wg 1
+    sends 0.002 o1:TE0=0.060 o2:TE0=0.838
+}
+
+@test "a gap in a wire (computed), with its power accounted for" {
+    ports gap.wg 1
+    sends 0.002 o1:TE0=0.349 o2:TE0=0.695
+    wg-table device.nc --view device >device.tsv
+    expect device.tsv radiated 0.004 "$(calc '1 - 0.349^2 - 0.695^2')"
+    expect device.tsv absorbed 0 0
+    expect device.tsv reciprocity 1e-3 0
+}
+
+# slab FILE LENGTH THICKNESS CORE: a TE slab of that material's statement.
+slab() {
+    printf '%s\n' 'wavelength 1.55' "material core $4" 'material oxide n=1.444' 'background oxide' \
+        "length $2" "param T = $3" 'layer core y=-T/2:T/2' 'window x=0:0.1' \
+        'boundary left=electric right=electric' >"$1"
+}
+
+@test "a slow taper, most of whose elements are blends, loses what the one turned round does" {
+    slab on.wg 40 '0.1 + 0.25 * (z / 40)^2' n=3.476
+    slab back.wg 40 '0.1 + 0.25 * (1 - z / 40)^2' n=3.476
+    ports on.wg 1
+    local size phase
+    size=$(entry s o2:TE0) phase=$(entry s_phase o2:TE0)
+    ports back.wg 1
+    near "$(entry s o2:TE0)" "$size" 1e-4
+    near "$(entry s_phase o2:TE0)" "$phase" "2 * $(entry phase_err o2:TE0)"
+}
+
+@test "its phase is the integral of the slab's exact index" {
+    slab d.wg 40 '0.1 + 0.25 * (z / 40)^2' n=3.476
+    ports d.wg 1
+    near "$(entry s o2:TE0)" 1 2e-4
+    local phase
+    phase=$(awk 'BEGIN {
+        pi = atan2(0, -1); k = 2 * pi / 1.55
+        for (i = 0; i < 2000; i++) {
+            thickness = 0.1 + 0.25 * ((i + 0.5) / 2000)^2; low = 1.444; high = 3.476
+            for (step = 0; step < 50; step++) {
+                n = (low + high) / 2; inner = sqrt(3.476^2 - n^2)
+                if (k * inner * thickness / 2 > atan2(sqrt(n^2 - 1.444^2), inner)) low = n; else high = n
+            }
+            sum += k * n * 40 / 2000
+        }
+        print atan2(-sin(sum), cos(sum)) }')
+    near "$(entry s_phase o2:TE0)" "$phase" 0.003
+}
+
+@test "a loss that rises along z absorbs what the light loses" {
+    slab d.wg 20 0.22 'n=3.476 k=0.01*z/20*(1-z/20)'
+    ports d.wg 1
+    wg-table device.nc --view device >device.tsv
+    holds "$(cell device.tsv absorbed) > 0.2"
+    expect device.tsv radiated 1e-3 0
+}
+
+@test "each case of a spectrum is within its error of that wavelength alone" {
+    wg-mesh segmented.wg -D wavelength=1.5:1.6:9 | wg-modes -n 1 | wg-evolve |
+        wg-table --view ports >sweep.tsv
+    sed -i 's/^wavelength .*/wavelength 1.5125/' segmented.wg
+    ports segmented.wg 1 --tol 5e-5
+    near "$(cell sweep.tsv s 4)" "$(entry s o1:TE0)" "2 * $(cell sweep.tsv s_err 4)"
+    near "$(cell sweep.tsv s 5)" "$(entry s o2:TE0)" "2 * $(cell sweep.tsv s_err 5)"
+}
+
+@test "the result does not depend on the number of cores" {
+    ports slab-tip.wg 1 -j 1
+    mv ports.tsv one.tsv
+    ports slab-tip.wg 1 -j 2
+    cmp one.tsv ports.tsv
+}
+
+@test "a port that the device lacks is refused, with those that it has" {
+    wg-mesh slab-tip.wg | wg-modes -n 1 -o tip.nc
+    refuses 1 'o1:TE0 o2:TE0' 'wg-evolve tip.nc --launch o3'
+    refuses 1 'needs --method full' 'wg-evolve tip.nc --method modal'
+    refuses 1 'cannot change it' 'wg-evolve tip.nc --length 0=2'
+}
