@@ -11,7 +11,7 @@ static const double BASIS_SHARE = 0.4, FIRST_LEVEL = 2;
 
 /* The residual may overstate the error by the factor DOUBT. It is believed to, if the last two
  * rounds have each changed the amplitudes by CHANGES times less. */
-static const double DOUBT = 5, CHANGES = 2;
+static const double DOUBT = 8, CHANGES = 2;
 
 /* Two rounds should cut the error to the share PROGRESS. If they do not, fields are kept that hold
  * THRIFT_STEP times less, down to a limit; after STALL_LIMIT more such rounds the stage gives up.
