@@ -10,13 +10,13 @@
 
 #include <limits.h>
 
-static bool mesh_case(Pool *pool, const Study *study, int number, Slice **slice, int *count,
-                      Status *status) {
+static bool mesh_case(Pool *pool, const Study *study, Templates *templates, int number,
+                      Slice **slice, int *count, Status *status) {
     bool ok = study_evaluate(pool, study, number, slice, count, status);
     for (int s = 0; ok && s < *count; s++)
         ok = section_check_large((*slice)[s].section, number == study->sweep.first && s == 0,
                                  status);
-    if (ok && study_mesh(pool, study, *slice, *count, status))
+    if (ok && study_mesh(pool, study, templates, number, *slice, *count, status))
         return true;
     const Status cause = *status;
     return study->sweep.cases > 1 &&
@@ -37,8 +37,6 @@ static Records make_records(Pool *pool, const Tool *tool, int number, const Slic
         record_set_words(record, "fixed", slice[s].fixed);
         attribute_set_integer(pool, &record->dataset->attributes, "slice", slice[s].slice);
         attribute_set_integer(pool, &record->dataset->attributes, "slices", slice[s].slices);
-        attribute_set_integer(pool, &record->dataset->attributes, "keeps_mesh",
-                              slice[s].keeps_mesh);
         record_put_section(record, slice[s].section, slice[s].mesh);
         if (slice[s].port)
             record_put_port(record, slice[s].port, slice[s].port_number, slice[s].ports);
@@ -47,12 +45,13 @@ static Records make_records(Pool *pool, const Tool *tool, int number, const Slic
 }
 
 static bool write_cases(Tool *tool, const Study *study, bool keep_going, Sink *sink) {
+    Templates *templates = templates_new(tool->pool);
     for (int number = study->sweep.first; number < study->sweep.end; number++) {
         Pool *pool = pool_new(tool->pool);
         Slice *slice = NULL;
         int count = 0;
         status_trace(&tool->status, "case %d of %d", number, study->sweep.cases);
-        if (mesh_case(pool, study, number, &slice, &count, &tool->status)) {
+        if (mesh_case(pool, study, templates, number, &slice, &count, &tool->status)) {
             if (!sink_hold(sink, pool, make_records(pool, tool, number, slice, count)))
                 return false;
         } else if (keep_going) {

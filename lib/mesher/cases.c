@@ -4,6 +4,24 @@
 
 enum { SECTION_LIMIT = 100000 };
 
+/* A cell of a sweep has a mesh of its own if it holds this many cases. So many cells are kept. */
+enum { LEAST_CASES = 3, CELLS = 61 };
+
+/* The sections in the middle of a cell, and the template of each group that has been tried. */
+typedef struct {
+    Pool *pool;
+    uint64_t values;
+    int count;
+    Section **sections;
+    bool *tried;
+    const MeshTemplate **template;
+} Cell;
+
+struct Templates {
+    Pool *pool;
+    Cell cell[CELLS];
+};
+
 static bool is_free(const Operand *operand, const Section *section, const char *name) {
     return words_find(operand->own.names, name) < 0 && words_find(section->given.names, name) >= 0;
 }
@@ -36,19 +54,6 @@ static Section **sections_of(Pool *pool, const Slice *slices, int count) {
     for (int s = 0; s < count; s++)
         sections[s] = slices[s].section;
     return sections;
-}
-
-/* Whether one of the swept names leaves the geometry alone. */
-static bool keeps_mesh(Pool *pool, const Slice *slice) {
-    Status ignored = {0};
-    for (int k = 0; k < slice->swept.count; k++) {
-        const double value = section_value(slice->section, slice->swept.item[k]);
-        const Section *other = section_varied(pool, slice->section, slice->swept.item[k],
-                                              value + 1e-4 * (fabs(value) + 0.01), &ignored);
-        if (other && section_geometry(other) == section_geometry(slice->section))
-            return true;
-    }
-    return false;
 }
 
 /* A device stands as the cross-sections of its ports. */
@@ -90,9 +95,8 @@ static bool check_section_count(Pool *pool, const Study *study, Values values, S
            FAIL(status, "more than the limit of %d sections in a case", SECTION_LIMIT);
 }
 
-bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, int *count,
-                    Status *status) {
-    const Values values = sweep_case(pool, &study->sweep, number);
+static bool evaluate_case(Pool *pool, const Study *study, Values values, Slice **slices, int *count,
+                          Status *status) {
     Words names = values_merged(pool, values, (Values){0}).names;
     *slices = NULL;
     *count = 0;
@@ -105,7 +109,6 @@ bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, 
             if (!evaluate_slice(pool, study, operand, values, step, &slice, status))
                 return false;
             steps = slice.slices;
-            slice.keeps_mesh = keeps_mesh(pool, &slice);
             if (!section_is_device(slice.section))
                 APPEND(pool, *slices, *count, slice);
             else if (!add_ports(pool, slice, slices, count, status))
@@ -116,14 +119,75 @@ bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, 
     return sections_declare(pool, sections_of(pool, *slices, *count), *count, names, status);
 }
 
-bool study_mesh(Pool *pool, const Study *study, Slice *slices, int count, Status *status) {
+bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, int *count,
+                    Status *status) {
+    return evaluate_case(pool, study, sweep_case(pool, &study->sweep, number), slices, count,
+                         status);
+}
+
+Templates *templates_new(Pool *pool) {
+    Templates *templates = NEW(pool, Templates, 1);
+    templates->pool = pool;
+    return templates;
+}
+
+static const Cell *cell_at(Templates *templates, const Study *study, Values values) {
+    const uint64_t print =
+        fingerprint(0, values.value, (size_t)values.names.count * sizeof *values.value);
+    Cell *cell = &templates->cell[print % CELLS];
+    if (cell->pool && cell->values == print)
+        return cell;
+    pool_free(cell->pool);
+    Pool *pool = pool_new(templates->pool);
+    Slice *slices = NULL;
+    int count = 0;
+    if (!evaluate_case(pool, study, values, &slices, &count, &(Status){0}))
+        count = 0;
+    *cell = (Cell){pool,
+                   print,
+                   count,
+                   sections_of(pool, slices, count),
+                   NEW(pool, bool, count),
+                   NEW(pool, const MeshTemplate *, count)};
+    return cell;
+}
+
+/* A case's sections, of which those from `first` to `end` share a mesh. */
+typedef struct {
+    Section **sections;
+    int count, first, end;
+} Group;
+
+static bool move_mesh(Pool *pool, const Study *study, Templates *templates, int number, Group group,
+                      Mesh **meshes) {
+    const int names = sweep_varied(pool, &study->sweep).count, size = group.end - group.first;
+    for (int level = 0; names && study->sweep.cases / exp2(level * names) >= LEAST_CASES; level++) {
+        const Cell *cell =
+            cell_at(templates, study, sweep_cell(pool, &study->sweep, number, level));
+        if (cell->count != group.count)
+            continue;
+        const MeshTemplate **template = &cell->template[group.first];
+        if (!cell->tried[group.first])
+            *template = mesh_template_new(cell->pool, cell->sections + group.first, size);
+        cell->tried[group.first] = true;
+        if (*template && mesh_template_move(pool, *template, group.sections + group.first, size,
+                                            meshes + group.first))
+            return true;
+    }
+    return false;
+}
+
+bool study_mesh(Pool *pool, const Study *study, Templates *templates, int number, Slice *slices,
+                int count, Status *status) {
     Section **sections = sections_of(pool, slices, count);
     Mesh **meshes = NEW(pool, Mesh *, count);
-    int group = study->common ? count : 1;
+    int size = study->common ? count : 1;
     for (int s = 0; s < count; s++)
-        group = slices[s].port ? 1 : group; /* a port has a window of its own */
-    for (int first = 0; first < count; first += group)
-        if (!mesh_sections(pool, sections + first, group, meshes + first, status))
+        size = slices[s].port ? 1 : size; /* a port has a window of its own */
+    for (int first = 0; first < count; first += size)
+        if (!move_mesh(pool, study, templates, number,
+                       (Group){sections, count, first, first + size}, meshes) &&
+            !mesh_sections(pool, sections + first, size, meshes + first, status))
             return false;
     for (int s = 0; s < count; s++)
         slices[s].mesh = meshes[s];

@@ -21,7 +21,6 @@ typedef struct {
     Words swept, fixed;    /* the names that the cases vary in it, and those that its operand or the
                               taper sets */
     int slice, slices;     /* its place in a taper; no slices if it is in none */
-    bool keeps_mesh;       /* other cases have its geometry, with other media */
     const PortRange *port; /* of a device, which has a slice for each of its ports; else NULL */
     int port_number, ports;
 } Slice;
@@ -29,6 +28,15 @@ typedef struct {
 /* Evaluates a case, and returns its sections without their meshes. */
 bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, int *count,
                     Status *status);
-bool study_mesh(Pool *pool, const Study *study, Slice *slices, int count, Status *status);
+
+/* The meshes that a sweep moves from case to case. */
+typedef struct Templates Templates;
+
+Templates *templates_new(Pool *pool);
+
+/* A case gets the mesh from the middle of the sweep, moved to its own shapes; or that from the
+ * middle of the largest cell about it that will serve. So its mesh depends on its number alone. */
+bool study_mesh(Pool *pool, const Study *study, Templates *templates, int number, Slice *slices,
+                int count, Status *status);
 
 #endif

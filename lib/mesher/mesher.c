@@ -1,6 +1,7 @@
 #include "mesher/mesher.h"
 
 #include "mesh/chart.h"
+#include "mesh/morph.h"
 #include "mesher/bore.h"
 #include "mesher/import.h"
 #include "mesher/triangulate.h"
@@ -8,7 +9,38 @@
 
 #include <string.h>
 
-static Mesh *mesh_shapes(Pool *pool, Section *const *sections, int count, Status *status) {
+/* A moved triangle may be stretched by this factor, which costs the solver about one order. */
+static const double MOST_DISTORTION = 2;
+
+/* With more pairs of a node and a link than this, a new mesh is cheaper than their search. */
+static const double PAIR_LIMIT = 2e7;
+
+/* Where a node lies on the outline. */
+typedef struct {
+    int link;
+    double fraction;
+} Foot;
+
+struct MeshTemplate {
+    Outline outline; /* before its links were divided */
+    Box margins;
+    const Mesh *blank;
+    int held;   /* its first nodes, which lie on the outline */
+    Foot *foot; /* of each of those */
+};
+
+static bool draw(Pool *pool, Section *const *sections, int count, Box box, double snap,
+                 Outline *outline, Status *status) {
+    if (!outline_of_sections(pool, sections, count, box, snap, outline, status))
+        return false;
+    if (count == 1)
+        bore_enclose(sections[0], outline);
+    return true;
+}
+
+/* `held` gets the number of nodes on the outline, or 0 if gaps had to be closed. */
+static Mesh *mesh_shapes(Pool *pool, Section *const *sections, int count, int *held,
+                         Status *status) {
     Box box;
     if (!window_choose(sections, count, &box, status))
         return NULL;
@@ -19,10 +51,8 @@ static Mesh *mesh_shapes(Pool *pool, Section *const *sections, int count, Status
     for (int attempt = 0; attempt < 4; attempt++) {
         const double snap = SNAP * pow(10, attempt);
         Outline outline;
-        if (!outline_of_sections(pool, sections, count, box, snap, &outline, status))
+        if (!draw(pool, sections, count, box, snap, &outline, status))
             break;
-        if (count == 1)
-            bore_enclose(sections[0], &outline);
         const Spacing spacing = spacing_of_outline(pool, &outline, largest);
         outline_divide(&outline, &spacing);
         if (!outline_check_size(&outline, status))
@@ -32,6 +62,7 @@ static Mesh *mesh_shapes(Pool *pool, Section *const *sections, int count, Status
             status_warn(status,
                         "%s: gaps and layers thinner than %g um were closed, to make a mesh",
                         section_name(sections[0]), snap);
+        *held = attempt ? 0 : outline.mesh->nodes;
         if (mesh)
             return mesh;
     }
@@ -64,6 +95,7 @@ static Mesh *painted(Pool *pool, const Mesh *blank, const Section *section) {
             section_region_at(section, chart_map(&chart, (Point){1.0 / 3, 1.0 / 3}).point);
     }
     fill_window(mesh, section->window);
+    memcpy(mesh->border, section->border, sizeof mesh->border);
     return mesh;
 }
 
@@ -80,7 +112,7 @@ static bool can_share(const Section *a, const Section *b, Status *status) {
     return true;
 }
 
-bool mesh_sections(Pool *pool, Section *const *sections, int count, Mesh **meshes, Status *status) {
+static bool share_window(Section *const *sections, int count, Status *status) {
     Box window = sections[0]->window;
     for (int s = 1; s < count; s++) {
         if (!can_share(sections[0], sections[s], status))
@@ -89,17 +121,101 @@ bool mesh_sections(Pool *pool, Section *const *sections, int count, Mesh **meshe
     }
     for (int s = 0; s < count; s++)
         sections[s]->window = window;
+    return true;
+}
+
+bool mesh_sections(Pool *pool, Section *const *sections, int count, Mesh **meshes, Status *status) {
+    if (!share_window(sections, count, status))
+        return false;
     if (sections[0]->mesh) {
         if (!mesh_import(pool, sections[0], meshes, status))
             return statement_blame(sections[0]->mesh, status);
-    } else {
-        const Mesh *blank = mesh_shapes(pool, sections, count, status);
-        if (!blank)
-            return false;
-        for (int s = 0; s < count; s++)
-            meshes[s] = painted(pool, blank, sections[s]);
+        memcpy(meshes[0]->border, sections[0]->border, sizeof meshes[0]->border);
+        return true;
     }
-    for (int s = 0; s < count; s++)
-        memcpy(meshes[s]->border, sections[s]->border, sizeof meshes[s]->border);
+    int held = 0;
+    const Mesh *blank = mesh_shapes(pool, sections, count, &held, status);
+    for (int s = 0; blank && s < count; s++)
+        meshes[s] = painted(pool, blank, sections[s]);
+    return blank != NULL;
+}
+
+/* False if the point is on no link. */
+static bool find_foot(const Outline *outline, Point point, Foot *foot) {
+    double least = SNAP;
+    for (int k = 0; k < outline->links; k++) {
+        const Link *link = &outline->link[k];
+        const double fraction = link_nearest(outline, link, point),
+                     distance = point_distance(point, link_point(outline, link, fraction));
+        if (distance < least) {
+            least = distance;
+            *foot = (Foot){k, fraction};
+        }
+    }
+    return least < SNAP;
+}
+
+MeshTemplate *mesh_template_new(Pool *pool, Section *const *sections, int count) {
+    Status ignored = {0};
+    MeshTemplate *template = NEW(pool, MeshTemplate, 1);
+    if (sections[0]->mesh || !share_window(sections, count, &ignored))
+        return NULL;
+    const Mesh *blank = template->blank =
+        mesh_shapes(pool, sections, count, &template->held, &ignored);
+    if (!blank || !template->held ||
+        !draw(pool, sections, count, blank->box, SNAP, &template->outline, &ignored) ||
+        (double)template->held * template->outline.links > PAIR_LIMIT)
+        return NULL;
+    template->margins = window_margins(sections, count, blank->box);
+    template->foot = NEW(pool, Foot, template->held);
+    for (int i = template->outline.mesh->nodes; i < template->held; i++)
+        if (!find_foot(&template->outline, blank->node[i], &template->foot[i]))
+            return NULL;
+    return template;
+}
+
+static bool outlines_are_alike(const Outline *a, const Outline *b) {
+    if (a->links != b->links || a->mesh->nodes != b->mesh->nodes ||
+        a->mesh->ellipses != b->mesh->ellipses)
+        return false;
+    for (int k = 0; k < a->links; k++)
+        if (a->link[k].node[0] != b->link[k].node[0] || a->link[k].node[1] != b->link[k].node[1] ||
+            a->link[k].arc != b->link[k].arc)
+            return false;
     return true;
+}
+
+static const Mesh *moved_to(Pool *pool, const MeshTemplate *template, const Outline *outline) {
+    if (meshes_coincide(template->outline.mesh, outline->mesh))
+        return template->blank;
+    Mesh *mesh = mesh_copy(pool, template->blank);
+    mesh->box = outline->mesh->box;
+    mesh->ellipse = outline->mesh->ellipse;
+    for (int i = 0; i < template->held; i++) {
+        const Foot foot = template->foot[i];
+        mesh->node[i] = i < outline->mesh->nodes
+                            ? outline->mesh->node[i]
+                            : link_point(outline, &outline->link[foot.link], foot.fraction);
+    }
+    mesh_follow(template->blank, template->held, mesh);
+    return mesh_distortion(template->blank, mesh) < MOST_DISTORTION &&
+                   (!mesh->ellipses || mesh_check(mesh, &(Status){0}))
+               ? mesh
+               : NULL;
+}
+
+bool mesh_template_move(Pool *pool, const MeshTemplate *template, Section *const *sections,
+                        int count, Mesh **meshes) {
+    Status ignored = {0};
+    Box box;
+    Outline outline;
+    const bool alike = !sections[0]->mesh && share_window(sections, count, &ignored) &&
+                       window_choose(sections, count, &box, &ignored) &&
+                       window_keep_margins(sections, count, template->margins, &box) &&
+                       draw(pool, sections, count, box, SNAP, &outline, &ignored) &&
+                       outlines_are_alike(&template->outline, &outline);
+    const Mesh *blank = alike ? moved_to(pool, template, &outline) : NULL;
+    for (int s = 0; blank && s < count; s++)
+        meshes[s] = painted(pool, blank, sections[s]);
+    return blank != NULL;
 }

@@ -9,4 +9,15 @@
  * them. A mesh statement may add regions to its section. */
 bool mesh_sections(Pool *pool, Section *const *sections, int count, Mesh **meshes, Status *status);
 
+/* The mesh of some sections, ready to be moved to others of the same topology. */
+typedef struct MeshTemplate MeshTemplate;
+
+/* NULL if they have no mesh that can move. */
+MeshTemplate *mesh_template_new(Pool *pool, Section *const *sections, int count);
+
+/* As mesh_sections, with nodes that are smooth functions of the shapes. False if the topology
+ * differs, or the mesh would be much distorted. */
+bool mesh_template_move(Pool *pool, const MeshTemplate *template, Section *const *sections,
+                        int count, Mesh **meshes);
+
 #endif

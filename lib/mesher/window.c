@@ -9,6 +9,10 @@ static const double ARC_MARGIN = 2, LEAST_MARGIN = 0.04;
  * this share of the radius. */
 static const double AXIS_SHARE = 0.02;
 
+/* A margin may be kept within this factor of the chosen one. That is half the way to a bend's axis
+ * at most, so the factor is under 2. */
+static const double MARGIN_SLACK = 1.9;
+
 /* The bounds of the ellipses, and of all else. */
 typedef struct {
     Box round, sharp;
@@ -171,6 +175,30 @@ bool window_choose(Section *const *sections, int count, Box *box, Status *status
                         section_name(sections[s]), centre);
         if (side_sign(inner) * (box->edge[inner] - features.edge[inner]) > room / 2)
             box->edge[inner] = features.edge[inner] + side_sign(inner) * room / 2;
+    }
+    return true;
+}
+
+Box window_margins(Section *const *sections, int count, Box box) {
+    const Features shapes = shape_features(sections, count);
+    for (int side = 0; side < SIDES; side++)
+        box.edge[side] -= box_union(shapes.round, shapes.sharp).edge[side];
+    return box;
+}
+
+bool window_keep_margins(Section *const *sections, int count, Box margins, Box *box) {
+    const Box own = window_margins(sections, count, *box), window = sections[0]->window;
+    for (int s = 0; s < count; s++)
+        if (section_is_graded(sections[s])) /* its box follows the profile, not the shapes */
+            return true;
+    for (int side = 0; side < SIDES; side++) {
+        if (box->edge[side] == window.edge[side] || margins.edge[side] == own.edge[side])
+            continue;
+        const double ratio = margins.edge[side] / own.edge[side];
+        box->edge[side] += margins.edge[side] - own.edge[side];
+        if (!(ratio < MARGIN_SLACK && ratio > 1 / MARGIN_SLACK &&
+              side_sign(side) * (window.edge[side] - box->edge[side]) > 0))
+            return false;
     }
     return true;
 }

@@ -8,6 +8,13 @@
  * if that is nearer. */
 bool window_choose(Section *const *sections, int count, Box *box, Status *status);
 
+/* How far each side of that box lies beyond the shapes. */
+Box window_margins(Section *const *sections, int count, Box box);
+
+/* Gives the chosen box these margins instead, so that it moves smoothly with the shapes. False if
+ * they are too far from its own. */
+bool window_keep_margins(Section *const *sections, int count, Box margins, Box *box);
+
 bool section_is_graded(const Section *section);
 
 #endif

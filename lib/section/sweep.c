@@ -119,6 +119,26 @@ Values sweep_case(Pool *pool, const Sweep *sweep, int number) {
     return values;
 }
 
+Values sweep_cell(Pool *pool, const Sweep *sweep, int number, int level) {
+    static const double SPAN = 6; /* standard deviations, which hold nearly all samples */
+    const Values values = sweep_case(pool, sweep, number);
+    const double cells = exp2(level);
+    int stride = sweep->cases;
+    for (int i = 0; i < sweep->axes; i++) {
+        const Series *axis = &sweep->axis[i];
+        stride /= axis->count;
+        const double cell = floor((number / stride % axis->count + 0.5) * cells / axis->count);
+        values.value[i] = series_value(axis, (int)((cell + 0.5) * axis->count / cells));
+    }
+    for (int i = 0; i < sweep->normals; i++) {
+        const double mean = sweep->normal[i].value[0], span = SPAN * sweep->normal[i].value[1];
+        double *value = &values.value[sweep->axes + i];
+        const double cell = clamp(floor(((*value - mean) / span + 0.5) * cells), 0, cells - 1);
+        *value = mean + span * ((cell + 0.5) / cells - 0.5);
+    }
+    return values;
+}
+
 Words sweep_varied(Pool *pool, const Sweep *sweep) {
     Words names = {0};
     for (int i = 0; i < sweep->axes; i++)

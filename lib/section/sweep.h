@@ -38,6 +38,10 @@ typedef struct {
 bool sweep_parse(Pool *pool, SweepRequest request, Sweep *sweep, Status *status);
 Values sweep_case(Pool *pool, const Sweep *sweep, int number);
 
+/* Halving the range of every name `level` times parts the sweep into cells. These are the values in
+ * the middle of the cell that holds a case. */
+Values sweep_cell(Pool *pool, const Sweep *sweep, int number, int level);
+
 /* The names that take more than one value. */
 Words sweep_varied(Pool *pool, const Sweep *sweep);
 
