@@ -1,8 +1,8 @@
-#include "base/parallel.h"
 #include "common/filter.h"
 #include "common/prefetch.h"
 #include "common/workers.h"
 #include "line/line.h"
+#include "modes/kerr.h"
 #include "modes/series.h"
 #include "modes/survey.h"
 #include "record/extras_part.h"
@@ -12,7 +12,7 @@
 typedef struct {
     const Tool *tool;
     Request request;
-    bool backward, no_fields;
+    bool backward, no_fields, track;
     double tolerance; /* as given, or 0 */
     ModeSeries *series;
     Prefetch *prefetch;
@@ -31,7 +31,8 @@ static const Guide *read_guide(Pool *pool, const Record *record, const void *con
     request->in_sweep = record_words(pool, record, "swept").count > 0;
     request->one_of_many =
         request->in_sweep || attribute_integer(&record->dataset->attributes, "slices", 0) > 1;
-    request->margin = attribute_integer(&record->dataset->attributes, "keeps_mesh", 0) ? 0.2 : 1;
+    request->no_fields =
+        job->no_fields && !job->track && !section_has_kerr(guide->section) && !guide_is_line(guide);
     return guide;
 }
 
@@ -42,8 +43,8 @@ static const Guide *read_ahead(Pool *pool, const Record *record, const void *con
     return guide && line_takes(guide, request) ? NULL : guide;
 }
 
-static void announce(void *context, const Record *record) {
-    prefetch_add(((Job *)context)->prefetch, record);
+static bool announce(void *context, const Record *record) {
+    return prefetch_add(((Job *)context)->prefetch, record);
 }
 
 static void retire(void *context) {
@@ -54,7 +55,9 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
     const Job *job = context;
     Record *record = records.item[0];
     Request request;
-    const Guide *guide = read_guide(pool, record, job, &request, status);
+    const Guide *guide = prefetch_guide(job->prefetch, &request, status);
+    if (!guide)
+        guide = read_guide(pool, record, job, &request, status);
     Modes modes;
     if (!guide || !(line_takes(guide, &request)
                         ? line_solve(pool, guide, &request, job->tolerance, &modes, status)
@@ -77,7 +80,6 @@ int main(int argc, char **argv) {
     Job job = {.request = {.formulation = &EDGE_FORMULATION, .near = NAN}};
     Request *request = &job.request;
     const char *method = "edge", *polarization = NULL;
-    bool track = false;
     int cores;
     const Option options[] = {
         {'n', "count", "COUNT", "find at most COUNT modes (default: all guided)",
@@ -94,7 +96,7 @@ int main(int argc, char **argv) {
          .integer = &request->order, .least = 1, .most = ORDER_LIMIT},
         {0, "radiation", "N", "add N radiation and evanescent modes",
          .integer = &request->radiation, .most = MODE_LIMIT},
-        {0, "track", NULL, "keep each mode's number and phase through a sweep", .flag = &track},
+        {0, "track", NULL, "keep each mode's number and phase through a sweep", .flag = &job.track},
         {0, "dispersion", NULL, "add the dispersion D, in ps/(nm km)",
          .flag = &request->dispersion},
         {0, "backward", NULL, "find the modes that travel towards -z", .flag = &job.backward},
@@ -130,12 +132,8 @@ int main(int argc, char **argv) {
     if (request->penalty > 0 && request->formulation != &MAGNETIC_FORMULATION)
         tool_misused("--penalty goes only with --method hfield");
     job.tool = &tool;
-    job.series = mode_series_new(tool.pool, track);
-    Lookahead ahead = {0};
-    if (cores > 1) {
-        parallel_set_threads(cores);
-        job.prefetch = prefetch_new(tool.pool, job.series, cores, read_ahead, &job);
-        ahead = (Lookahead){2 * cores + 1, announce, retire};
-    }
+    job.series = mode_series_new(tool.pool, job.track);
+    job.prefetch = prefetch_new(tool.pool, job.series, cores, read_ahead, &job);
+    const Lookahead ahead = {prefetch_depth(cores), announce, retire};
     return tool_finish(&tool, filter_run_ahead(&tool, ahead, process, &job));
 }

@@ -60,13 +60,11 @@ static Found find(Pool *pool, const Face *face) {
                              .count = modes_confined(&face->modes) + MOST_UNLISTED,
                              .near = NAN,
                              .tolerance = 1,
-                             .margin = 1,
                              .order = ROUGH_ORDER,
                              .one_of_many = true};
     Status silent = {0};
-    const Mesh *mesh = NULL;
     Modes all;
-    if (modes_solve(scratch, boxed(scratch, face->guide), &request, NULL, &mesh, &all, &silent)) {
+    if (modes_solve(scratch, boxed(scratch, face->guide), &request, NULL, NULL, &all, &silent)) {
         const Matrix listed = overlaps(scratch, &face->modes, &all);
         const double cutoff = fmax(guide_spectrum(face->guide, WAVES_BOTH).cutoff, 0);
         int *position = NEW(scratch, int, all.count), count = 0;

@@ -57,9 +57,8 @@ static bool search(Pool *pool, const Guide *guide, Request request, const Modes 
                    Status *status) {
     int *position = NEW(pool, int, rough->count);
     for (int spare = 0; spare <= SPARE_MODES; spare += SPARE_MODES) {
-        const Mesh *used = NULL;
         request.count = rough->count + spare;
-        if (!modes_solve(pool, guide, &request, NULL, &used, full, status))
+        if (!modes_solve(pool, guide, &request, NULL, NULL, full, status))
             return false;
         if (match(pool, guide, rough, full, position)) {
             *full = modes_select(pool, full, position, rough->count);
@@ -151,7 +150,6 @@ bool full_wave_solve(Pool *pool, const Guide *guide, Request request, double neg
     }
     request.near = (lowest + highest) / 2 + LIKELY_SHARE * neglected;
     request.regions = NULL;
-    request.margin = 1;
     request.one_of_many = true;
     if (!(square(request.near) < spectrum.cutoff
               ? follow_leaky(pool, guide, &spectrum, &request, modes, &full, &own)

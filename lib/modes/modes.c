@@ -49,13 +49,16 @@ Modes modes_select(Pool *pool, const Modes *modes, const int *position, int coun
                     modes->regions,
                     NEW(pool, Mode, count),
                     NEW(pool, double, count * modes->regions),
-                    field_new(pool, mesh_copy(pool, modes->field.mesh), COMPONENTS * count),
+                    modes->field.mesh
+                        ? field_new(pool, mesh_copy(pool, modes->field.mesh), COMPONENTS * count)
+                        : (Field){0},
                     modes->backward};
     for (int m = 0; m < count; m++) {
         const int from = position ? position[m] : m;
         modes_copy_figures(&chosen, m, modes, from);
-        matrix_assign(matrix_rows(chosen.field.values, COMPONENTS * m, COMPONENTS),
-                      matrix_rows(modes->field.values, COMPONENTS * from, COMPONENTS));
+        if (chosen.field.mesh)
+            matrix_assign(matrix_rows(chosen.field.values, COMPONENTS * m, COMPONENTS),
+                          matrix_rows(modes->field.values, COMPONENTS * from, COMPONENTS));
     }
     return chosen;
 }

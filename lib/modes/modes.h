@@ -15,7 +15,8 @@ typedef struct {
     int kind;  /* a ModeKind */
     double neff, keff, neff_error, keff_error;
     double te_fraction, hybridity, group_index, area, dispersion, divergence;
-    double leak; /* the part of keff that is not absorption; records do not keep it */
+    double leak;       /* the part of keff that is not absorption; records do not keep it */
+    double peak_ratio; /* of |Hx| to |Hy|; records keep only the hybridity */
 } Mode;
 
 typedef struct {
@@ -25,6 +26,10 @@ typedef struct {
     Field field;   /* COMPONENTS rows for each mode */
     bool backward;
 } Modes;
+
+static inline double hybridity_of(double peak_ratio) {
+    return fmin(peak_ratio, 1 / peak_ratio);
+}
 
 static inline Complex mode_index(const Mode *mode) {
     return mode->neff - I * mode->keff;
@@ -55,7 +60,8 @@ double modes_half_beat(const Modes *modes, int position, double wavelength);
 /* Copies all of a mode but its field. */
 void modes_copy_figures(const Modes *target, int to, const Modes *source, int from);
 
-/* A copy that has the listed modes in that order, or for NULL the first ones. */
+/* A copy that has the listed modes in that order, or for NULL the first ones. They need
+ * have no fields. */
 Modes modes_select(Pool *pool, const Modes *modes, const int *position, int count);
 
 /* A view of some of a field's modes. */

@@ -63,9 +63,13 @@ static Optics optics_at(const Guide *guide, const Formulation *formulation, cons
         formulation->penalty[!box_contains(guide->mesh->box, site->point)], slack_at(guide, site)};
 }
 
+Optics terms_optics(const Terms *terms, const Site *site) {
+    return optics_at(terms->guide, terms->formulation, site);
+}
+
 static void terms_kernel(const void *context, const Site *site, Coefficients *coefficients) {
     const Terms *terms = context;
-    const Optics optics = optics_at(terms->guide, terms->formulation, site);
+    const Optics optics = terms_optics(terms, site);
     terms->formulation->terms(&optics, terms->weight, coefficients);
 }
 
@@ -153,13 +157,17 @@ Pencil *pencil_adjoint(Pool *pool, const Pencil *pencil) {
     return pencil_new(pool, COPY(pool, &guide, 1), pencil->formulation, pencil->space->mesh);
 }
 
+Terms pencil_terms(const Pencil *pencil) {
+    return (Terms){pencil->guide,
+                   pencil->formulation,
+                   {1, pencil->quadratic ? csqrt(pencil->shift) : 0, pencil->shift}};
+}
+
 bool pencil_shift(Pencil *pencil, Complex shift, int *above, Status *status) {
     pencil->shift = pencil->width == REAL ? creal(shift) : shift;
     if (pencil->quadratic && pencil->width == REAL)
         pencil->shift = fmax(creal(shift), 1e-2);
-    const Terms terms = {pencil->guide,
-                         pencil->formulation,
-                         {1, pencil->quadratic ? csqrt(pencil->shift) : 0, pencil->shift}};
+    const Terms terms = pencil_terms(pencil);
     const Form form = terms_form(&terms);
     if (!pencil->system)
         pencil->system = system_new(pencil->pool, pencil->space, pencil->width, pencil->symmetric);

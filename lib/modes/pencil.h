@@ -40,6 +40,7 @@ typedef struct {
     Complex weight[3];
 } Terms;
 
+Optics terms_optics(const Terms *terms, const Site *site);
 Form terms_form(const Terms *terms);
 
 /* The formulation's `mass`. */
@@ -64,6 +65,9 @@ Pencil *pencil_new(Pool *pool, const Guide *guide, const Formulation *formulatio
 /* The pencil of the guide with its tensors transposed and z reversed, whose modes are this one's
  * left eigenvectors. */
 Pencil *pencil_adjoint(Pool *pool, const Pencil *pencil);
+
+/* Those that were last factorized. */
+Terms pencil_terms(const Pencil *pencil);
 
 /* Factorizes at a shift, whose imaginary part a real pencil ignores. If `above` is not NULL the
  * pencil is real, symmetric and free of metals, and Sylvester's law gives the exact number of

@@ -8,10 +8,15 @@ static const size_t REMEMBERED_BYTES = (size_t)256 << 20;
 /* A track goes on into a mode that takes at least this share of its power. */
 static const double LEAST_OVERLAP = 0.15;
 
+/* A track that has left the modes asked for is sought among so many more. */
+enum { SPARE_MODES = 4 };
+
+/* An overlap is taken as real if its real part is this share of it, a phase within 45 degrees. */
+static const double REAL_SHARE = 0.7;
+
 typedef struct {
     Pool *pool;
-    ModeProblem problem;
-    const Mesh *mesh;
+    uint64_t problem;
     Modes modes;
 } Memory;
 
@@ -59,42 +64,31 @@ void mode_series_delegate(ModeSeries *series, Solver solver, void *context) {
     series->context = context;
 }
 
-ModeProblem problem_of(const Guide *guide, const Request *request) {
-    return (ModeProblem){mesh_fingerprint(guide->mesh),
-                         fingerprint(guide_fingerprint(guide), &request->count, sizeof(int))};
+uint64_t mode_problem(const Guide *guide, const Request *request) {
+    return fingerprint(guide_fingerprint(guide), &request->count, sizeof(int));
 }
 
 /* The memory that has the answer, or -1. */
-static int recall(const ModeSeries *series, ModeProblem problem, const Request *request,
-                  const Mesh **earlier) {
-    int same = -1;
-    *earlier = NULL;
-    for (int k = REMEMBERED - 1; k >= 0; k--)
-        if (series->memory[k].pool && series->memory[k].problem.geometry == problem.geometry) {
-            *earlier = request->in_sweep ? series->memory[k].mesh : NULL;
-            same = series->memory[k].problem.whole == problem.whole ? k : same;
-        }
-    return same;
+static int recall(const ModeSeries *series, uint64_t problem) {
+    for (int k = 0; k < REMEMBERED; k++)
+        if (series->memory[k].pool && series->memory[k].problem == problem)
+            return k;
+    return -1;
 }
 
-bool mode_series_knows(const ModeSeries *series, ModeProblem problem, const Request *request,
-                       const Mesh **earlier) {
-    return recall(series, problem, request, earlier) >= 0;
+bool mode_series_knows(const ModeSeries *series, uint64_t problem) {
+    return recall(series, problem) >= 0;
 }
 
 static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const Request *request,
                        Modes *modes, Status *status) {
-    Memory memory = {.problem = problem_of(guide, request)};
-    const Mesh *earlier = NULL;
-    const int same = recall(series, memory.problem, request, &earlier);
+    Memory memory = {.problem = mode_problem(guide, request)};
+    const int same = recall(series, memory.problem);
     if (same >= 0) {
         memory = series->memory[same];
     } else {
         memory.pool = pool_new(series->pool);
-        if (!(series->solver ? series->solver(series->context, memory.pool, guide, request, earlier,
-                                              &memory.mesh, &memory.modes, status)
-                             : modes_solve(memory.pool, guide, request, earlier, &memory.mesh,
-                                           &memory.modes, status))) {
+        if (!series->solver(series->context, memory.pool, guide, request, &memory.modes, status)) {
             pool_free(memory.pool);
             return false;
         }
@@ -135,7 +129,7 @@ static int match(Pool *pool, const Modes *old, const Modes *modes, int *source) 
         const Complex overlap = matrix_get(forth, best[0], best[1]) * (modes->backward ? -1 : 1);
         /* Only the sign is free in a mode whose phase makes E x H real. */
         field_scale_mode(&modes->field, best[0],
-                         fabs(creal(overlap)) > 0.7 * cabs(overlap)
+                         fabs(creal(overlap)) > REAL_SHARE * cabs(overlap)
                              ? copysign(1, creal(overlap))
                              : conj(overlap) / cabs(overlap));
     }
@@ -180,10 +174,9 @@ bool mode_series_solve(Pool *pool, ModeSeries *series, const Guide *guide, int s
     while (series->tracks <= section)
         APPEND(series->pool, series->track, series->tracks, (Track){0});
     Track *track = &series->track[section];
-    /* A track that has left the modes asked for may still be found just beyond them. */
     Request wider = *request;
-    wider.count += 4;
-    int *source = NEW(pool, int, modes->count + 4);
+    wider.count += SPARE_MODES;
+    int *source = NEW(pool, int, modes->count + SPARE_MODES);
     for (int m = 0; m < modes->count; m++)
         source[m] = -1;
     if (track->modes.count && match(pool, &track->modes, modes, source) > 0 && request->count &&

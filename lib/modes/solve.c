@@ -1,9 +1,11 @@
 #include "modes/solve.h"
 
+#include "modes/budget.h"
 #include "modes/bulk.h"
 #include "modes/degenerate.h"
 #include "modes/disk.h"
 #include "modes/doubts.h"
+#include "modes/headroom.h"
 #include "modes/measure.h"
 #include "modes/radiation.h"
 #include "modes/select.h"
@@ -13,36 +15,27 @@
 
 enum { ROUND_LIMIT = 24 };
 
-static const double BEAT_TOLERANCE =
-    2.5e-3; /* each of two neighbours' errors, as a share of their gap */
-static const double LOSS_TOLERANCE = 2e-3; /* as a share of keff */
+/* A round has stalled unless it cuts the error to this share of the best so far, and so many such
+ * rounds end the refinement. An error that leaps by the second factor is that of a new mode. */
+static const double PROGRESS = 0.7, NEW_START = 30;
+enum { MOST_STALLS = 3, MOST_RECOUNTS = 2 };
 
-/* A nonreciprocal guide is solved for the small difference between its two directions. */
-static const double NONRECIPROCAL_SHARE = 0.03;
+/* A mesh for several cases is refined to the first share of the budgets. It serves another case
+ * within the second, which leaves the rest to the interpolation between them. */
+static const double SHARED_AIM = 0.3, SHARED_LIMIT = 0.8;
 
-/* Near neighbours are refined until their beat length is known, or until they must be degenerate,
- * or would die out long before they could beat. */
-static Budget budget_of(const Solution *solution, int mode, double tolerance) {
-    const Eigenpairs pairs = solution->stage.pairs;
-    const Eigenpair *own = &pairs.item[mode];
-    Budget budget = {tolerance, fmax(LOSS_TOLERANCE * fabs(cimag(csqrt(own->value))),
-                                     fmax(1e-5 * tolerance, 1e-13))};
-    for (int k = larger(mode - 1, 0); k <= mode + 1 && k < pairs.count; k++) {
-        const double gap = cabs(csqrt(own->value) - csqrt(pairs.item[k].value));
-        if (k != mode)
-            budget.index =
-                fmin(budget.index,
-                     fmax(pairs_unresolved(own, &pairs.item[k])
-                              ? 0.02 * tolerance
-                              : fmax(BEAT_TOLERANCE * gap, 1e-3 * tolerance),
-                          fmax(0.1 * BEAT_TOLERANCE * fabs(cimag(csqrt(own->value))), 1e-10)));
-    }
-    if (!solution->spectrum.reciprocal)
-        budget.index = fmin(budget.index, fmax(NONRECIPROCAL_SHARE * tolerance, 1e-10));
-    if (solution->spectrum.lossless && creal(own->value) > solution->spectrum.cutoff)
-        budget.loss = INFINITY;
-    return budget;
-}
+/* An earlier mesh must reach this share of the way that the guide's own would. */
+static const double LEAST_REACH = 0.7;
+
+/* The relative step in the wavelength for D; the doubt in neff after it; and the residual to which
+ * the modes are found there, since ng is then differenced. */
+static const double DISPERSION_STEP = 2e-4, STEPPED_DOUBT = 1e-7, STEPPED_RESIDUAL = 1e-10;
+
+/* Modes that are nearer than this are not mixed anew at the nearby wavelength. */
+static const double STEPPED_ERROR = 1e-8;
+
+/* The false modes of the H formulation are kept under this share of the lowest guided n^2. */
+static const double FALSE_MODE_SHARE = 0.9;
 
 static void trace_stage(const Stage *stage, double excess, Status *status) {
     const Space *space = stage->pencil->space;
@@ -54,36 +47,55 @@ static void trace_stage(const Stage *stage, double excess, Status *status) {
                  share);
 }
 
-static bool refine_until_met(Pool *pool, Solution *solution, double tolerance, Status *status) {
+/* Fills in this share of each mode's budget, and returns the worst error as a share of the whole.
+ */
+static double find_excess(const Solution *solution, double share, Budget *budget) {
+    const Eigenpairs pairs = solution->stage.pairs;
+    const Spectrum *spectrum = &solution->spectrum;
+    double excess = 0;
+    for (int m = 0; m < pairs.count; m++) {
+        Budget own = budget_of(pairs, m, solution->request->tolerance, spectrum->reciprocal);
+        if (spectrum->lossless && creal(pairs.item[m].value) > spectrum->cutoff)
+            own.loss = INFINITY;
+        excess = fmax(excess,
+                      fmax(pairs.item[m].error / own.index, pairs.item[m].loss_error / own.loss));
+        budget[m] = (Budget){share * own.index, share * own.loss};
+    }
+    return excess;
+}
+
+/* `kept` says that the mesh is an earlier one, and is cleared if that is refined. */
+static bool refine_until_met(Pool *pool, Solution *solution, bool *kept, Status *status) {
+    const bool shared = solution->request->shares_mesh;
     double best = INFINITY;
     for (int round = 0, stalled = 0, recounts = 0; round < ROUND_LIMIT; round++) {
         const Stage *stage = &solution->stage;
         Budget *budget = NEW(pool, Budget, stage->pairs.count);
-        double excess = 0;
-        for (int m = 0; m < stage->pairs.count; m++) {
-            budget[m] = budget_of(solution, m, tolerance);
-            excess = fmax(excess, fmax(stage->pairs.item[m].error / budget[m].index,
-                                       stage->pairs.item[m].loss_error / budget[m].loss));
-        }
-        const Space *space = stage->pencil->space;
+        const double excess = find_excess(solution, shared ? SHARED_AIM : 1, budget),
+                     limit = !shared ? 1
+                             : *kept ? SHARED_LIMIT
+                                     : SHARED_AIM;
         trace_stage(stage, excess, status);
-
-        stalled = excess < 0.7 * best ? 0 : stalled + 1;
-        best = stalled && excess < 30 * best ? fmin(best, excess) : excess;
-        const Mesh *finer = excess <= 1 || stalled == 3 || space->unknowns > UNKNOWN_LIMIT / 2
+        stalled = excess < PROGRESS * best ? 0 : stalled + 1;
+        best = stalled && excess < NEW_START * best ? fmin(best, excess) : excess;
+        const Mesh *finer = excess <= limit || stalled == MOST_STALLS ||
+                                    stage->pencil->space->unknowns > UNKNOWN_LIMIT / 2
                                 ? NULL
                                 : refine_for(stage->pool, stage->pencil, stage->indicators, budget,
                                              solution->request->order > 0, round > 0);
         if (!finer) {
             bool added = false;
-            if (round > 0 && recounts++ < 2 && !select_missed_modes(solution, &added, status))
+            if ((round > 0 || *kept) && recounts++ < MOST_RECOUNTS &&
+                !select_missed_modes(solution, &added, status))
                 return false;
             if (!added)
                 break;
             best = INFINITY;
-        } else if (!solution_move(pool, solution, finer, status)) {
-            return false;
+            continue;
         }
+        *kept = false;
+        if (!solution_move(pool, solution, finer, status))
+            return false;
     }
     return true;
 }
@@ -110,8 +122,8 @@ static int most_alike(const Field *field, int mode, const Field *others) {
 /* D = (1 / c) d(ng) / d(wavelength), from the group indices on the same mesh at two nearby
  * wavelengths. */
 static bool add_dispersion(const Solution *solution, Modes *modes, Status *status) {
-    const double step = 2e-4, wavelength = solution->guide->section->wavelength,
-                 per_light_speed = 1e12 / 299792458;
+    const double step = DISPERSION_STEP, wavelength = solution->guide->section->wavelength,
+                 per_light_speed = 1e9 / LIGHT_SPEED;
     for (int m = 0; m < modes->count; m++)
         modes->mode[m].dispersion = 0;
     bool ok = true;
@@ -122,7 +134,7 @@ static bool add_dispersion(const Solution *solution, Modes *modes, Status *statu
         for (int m = 0; m < known.count; m++) {
             known.item[m].value += 2 * sign * step * modes->mode[m].neff *
                                    (modes->mode[m].neff - fmax(modes->mode[m].group_index, 0));
-            known.item[m].error = fmax(known.item[m].error, 1e-7);
+            known.item[m].error = fmax(known.item[m].error, STEPPED_DOUBT);
         }
         eigenpairs_sort(known);
         const Guide *guide = guide_varied(pool, solution->guide, "wavelength",
@@ -132,13 +144,13 @@ static bool add_dispersion(const Solution *solution, Modes *modes, Status *statu
                                : NULL;
         Eigenpairs pairs = {0};
         ok = pencil &&
-             solution_follow(
-                 pool, solution, pencil,
-                 (KnownModes){known, eigenpairs_matrix(pool, known, COMPLEX, false), 1e-10, NULL},
-                 &pairs, status) &&
+             solution_follow(pool, solution, pencil,
+                             (KnownModes){known, eigenpairs_matrix(pool, known, COMPLEX, false),
+                                          STEPPED_RESIDUAL, NULL},
+                             &pairs, status) &&
              (pairs.count == known.count || FAIL(status, "a mode was lost at a nearby wavelength"));
         for (int m = 0; ok && m < pairs.count; m++)
-            pairs.item[m].error = fmin(solution->stage.pairs.item[m].error, 1e-8);
+            pairs.item[m].error = fmin(solution->stage.pairs.item[m].error, STEPPED_ERROR);
         const Modes nearby =
             ok ? modes_measure(pool, pencil, &solution->spectrum, pairs, false) : (Modes){0};
         for (int m = 0; ok && m < modes->count; m++)
@@ -151,40 +163,55 @@ static bool add_dispersion(const Solution *solution, Modes *modes, Status *statu
     return ok;
 }
 
-/* An earlier mesh must absorb where this guide's would, and reach nearly as far. */
-static bool suits(const Mesh *earlier, const Mesh *mesh) {
-    static const double nearly = 0.7;
+/* An earlier mesh must absorb where this guide's would, reach nearly as far, and stop short of the
+ * axis of its bend. */
+static bool suits(const Mesh *earlier, const Guide *guide, const Mesh *mesh) {
     if (!earlier || earlier->round_absorber.radius.x != mesh->round_absorber.radius.x ||
-        box_size(earlier->box) < nearly * box_size(mesh->box))
+        box_size(earlier->box) < LEAST_REACH * box_size(mesh->box))
         return false;
     const Box before = mesh_bounds(earlier), now = mesh_bounds(mesh);
     for (int side = 0; side < SIDES; side++)
         if (isfinite(earlier->absorber.edge[side]) != isfinite(mesh->absorber.edge[side]) ||
             fabs(before.edge[side] - mesh->box.edge[side]) <
-                nearly * fabs(now.edge[side] - mesh->box.edge[side]))
+                LEAST_REACH * fabs(now.edge[side] - mesh->box.edge[side]))
             return false;
-    return true;
+    return creal(guide_metric(guide, before.edge[LEFT])) > 0 &&
+           creal(guide_metric(guide, before.edge[RIGHT])) > 0;
 }
 
-static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *earlier, Modes *modes,
-                  Status *status) {
+/* A near neighbour of the last mode that the first mesh could not tell from it, and a finer one
+ * could, leaves no headroom. */
+static void finish_margins(const Solution *solution, int surveyed, double margin[MARGINS]) {
+    const Eigenpairs pairs = solution->stage.pairs;
+    if (pairs.count != surveyed)
+        margin[MARGIN_HEADROOM] *= 0;
+    for (int m = 0; m < pairs.count && isfinite(solution->spectrum.cutoff); m++)
+        margin[MARGIN_CUTOFF] = fmin(margin[MARGIN_CUTOFF],
+                                     fabs(creal(pairs.item[m].value) - solution->spectrum.cutoff));
+}
+
+static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *earlier,
+                  SolveReport *report, Modes *modes, Status *status) {
     const Request *request = solution->request;
     if (!select_modes(scratch, solution, status))
         return false;
     flag_plasmons(solution, status);
     flag_bulk(solution, status);
-    const bool again = request->refine && !request->radiation &&
-                       suits(earlier, solution->stage.pencil->space->mesh);
-    const Mesh *start = again                ? earlier
+    const int surveyed = solution->stage.pairs.count;
+    *report =
+        (SolveReport){.kept = request->refine && !request->radiation &&
+                              suits(earlier, solution->guide, solution->stage.pencil->space->mesh),
+                      .reciprocal = solution->spectrum.reciprocal,
+                      .margin = {request->finds_margins ? solution_headroom(solution) : NAN, NAN}};
+    const Mesh *start = report->kept         ? earlier
                         : request->radiation ? radiation_mesh(scratch, solution, status)
                                              : NULL;
     if ((request->radiation && !start) ||
         (start && !solution_move(scratch, solution, start, status)))
         return false;
-    if (request->refine &&
-        !refine_until_met(scratch, solution, request->tolerance * (again ? 1 : request->margin),
-                          status))
+    if (request->refine && !refine_until_met(scratch, solution, &report->kept, status))
         return false;
+    finish_margins(solution, surveyed, report->margin);
     if (!request->refine)
         trace_stage(&solution->stage, NAN, status);
     Modes all = modes_measure(scratch, solution->stage.pencil, &solution->spectrum,
@@ -212,8 +239,9 @@ static bool set_penalty(const Solution *solution, Formulation *formulation, Stat
         return FAIL(
             status,
             "--method hfield treats no bends, metals or --radiation; use the default method");
-    const double safe = 1 / (0.9 * fmin(spectrum->cladding, spectrum->closed ? spectrum->highest / 2
-                                                                             : spectrum->cutoff));
+    const double safe =
+        1 / (FALSE_MODE_SHARE *
+             fmin(spectrum->cladding, spectrum->closed ? spectrum->highest / 2 : spectrum->cutoff));
     formulation->penalty[0] = solution->request->penalty > 0 ? solution->request->penalty : safe;
     formulation->penalty[1] = fmax(formulation->penalty[0], safe);
     return true;
@@ -251,18 +279,19 @@ static bool find_home(Pool *pool, const Guide *guide, Request *request, Solution
 }
 
 bool modes_solve(Pool *pool, const Guide *guide, const Request *request, const Mesh *earlier,
-                 const Mesh **used, Modes *modes, Status *status) {
+                 SolveReport *report, Modes *modes, Status *status) {
     Pool *scratch = pool_new(NULL);
     Formulation formulation = *request->formulation;
     Request own = *request;
     own.formulation = &formulation;
     Solution solution = {.request = &own};
+    SolveReport unused;
     const bool ok =
         find_home(scratch, disk_widened(scratch, guide, &own), &own, &solution, status) &&
         set_penalty(&solution, &formulation, status) &&
-        solve(pool, scratch, &solution, earlier, modes, status);
-    if (ok)
-        *used = mesh_copy(pool, solution.stage.pencil->space->mesh);
+        solve(pool, scratch, &solution, earlier, report ? report : &unused, modes, status);
+    if (ok && report)
+        report->mesh = mesh_copy(pool, solution.stage.pencil->space->mesh);
     pool_free(scratch);
     return ok;
 }

@@ -66,6 +66,13 @@ int attribute_integer(const Attributes *attributes, const char *name, int fallba
                                                      : fallback;
 }
 
+size_t dataset_size(const Dataset *dataset) {
+    size_t size = 0;
+    for (int v = 0; v < dataset->variables; v++)
+        size += dataset->variable[v].data.count * data_item_size(dataset->variable[v].data.type);
+    return size;
+}
+
 Variable *dataset_find(const Dataset *dataset, const char *name) {
     for (int i = 0; i < dataset->variables; i++)
         if (text_equal(dataset->variable[i].name, name))
@@ -85,8 +92,7 @@ void *dataset_add(Dataset *dataset, const char *filter, Description description,
         variable.dimension[d] = (Dimension){names.item[d], (size_t)lengths[d]};
         variable.data.count *= (size_t)lengths[d];
     }
-    variable.data.item =
-        pool_take(pool, variable.data.count, type == DATA_REAL ? sizeof(double) : sizeof(int));
+    variable.data.item = pool_take(pool, variable.data.count, data_item_size(type));
     attribute_set_text(pool, &variable.attributes, "long_name", description.long_name);
     attribute_set_text(pool, &variable.attributes, "units", description.units);
     attribute_set_text(pool, &variable.attributes, "filter", filter);

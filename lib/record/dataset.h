@@ -9,6 +9,10 @@ enum { RANK_LIMIT = 8 };
 
 typedef enum { DATA_TEXT, DATA_INTEGER, DATA_REAL } DataType;
 
+static inline size_t data_item_size(DataType type) {
+    return type == DATA_REAL ? sizeof(double) : type == DATA_INTEGER ? sizeof(int) : sizeof(char);
+}
+
 /* Of char, int or double. Text ends in a NUL that is not counted. */
 typedef struct {
     DataType type;
@@ -71,6 +75,9 @@ typedef struct {
  */
 void *dataset_add(Dataset *dataset, const char *filter, Description description, DataType type,
                   const int *lengths);
+
+/* The bytes of its variables. */
+size_t dataset_size(const Dataset *dataset);
 
 Variable *dataset_find(const Dataset *dataset, const char *name);
 

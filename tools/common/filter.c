@@ -58,7 +58,7 @@ typedef struct {
     void *context;
     Stream *stream;
     Join *join;
-    Unit *first;
+    Unit *first, *last;
     int waiting, read; /* records */
     bool ended, sound; /* the input */
     Status reading;    /* its failure is told after the records before it are done */
@@ -66,7 +66,7 @@ typedef struct {
 
 static void read_unit(Filtering *run) {
     Pool *pool = pool_new(run->tool->pool);
-    Unit **end = &run->first, *unit = NEW(pool, Unit, 1);
+    Unit *unit = NEW(pool, Unit, 1);
     unit->pool = pool;
     run->sound = run->grain == EACH_DEVICE
                      ? join_next(pool, run->join, &unit->records, &run->reading)
@@ -75,14 +75,13 @@ static void read_unit(Filtering *run) {
     run->ended = !run->sound || !unit->records.count;
     if (run->ended)
         return;
-    while (*end)
-        end = &(*end)->next;
-    *end = unit;
+    *(run->first ? &run->last->next : &run->first) = unit;
+    run->last = unit;
     run->waiting += unit->records.count;
     run->read += unit->records.count;
     run->gathering = run->gather && run->gather(run->context, unit->records);
     for (int s = 0; run->ahead.announce && s < unit->records.count; s++)
-        run->ahead.announce(run->context, unit->records.item[s]);
+        run->gathering = run->ahead.announce(run->context, unit->records.item[s]);
 }
 
 /* A stream of one record need not wait for its writer to end. */

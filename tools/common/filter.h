@@ -15,10 +15,10 @@ Option filter_keep_going(void);
 bool filter_run(Tool *tool, Grain grain, Process process, void *context);
 
 /* Reads up to `count` records beyond the one that is processed. Each is announced as it is read,
- * and retired in its turn. */
+ * and retired in its turn. It reads on beyond that while `announce` returns true. */
 typedef struct {
     int count;
-    void (*announce)(void *context, const Record *record);
+    bool (*announce)(void *context, const Record *record);
     void (*retire)(void *context);
 } Lookahead;
 

@@ -1,238 +1,194 @@
 #include "common/prefetch.h"
 
 #include "base/parallel.h"
-#include "common/serializer.h"
-#include "common/workers.h"
-#include "record/netcdf_codec.h"
+#include "modes/reduction.h"
 
-#include <string.h>
+/* A batch ends at this many records, or bytes of them. */
+enum { BATCH_RECORDS = 1024, BATCH_BYTES = 64 << 20 };
+
+typedef struct {
+    Reduction reduction;
+    int cases;
+    SweepCase **sweep_case;
+    int records, waiting; /* all that it spans, and those that are not retired */
+    size_t bytes;
+    bool planned;
+} Batch;
 
 typedef struct Task {
     struct Task *next;
     Pool *pool;
     const Record *record;
-    Request request;
-    ModeProblem problem;
-    bool readable;
-    int ticket;     /* 0 until it is handed out */
-    uint64_t start; /* the mesh that it was handed out with */
-    bool answered;
-    Bytes reply;
+    SweepCase own; /* it has no guide if the reading gave none */
+    Batch *batch;  /* or NULL */
+    RemoteSolve *solve;
 } Task;
 
 struct Prefetch {
     Pool *pool;
     ModeSeries *series;
-    Workers *workers;
+    int cores;
+    RemoteSolver *remote; /* NULL for one core */
     Reading reading;
     const void *context;
-    Task *first;
-    int tickets;
+    Task *first, *last;
+    Batch *open, *planned; /* the latest of each */
 };
 
-typedef struct {
-    bool warning;
-    char text[STATUS_LENGTH];
-} Remark;
-
-typedef struct {
-    bool ok;
-    char error[STATUS_LENGTH];
-    int remarks;
-    Remark *remark;
-    const Mesh *used;
-    Modes modes;
-} Answer;
-
-static const Mesh *serializer_mesh(Serializer *serializer, const Mesh *given) {
-    Mesh mesh = given ? *given : (Mesh){0};
-    SERIALIZER_VALUE(serializer, mesh);
-    SERIALIZER_ARRAY(serializer, mesh.node, mesh.nodes);
-    SERIALIZER_ARRAY(serializer, mesh.triangle, mesh.triangles);
-    SERIALIZER_ARRAY(serializer, mesh.ellipse, mesh.ellipses);
-    return serializer->packing || !mesh.nodes ? given : mesh_copy(serializer->pool, &mesh);
-}
-
-static void serializer_job(Serializer *serializer, Bytes *record, const Mesh **earlier) {
-    SERIALIZER_VALUE(serializer, record->size);
-    SERIALIZER_ARRAY(serializer, record->data, record->size);
-    *earlier = serializer_mesh(serializer, *earlier);
-}
-
-static void serializer_answer(Serializer *serializer, Answer *answer) {
-    Modes *modes = &answer->modes;
-    SERIALIZER_VALUE(serializer, *answer);
-    SERIALIZER_ARRAY(serializer, answer->remark, answer->remarks);
-    if (!answer->ok)
-        return;
-    answer->used = serializer_mesh(serializer, serializer->packing ? answer->used : NULL);
-    modes->field.mesh = serializer_mesh(serializer, serializer->packing ? modes->field.mesh : NULL);
-    SERIALIZER_ARRAY(serializer, modes->mode, modes->count);
-    SERIALIZER_ARRAY(serializer, modes->power, modes->count * modes->regions);
-    SERIALIZER_ARRAY(serializer, modes->field.first, modes->field.mesh->triangles + 1);
-    SERIALIZER_ARRAY(serializer, modes->field.values.data,
-                     (size_t)COMPLEX * (size_t)modes->field.values.rows *
-                         (size_t)modes->field.values.columns);
-}
-
-/* A worker's remarks are kept, and printed when their record's turn comes. */
-static struct {
-    Pool *pool;
-    Answer answer;
-} present;
-
-static void keep_remark(bool warning, const char *message) {
-    Remark remark = {.warning = warning};
-    snprintf(remark.text, sizeof remark.text, "%s", message);
-    APPEND(present.pool, present.answer.remark, present.answer.remarks, remark);
-}
-
-static void keep_warning(const char *message) {
-    keep_remark(true, message);
-}
-
-static void keep_trace(const char *message) {
-    keep_remark(false, message);
-}
-
-static Bytes work(Pool *pool, Bytes job, void *context) {
+/* A lone solve is done at home, on threads. */
+static void solve_trials(void *context, Pool *pool, Trial *trial, int count) {
     const Prefetch *prefetch = context;
-    Answer *answer = &present.answer;
-    Serializer serializer = serializer_to_unpack(pool, job);
-    Bytes bytes = {0};
-    const Mesh *earlier = NULL;
-    Request request;
-    Status status = {0};
-    present.pool = pool;
-    *answer = (Answer){0};
-    serializer_job(&serializer, &bytes, &earlier);
-    Record *record = record_new(pool);
-    record->origin = "a record";
-    Dataset *dataset = dataset_decode(
-        pool, pool, (Bytes){COPY(pool, bytes.data, bytes.size), bytes.size}, &status);
-    const Guide *guide = dataset && record_adopt(record, dataset, &status)
-                             ? prefetch->reading(pool, record, prefetch->context, &request, &status)
-                             : NULL;
-    status.on_warning = keep_warning;
-    status.on_trace = keep_trace;
-    answer->ok = guide && modes_solve(pool, guide, &request, earlier, &answer->used, &answer->modes,
-                                      &status);
-    memcpy(answer->error, status.error, sizeof answer->error);
-    serializer = serializer_to_pack(pool);
-    serializer_answer(&serializer, answer);
-    return serializer_contents(&serializer);
+    Pool *scratch = pool_new(NULL);
+    RemoteSolve **solve = NEW(scratch, RemoteSolve *, count);
+    parallel_set_threads(count == 1 ? prefetch->cores : 1);
+    for (int k = 0; k < count && count > 1 && prefetch->remote; k++) {
+        while (!remote_is_ready(prefetch->remote) && remote_collect(prefetch->remote))
+            continue;
+        solve[k] = remote_start(pool, prefetch->remote, ((const Task *)trial[k].of->owner)->record,
+                                &trial[k].request, trial[k].earlier);
+    }
+    for (int k = 0; k < count; k++) {
+        while (solve[k] && !remote_answer(solve[k]))
+            remote_collect(prefetch->remote);
+        trial[k].answer =
+            solve[k] ? *remote_answer(solve[k])
+                     : answer_solve(pool, trial[k].of->guide, &trial[k].request, trial[k].earlier);
+    }
+    parallel_set_threads(1);
+    pool_free(scratch);
 }
 
-static uint64_t start_fingerprint(const Mesh *mesh) {
-    return mesh ? fingerprint(mesh_fingerprint(mesh), mesh->triangle,
-                              (size_t)mesh->triangles * sizeof *mesh->triangle)
-                : 0;
+static void release(const Prefetch *prefetch, const Batch *batch) {
+    if (batch && !batch->waiting && batch != prefetch->planned && batch != prefetch->open)
+        pool_free(batch->reduction.pool);
 }
 
-/* Whether a task before it will leave the answer, or the first mesh of its geometry. */
-static bool must_wait(const Prefetch *prefetch, const Task *task, const Mesh *earlier) {
+static void plan(Prefetch *prefetch, Batch *batch, const Status *status) {
+    const Batch *before = prefetch->planned;
+    reduction_plan(&batch->reduction, before ? &before->reduction : NULL, batch->sweep_case,
+                   batch->cases, status);
+    batch->planned = true;
+    prefetch->planned = batch;
+    prefetch->open = prefetch->open == batch ? NULL : prefetch->open;
+    release(prefetch, before);
+}
+
+/* Whether a task before it will leave the answer. */
+static bool is_repeated(const Prefetch *prefetch, const Task *task) {
     for (const Task *before = prefetch->first; before != task; before = before->next)
-        if (before->problem.geometry == task->problem.geometry &&
-            (before->problem.whole == task->problem.whole || (task->request.in_sweep && !earlier)))
+        if (before->own.problem == task->own.problem)
             return true;
-    return false;
+    return mode_series_knows(prefetch->series, task->own.problem);
 }
 
-/* A task whose start has changed is handed out again, and its old answer is ignored. */
-static void hand_out(Prefetch *prefetch) {
-    for (Task *task = prefetch->first; task; task = task->next) {
-        const Mesh *earlier = NULL;
-        if (!task->readable ||
-            mode_series_knows(prefetch->series, task->problem, &task->request, &earlier) ||
-            must_wait(prefetch, task, earlier) ||
-            (task->ticket && task->start == start_fingerprint(earlier)))
-            continue;
-        if (!workers_ready(prefetch->workers))
+/* Only so far ahead, since answers are held until their turn. */
+static void hand_out(const Prefetch *prefetch) {
+    int left = prefetch_depth(prefetch->cores) + 1;
+    for (Task *task = prefetch->first; prefetch->remote && task && left;
+         task = task->next, left--) {
+        if (task->batch && !task->batch->planned)
             return;
-        Bytes bytes;
-        Serializer serializer = serializer_to_pack(task->pool);
-        task->readable = record_encode(task->pool, task->record, &bytes, &(Status){0});
-        if (!task->readable)
+        if (!task->own.guide || task->solve || recipe_is_ready(&task->own.recipe) ||
+            is_repeated(prefetch, task))
             continue;
-        serializer_job(&serializer, &bytes, &earlier);
-        task->ticket = ++prefetch->tickets;
-        task->start = start_fingerprint(earlier);
-        task->answered = false;
-        workers_give(prefetch->workers, serializer_contents(&serializer), task->ticket);
+        parallel_set_threads(1);
+        if (!remote_is_ready(prefetch->remote))
+            return;
+        task->solve = remote_start(task->pool, prefetch->remote, task->record, &task->own.request,
+                                   recipe_mesh(task->pool, &task->own));
     }
-}
-
-static void collect(Prefetch *prefetch) {
-    Pool *pool = pool_new(NULL);
-    Bytes reply;
-    const int ticket = workers_wait(pool, prefetch->workers, &reply);
-    Task *task = prefetch->first;
-    while (task && task->ticket != ticket)
-        task = task->next;
-    if (task) {
-        task->answered = true;
-        task->reply = reply;
-        pool_move(pool, task->pool);
-    } else {
-        pool_free(pool);
-    }
-    hand_out(prefetch);
 }
 
 static bool solve(void *context, Pool *pool, const Guide *guide, const Request *request,
-                  const Mesh *earlier, const Mesh **used, Modes *modes, Status *status) {
+                  Modes *modes, Status *status) {
     Prefetch *prefetch = context;
-    Task *task = prefetch->first;
-    if (!task || !task->ticket || task->start != start_fingerprint(earlier) ||
-        task->request.count != request->count)
-        return modes_solve(pool, guide, request, earlier, used, modes, status);
-    while (!task->answered)
-        collect(prefetch);
-    if (!task->reply.data)
-        return FAIL(status,
-                    "the process that solved it died, perhaps for lack of memory; try -j 1");
-    Answer answer = {0};
-    Serializer serializer = serializer_to_unpack(task->pool, task->reply);
-    serializer_answer(&serializer, &answer);
-    for (const Remark *remark = answer.remark; remark < answer.remark + answer.remarks; remark++)
-        (remark->warning ? status_warn : status_trace)(status, "%s", remark->text);
-    if (!answer.ok)
-        return FAIL(status, "%s", answer.error);
-    *used = mesh_copy(pool, answer.used);
-    *modes = modes_select(pool, &answer.modes, NULL, answer.modes.count);
-    return true;
+    const Task *task = prefetch->first;
+    if (request->count == task->own.request.count) {
+        if (recipe_is_ready(&task->own.recipe))
+            return recipe_deliver(pool, &task->own, modes, status);
+        while (task->solve && !remote_answer(task->solve)) {
+            remote_collect(prefetch->remote);
+            hand_out(prefetch);
+        }
+        if (task->solve)
+            return answer_deliver(pool, remote_answer(task->solve), modes, status);
+    }
+    return modes_solve(pool, guide, request, recipe_mesh(task->pool, &task->own), NULL, modes,
+                       status);
 }
 
 Prefetch *prefetch_new(Pool *pool, ModeSeries *series, int cores, Reading reading,
                        const void *context) {
     Prefetch *prefetch = NEW(pool, Prefetch, 1);
-    *prefetch = (Prefetch){pool, series, workers_new(pool, cores, work, prefetch), reading, context,
-                           NULL, 0};
+    *prefetch = (Prefetch){.pool = pool,
+                           .series = series,
+                           .cores = cores,
+                           .remote = cores > 1 ? remote_new(pool, cores, reading, context) : NULL,
+                           .reading = reading,
+                           .context = context};
+    parallel_set_threads(cores);
     mode_series_delegate(series, solve, prefetch);
     return prefetch;
 }
 
-void prefetch_add(Prefetch *prefetch, const Record *record) {
-    Pool *pool = pool_new(prefetch->pool);
-    Task **end = &prefetch->first, *task = NEW(pool, Task, 1);
-    while (*end)
-        end = &(*end)->next;
-    *end = task;
-    *task = (Task){.pool = pool, .record = record};
-    const Guide *guide =
-        prefetch->reading(pool, record, prefetch->context, &task->request, &(Status){0});
-    task->readable = guide != NULL;
-    if (guide)
-        task->problem = problem_of(guide, &task->request);
-    if (!prefetch->first->next) /* a lone record is solved at home, on threads */
+static void join_batch(Prefetch *prefetch, Task *task) {
+    const Request *request = &task->own.request;
+    const bool reducible =
+        task->own.guide && request->in_sweep && request->refine && !request->radiation;
+    if (reducible && !prefetch->open) {
+        Pool *pool = pool_new(prefetch->pool);
+        prefetch->open = NEW(pool, Batch, 1);
+        prefetch->open->reduction =
+            (Reduction){.pool = pool, .solver = solve_trials, .context = prefetch};
+    }
+    Batch *batch = task->batch = prefetch->open;
+    if (!batch)
         return;
-    parallel_set_threads(1);
-    hand_out(prefetch);
+    if (reducible)
+        APPEND(batch->reduction.pool, batch->sweep_case, batch->cases, &task->own);
+    batch->waiting++;
+    batch->bytes += dataset_size(task->record->dataset);
+    if (++batch->records == BATCH_RECORDS || batch->bytes >= BATCH_BYTES)
+        prefetch->open = NULL;
+}
+
+bool prefetch_add(Prefetch *prefetch, const Record *record) {
+    Pool *pool = pool_new(prefetch->pool);
+    Task *task = NEW(pool, Task, 1);
+    *task = (Task){.pool = pool, .record = record};
+    *(prefetch->first ? &prefetch->last->next : &prefetch->first) = task;
+    prefetch->last = task;
+    SweepCase *own = &task->own;
+    *own = (SweepCase){.section = record->section, .owner = task};
+    own->guide = prefetch->reading(pool, record, prefetch->context, &own->request, &(Status){0});
+    own->problem = own->guide ? mode_problem(own->guide, &own->request) : 0;
+    join_batch(prefetch, task);
+    if (prefetch->first->next) /* a lone record is solved at home, on threads */
+        hand_out(prefetch);
+    return prefetch->open != NULL;
+}
+
+const Guide *prefetch_guide(Prefetch *prefetch, Request *request, const Status *status) {
+    const Task *task = prefetch->first;
+    if (task->batch && !task->batch->planned) {
+        plan(prefetch, task->batch, status);
+        if (task->next)
+            hand_out(prefetch);
+        else
+            parallel_set_threads(prefetch->cores);
+    }
+    *request = task->own.request;
+    return task->own.guide;
 }
 
 void prefetch_retire(Prefetch *prefetch) {
     Task *task = prefetch->first;
+    if (task->batch && !task->batch->planned) /* its plan needs the guides of all its cases */
+        plan(prefetch, task->batch, &(Status){0});
     prefetch->first = task->next;
+    if (task->batch)
+        task->batch->waiting--;
+    release(prefetch, task->batch);
     pool_free(task->pool);
     hand_out(prefetch);
 }
