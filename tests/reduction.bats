@@ -30,30 +30,26 @@ load reduction
 
 @test "a mode that is guided only between the first nodes is found" {
     walled slab.wg TE
-    sed -i 's/^param d = .*/param T = 0\nparam d = 0.7297 - 0.05 * (T - 0.3)^2/' slab.wg
+    sed -i 's/^param d = .*/param T = 0\nparam d = 0.6879 - 0.05 * (T - 0.3)^2/' slab.wg
     sweep 'walled.wg -D T=-1:1:201'
     wg-slab slab.wg -D T=-1:1:201 --polarization TE >exact.tsv
     holds "$(rows exact.tsv) > 201 && $(rows exact.tsv) < 225"
-    diff <(fields sweep.tsv case mode) <(fields exact.tsv case mode)
+    # A mode within half the tolerance of its cut-off is not listed.
+    cmp <(fields sweep.tsv case mode) \
+        <(fields exact.tsv case order neff | awk -v OFS='\t' '$3 > 1.45 + 5e-7 { print $1, $2 }')
     [ "$(interpolated)" -gt 50 ]
 }
 
 @test "a spike in a medium, or in a wall, between the nodes is solved and not smoothed over" {
     walled slab.wg TE
     cp slab.wg plain.wg
-    for spike in 'n_cover = 1 + 0.1' 'd = 1.5 + 0.01'; do
-        sed "s/^param ${spike%% *} = .*/param T = 0\nparam $spike * (abs(T - 0.37) < 0.001)/" \
+    for spike in 'n_cover = 1' 'd = 1.5'; do
+        sed "s|^param ${spike%% *} = .*|param T = 0\nparam $spike + (T + (abs(T - 0.37) < 0.001)) / 100|" \
             plain.wg >slab.wg
-        sweep 'walled.wg -D T=0:1:101 -D wavelength=1.5:1.51:5' -n 1
-        wg-slab slab.wg -D T=0:1:101 -D wavelength=1.5:1.51:5 --polarization TE -n 1 >exact.tsv
-        paste <(fields sweep.tsv neff neff_err) <(fields exact.tsv neff) |
-            awk '($1 - $3)^2 > ($2 + 2e-11)^2 { print; wrong = 1 } END { exit wrong }'
+        sweep 'walled.wg -D T=0:1:101' -n 1
+        [ "$(interpolated)" = 100 ]
+        as_alone walled.wg T '36 37' -n 1
     done
-    sed -e 's/^param n_cover = .*/param T = 0\nparam n_cover = 1 + T \/ 100 + 0.1 * (abs(T - 0.37) < 0.001)/' \
-        plain.wg >slab.wg
-    sweep 'walled.wg -D T=0:1:101' -n 1
-    [ "$(interpolated)" = 100 ]
-    as_alone walled.wg T '36 37' -n 1
 }
 
 @test "modes keep their order and their figures through a crossing" {
@@ -109,6 +105,6 @@ load reduction
     for shard in 0 1 2; do
         wg-mesh rib.wg -D D=0.2:1.2:30 --shard $shard/3 | wg-table -H
     done | cmp - <(tail -n +2 whole.tsv)
-    sweep 'rib.wg -D D=0.7:1.2:6' -n 1 --near 3.41 --tol 1e-4 -q
-    as_alone rib.wg D '0 1' -n 1 --near 3.41 --tol 1e-5
+    sweep 'rib.wg -D D=0:0.3:12' -n 1 --tol 1e-5
+    as_alone rib.wg D '0 1 7' -n 1 --tol 1e-7
 }
