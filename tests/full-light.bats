@@ -93,7 +93,7 @@ same_field() {
     wg-plot tip.nc --view top -o top.svg
     "$ROOT/tests/read-plot" top.svg 0.6,0.05 >drawn.tsv
     wg-table tip.nc --view field -z 0.6 -x 0.05 -y -2:2:2001 |
-        mlr --tsv put '$e = $ex_re ** 2 + $ex_im ** 2' then stats1 -a sum -f e >sum.tsv
+        mlr --tsv put '$e = $ex_re ** 2 + $ex_im ** 2' 'then' stats1 -a sum -f e >sum.tsv
     expect drawn.tsv value 5% "$(cell sum.tsv e_sum) * 0.002"
 }
 

@@ -48,7 +48,8 @@ static inline double random_uniform(uint64_t *state) {
 static inline uint64_t fingerprint(uint64_t running, const void *data, size_t size) {
     const unsigned char *bytes = data;
     running ^= 0xcbf29ce484222325U;
-    for (size_t i = 0; i < size; i++)
+    /* The analyzer does not see that a double's bytes are set. */
+    for (size_t i = 0; i < size; i++) /* NOLINTNEXTLINE(*UndefinedBinaryOperatorResult) */
         running = (running ^ bytes[i]) * 0x100000001b3U;
     return running;
 }

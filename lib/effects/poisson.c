@@ -163,7 +163,7 @@ static void find_residual(const Poisson *own, Matrix potential, Matrix residual)
     product_add(own->laplace, -1, potential, residual);
     for (int t = 0; t < own->discrete.space->mesh->triangles; t++) {
         const Sample *sample = own->sample[t];
-        double values[POINT_LIMIT];
+        double values[POINT_LIMIT] = {0};
         if (!sample)
             continue;
         values_at_points(own, t, potential.data, values);
@@ -183,7 +183,7 @@ static double update_densities(const Poisson *own, Matrix potential) {
     double largest = 0;
     for (int t = 0; t < own->discrete.space->mesh->triangles; t++) {
         Sample *sample = own->sample[t];
-        double values[POINT_LIMIT];
+        double values[POINT_LIMIT] = {0};
         if (!sample)
             continue;
         values_at_points(own, t, potential.data, values);

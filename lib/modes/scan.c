@@ -77,15 +77,15 @@ static void keep_pair(Pool *pool, const Eigenpair *pair, Eigenpairs *pairs) {
 
 /* Keeps the converged pairs that are wanted. */
 static void keep_modes(Pool *scratch, Scan *scan, Eigenpairs found, const Presence *presence) {
-    const Home *home = scan->search.home;
+    const bool named = scan->search.home && scan->search.home->region;
     Eigenpairs fresh = {0};
     double *share = NEW(scratch, double, found.count);
     for (int m = 0; m < found.count; m++) {
         const Eigenpair *pair = &found.item[m];
         if (pair->error < RITZ_CONVERGED && creal(pair->value) > scan->search.low &&
-            (!home || presence[m].lives || (!home->region && presence[m].share > SUSPECT_SHARE)) &&
+            (!presence || presence[m].lives || (!named && presence[m].share > SUSPECT_SHARE)) &&
             eigenpair_is_new(scan->pairs, pair)) {
-            share[fresh.count] = home ? presence[m].share : 0;
+            share[fresh.count] = presence ? presence[m].share : 0;
             APPEND(scratch, fresh.item, fresh.count, *pair);
         }
     }

@@ -86,8 +86,8 @@ static bool solve_batch(const WholeDevices *job, int count, Status *status) {
 
 bool whole_devices_solve(Pool *pool, WholeDevices *job, Records records, Status *status) {
     Gathered *own = job->first;
-    int count = 0;
-    for (const Gathered *next = own; next; next = next->next)
+    int count = 1;
+    for (const Gathered *next = own->next; next; next = next->next)
         count++;
     const bool ok = own->outcome || (count > 1 && !own->alone && solve_batch(job, count, status)) ||
                     solve_batch(job, 1, status);
