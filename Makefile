@@ -45,13 +45,6 @@ $(ARCHIVE): $(LIBRARY_SOURCES:%.c=$(BUILD)/objects/%.o)
 	@rm -f $@
 	$(AR) qcs $@ $^
 
-# Other tools load Gmsh when they need it, but wg-mesh nearly always does. Loading is mostly a search
-# for symbols through the libraries in their order, so the largest go first.
-GMSH_LIBRARY = $(firstword $(wildcard $(patsubst -L%,%/libgmsh.so,$(filter -L%,$(LDFLAGS)))) \
-	$(shell $(CC) -print-file-name=libgmsh.so))
-$(BUILD)/bin/wg-mesh: FIRST_LIBRARIES = -Wl,--no-as-needed -lgmsh -lopenblas \
-	$(shell ldd $(GMSH_LIBRARY) | awk '/libTK|libalglib|libstdc/ { print $$3 }' | xargs -r ls -SL)
-
 # A program loads only the libraries that it calls. The linker chooses them before it drops unused
 # functions, so those are dropped in a step of their own.
 $(BUILD)/objects/%.reached.o: $(BUILD)/objects/tools/%.o $(ARCHIVE)
@@ -59,7 +52,7 @@ $(BUILD)/objects/%.reached.o: $(BUILD)/objects/tools/%.o $(ARCHIVE)
 
 $(BUILD)/bin/%: $(BUILD)/objects/%.reached.o
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(FIRST_LIBRARIES) $(LIBRARIES)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
 $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(ARCHIVE)
 	@mkdir -p $(@D)

@@ -74,7 +74,7 @@ completions() {
     grep -qx libopenblas0 depends
     grep -v openblas libraries | xargs dpkg-query --search |
         sed -n "s/:$(dpkg --print-architecture): .*//p" | sort -u >owners
-    grep -q libgmsh owners
+    grep -q libgmsh depends
     run -1 grep -vxFf depends owners
     [ -f root/usr/share/man/man7/wg.7.gz ]
     root/usr/bin/wg-slab root/usr/share/wg/examples/slab.wg >slab.tsv

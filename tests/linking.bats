@@ -18,19 +18,16 @@ loads() {
     done
 }
 
-@test "only wg-mesh loads Gmsh as it starts" {
+@test "Gmsh is loaded only for an outline that needs it, and leaves the home folder alone" {
     local tool
     for tool in "$BUILT"/bin/wg-*; do
         loads "$tool" --version
-        ! grep -q libgmsh loaded || basename "$tool"
-    done >with-gmsh
-    [ "$(cat with-gmsh)" = wg-mesh ]
-}
-
-@test "a program that loads Gmsh late leaves the home folder alone too" {
+        run -1 grep libgmsh loaded
+    done
+    loads wg-mesh strip.wg
+    run -1 grep libgmsh loaded
     mkdir home
-    run -1 grep libgmsh <(ldd "$BUILT/tests/painting")
-    HOME=$PWD/home XDG_CONFIG_HOME='' loads "$BUILT/tests/painting" strip.wg
+    HOME=$PWD/home XDG_CONFIG_HOME='' loads wg-mesh fibre.wg
     grep -q libgmsh loaded
     [ -z "$(ls -A home)" ]
 }

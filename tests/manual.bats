@@ -7,7 +7,7 @@ load helpers
 examples() {
     local page failed=0
     # The pages' last digits are those of Debian 12's Gmsh.
-    [[ $(ldd "$BUILT/bin/wg-mesh") == *'libgmsh.so.4.8 '* ]] || export WG_OTHER_MESHES=1
+    [[ $(LD_DEBUG=files wg-mesh "$EXAMPLES/fibre.wg" 2>&1 >/dev/null) == *'libgmsh.so.4.8 '* ]] || export WG_OTHER_MESHES=1
     for page; do
         cp -r "$EXAMPLES" "${page##*/}"
         (cd "${page##*/}" && "$ROOT/tests/run-examples" ${WG_UPDATE:+--update} "$page") || failed=1

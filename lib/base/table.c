@@ -30,7 +30,7 @@ void table_set(Table *table, const char *column, double number) {
 }
 
 void table_set_word(Table *table, const char *column, const char *word) {
-    set_cell(table, column, (Cell){NAN, text_format(table->pool, "%s", word)});
+    set_cell(table, column, (Cell){NAN, text_copy(table->pool, word)});
 }
 
 Cell table_cell(const Table *table, int row, int column) {

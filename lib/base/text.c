@@ -10,15 +10,22 @@
 #include <strings.h>
 
 char *text_format(Pool *pool, const char *format, ...) {
+    char line[256]; /* most texts fit, and are then formatted only once */
     va_list arguments;
     va_start(arguments, format);
-    const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    const size_t size = (size_t)vsnprintf(line, sizeof line, format, arguments) + 1;
     va_end(arguments);
+    if (size <= sizeof line)
+        return pool_copy(pool, line, size, 1);
     char *text = NEW(pool, char, size);
     va_start(arguments, format);
     vsnprintf(text, size, format, arguments);
     va_end(arguments);
     return text;
+}
+
+char *text_copy(Pool *pool, const char *text) {
+    return pool_copy(pool, text, strlen(text) + 1, 1);
 }
 
 char *text_slice(Pool *pool, const char *start, size_t length) {
@@ -124,7 +131,7 @@ int words_add(Pool *pool, Words *words, const char *word) {
     const int at = words_find(*words, word);
     if (at >= 0)
         return at;
-    APPEND(pool, words->item, words->count, text_format(pool, "%s", word));
+    APPEND(pool, words->item, words->count, text_copy(pool, word));
     return words->count - 1;
 }
 

@@ -13,6 +13,7 @@ typedef struct {
 } Words;
 
 char *text_format(Pool *pool, const char *format, ...) PRINTF_LIKE(2);
+char *text_copy(Pool *pool, const char *text);
 char *text_slice(Pool *pool, const char *start, size_t length);
 char *text_trim(Pool *pool, const char *text);
 char *text_lower(Pool *pool, const char *text);

@@ -18,8 +18,8 @@ enum { TRIANGLE_TYPE = 2, MESH_FILE_LIMIT = 256 << 20 };
 #error "Gmsh 4.8 or later is needed"
 #endif
 
-/* Gmsh and the ninety libraries under it take a tenth of a second to load, so a tool that meshes
- * only now and then loads them when it first does. Each release that changes the interface has its
+/* Gmsh and the ninety libraries under it take a tenth of a second to load, so a tool
+ * loads them only when it first needs them. Each release that changes the interface has its
  * own file name, so every function of the header is there. */
 static void *library;
 

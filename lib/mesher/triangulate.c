@@ -1,6 +1,7 @@
 #include "mesher/triangulate.h"
 
 #include "mesh/chart.h"
+#include "mesher/delaunay.h"
 #include "mesher/gmsh.h"
 
 enum { ALGORITHMS = 3, ARC_ROUNDS = 16 };
@@ -55,9 +56,10 @@ Mesh *outline_triangulate(Pool *pool, const Outline *outline, const Spacing *spa
                           Status *status) {
     if (!outline_check_size(outline, status))
         return NULL;
-    /* The first algorithm comes again at the end, when slivers are better than no mesh. */
-    for (int attempt = 0; attempt <= ALGORITHMS; attempt++) {
-        Mesh *mesh = gmsh_triangulate(pool, outline, spacing, attempt, status);
+    /* Gmsh's first algorithm comes again at the end, when slivers are better than no mesh. */
+    for (int attempt = -1; attempt <= ALGORITHMS; attempt++) {
+        Mesh *mesh = attempt < 0 ? delaunay_triangulate(pool, outline, spacing)
+                                 : gmsh_triangulate(pool, outline, spacing, attempt, status);
         if (mesh && (attempt > 0 || is_graded(mesh, spacing)) && mesh_check(mesh, status) &&
             fills_box(mesh, status) && match_links(pool, mesh, outline, matched, status))
             return mesh;

@@ -31,13 +31,11 @@ static void set_attribute(Pool *pool, Attributes *attributes, const char *name, 
     if (known)
         known->data = data;
     else
-        APPEND(pool, attributes->item, attributes->count,
-               (Attribute){text_format(pool, "%s", name), data});
+        APPEND(pool, attributes->item, attributes->count, (Attribute){text_copy(pool, name), data});
 }
 
 void attribute_set_text(Pool *pool, Attributes *attributes, const char *name, const char *text) {
-    set_attribute(pool, attributes, name,
-                  (Data){DATA_TEXT, strlen(text), text_format(pool, "%s", text)});
+    set_attribute(pool, attributes, name, (Data){DATA_TEXT, strlen(text), text_copy(pool, text)});
 }
 
 void attribute_set_integer(Pool *pool, Attributes *attributes, const char *name, int value) {
@@ -85,9 +83,8 @@ void *dataset_add(Dataset *dataset, const char *filter, Description description,
     Pool *pool = dataset->pool;
     const Words names =
         *description.dimensions ? text_split(pool, description.dimensions, ' ') : (Words){0};
-    Variable variable = {.name = text_format(pool, "%s", description.name),
-                         .rank = names.count,
-                         .data = {type, 1, NULL}};
+    Variable variable = {
+        .name = text_copy(pool, description.name), .rank = names.count, .data = {type, 1, NULL}};
     for (int d = 0; d < names.count; d++) {
         variable.dimension[d] = (Dimension){names.item[d], (size_t)lengths[d]};
         variable.data.count *= (size_t)lengths[d];

@@ -22,8 +22,8 @@ static bool skip(Cursor *cursor, uint64_t size) {
     if (size > SIZE_LIMIT)
         cursor->state = FRAME_DAMAGED;
     else if (cursor->at + size > cursor->bytes->size &&
-             !(cursor->file && bytes_read(cursor->pool, cursor->bytes, cursor->file,
-                                          cursor->at + size - cursor->bytes->size)))
+             !bytes_read(cursor->pool, cursor->bytes, cursor->file,
+                         cursor->at + size - cursor->bytes->size))
         cursor->state = FRAME_CUT;
     else
         cursor->at += size;
@@ -132,12 +132,6 @@ static uint64_t walk_superblock(Cursor *cursor) {
     for (uint64_t i = 0; i < width; i++)
         end |= number(cursor, 1, 255) << 8 * i;
     return end > cursor->at ? end : cursor->at;
-}
-
-size_t framing_size(Bytes bytes) {
-    Cursor cursor = {.bytes = &bytes, .at = 3};
-    const uint64_t size = walk(&cursor);
-    return cursor.state == FRAME_WHOLE ? size : 0;
 }
 
 Frame framing_read(Pool *pool, FILE *file, Bytes *bytes) {

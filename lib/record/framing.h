@@ -11,8 +11,4 @@ typedef enum { FRAME_WHOLE, FRAME_END, FRAME_CUT, FRAME_DAMAGED, FRAME_FOREIGN }
  * FRAME_FOREIGN, `bytes` has what was read. */
 Frame framing_read(Pool *pool, FILE *file, Bytes *bytes);
 
-/* The size of the classic dataset that these bytes begin with; 0 if its header is not whole and
- * sound. */
-size_t framing_size(Bytes bytes);
-
 #endif

@@ -1,69 +1,13 @@
 #include "record/netcdf_codec.h"
 
-#include "record/framing.h"
+#include "record/classic.h"
 
 #include <netcdf.h>
 #include <netcdf_mem.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* Keeps the first failure, and skips what follows it. */
 #define TRY(error, call) ((error) = (error) ? (error) : (call))
-
-static const nc_type FILE_TYPE[] = {NC_CHAR, NC_INT, NC_DOUBLE};
-static const size_t ITEM_SIZE[] = {sizeof(char), sizeof(int), sizeof(double)};
-
-static int put_attributes(int file, int variable, const Attributes *attributes) {
-    int error = 0;
-    for (const Attribute *attribute = attributes->item;
-         attribute < attributes->item + attributes->count; attribute++)
-        if (*attribute->name != '_') /* those belong to the program that wrote them */
-            TRY(error, nc_put_att(file, variable, attribute->name, FILE_TYPE[attribute->data.type],
-                                  attribute->data.count, attribute->data.item));
-    return error;
-}
-
-static int define_variable(int file, const Variable *variable, int *id) {
-    int error = 0, dimension[RANK_LIMIT];
-    for (int d = 0; d < variable->rank; d++) {
-        size_t length = variable->dimension[d].length;
-        if (nc_inq_dimid(file, variable->dimension[d].name, &dimension[d]) != NC_NOERR)
-            TRY(error, nc_def_dim(file, variable->dimension[d].name, length, &dimension[d]));
-        TRY(error, nc_inq_dimlen(file, dimension[d], &length));
-        TRY(error, length == variable->dimension[d].length ? NC_NOERR : NC_EDIMSIZE);
-    }
-    TRY(error, nc_def_var(file, variable->name, FILE_TYPE[variable->data.type], variable->rank,
-                          dimension, id));
-    return TRY(error, put_attributes(file, *id, &variable->attributes));
-}
-
-bool dataset_encode(Pool *pool, const Dataset *dataset, Bytes *bytes, Status *status) {
-    size_t size = 0;
-    for (int v = 0; v < dataset->variables; v++)
-        size += dataset->variable[v].data.count * ITEM_SIZE[dataset->variable[v].data.type];
-    int file = 0, unused = 0, *id = NEW(pool, int, dataset->variables);
-    int error = nc_create_mem("record", NC_64BIT_OFFSET, size + 65536, &file);
-    if (error)
-        return FAIL(status, "cannot make a record: %s", nc_strerror(error));
-    TRY(error, nc_set_fill(file, NC_NOFILL, &unused));
-    TRY(error, put_attributes(file, NC_GLOBAL, &dataset->attributes));
-    for (int v = 0; v < dataset->variables; v++)
-        if (dataset->variable[v].data.count)
-            TRY(error, define_variable(file, &dataset->variable[v], &id[v]));
-    TRY(error, nc_enddef(file));
-    for (int v = 0; v < dataset->variables; v++)
-        if (dataset->variable[v].data.count)
-            TRY(error, nc_put_var(file, id[v], dataset->variable[v].data.item));
-    NC_memio memory = {0};
-    const int closed = nc_close_memio(file, &memory);
-    pool_defer(pool, free, memory.memory);
-    if (TRY(error, closed))
-        return FAIL(status, "cannot make a record: %s", nc_strerror(error));
-    *bytes = (Bytes){memory.memory, memory.size};
-    bytes->size = framing_size(*bytes);
-    return (bytes->size > 0 && bytes->size <= memory.size) ||
-           FAIL(status, "cannot make a record: NetCDF left it short");
-}
 
 typedef struct {
     Pool *pool;
@@ -75,10 +19,11 @@ static int new_data(Decoder *decoder, nc_type type, double count, Data *data) {
     const DataType own = type == NC_CHAR                                         ? DATA_TEXT
                          : type == NC_INT || type == NC_SHORT || type == NC_BYTE ? DATA_INTEGER
                                                                                  : DATA_REAL;
-    if (count * (double)ITEM_SIZE[own] > (double)decoder->budget)
+    if (count * (double)data_item_size(own) > (double)decoder->budget)
         return NC_EVARSIZE;
-    *data = (Data){own, (size_t)count, pool_take(decoder->pool, (size_t)count + 1, ITEM_SIZE[own])};
-    decoder->budget -= data->count * ITEM_SIZE[own];
+    *data = (Data){own, (size_t)count,
+                   pool_take(decoder->pool, (size_t)count + 1, data_item_size(own))};
+    decoder->budget -= data->count * data_item_size(own);
     return NC_NOERR;
 }
 
@@ -97,7 +42,7 @@ static int get_attribute(Decoder *decoder, int variable, const char *name, Attri
     if (error || type >= NC_STRING || TRY(error, new_data(decoder, type, (double)count, &data)))
         return error;
     APPEND(decoder->pool, attributes->item, attributes->count,
-           (Attribute){text_format(decoder->pool, "%s", name), data});
+           (Attribute){text_copy(decoder->pool, name), data});
     if (data.type == DATA_REAL)
         return nc_get_att_double(decoder->file, variable, name, data.item);
     return data.type == DATA_TEXT ? nc_get_att_text(decoder->file, variable, name, data.item)
@@ -183,12 +128,12 @@ static int get_variable(Decoder *decoder, int id, Dataset *dataset) {
     if (error || type >= NC_STRING || variable.rank > RANK_LIMIT ||
         TRY(error, nc_inq_vardimid(decoder->file, id, dimension)))
         return error;
-    variable.name = text_format(decoder->pool, "%s", name);
+    variable.name = text_copy(decoder->pool, name);
     double count = 1;
     for (int d = 0; d < variable.rank && !TRY(error, nc_inq_dim(decoder->file, dimension[d], name,
                                                                 &variable.dimension[d].length));
          d++) {
-        variable.dimension[d].name = text_format(decoder->pool, "%s", name);
+        variable.dimension[d].name = text_copy(decoder->pool, name);
         count *= (double)variable.dimension[d].length;
     }
     TRY(error, get_attributes(decoder, id, &variable.attributes));
@@ -199,7 +144,7 @@ static int get_variable(Decoder *decoder, int id, Dataset *dataset) {
     return error;
 }
 
-Dataset *dataset_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *status) {
+static Dataset *library_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *status) {
     enum { READ_AHEAD = 8192 }; /* the library reads a classic header in blocks */
     const bool classic = *bytes.data == 'C';
     Decoder decoder = {pool, 0, bytes.size * (classic ? 4 : 200)};
@@ -225,4 +170,14 @@ Dataset *dataset_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *statu
                    "the record is cut short or damaged (%s); make it again, starting with wg-mesh",
                    nc_strerror(error));
     return error ? NULL : dataset;
+}
+
+Dataset *dataset_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *status) {
+    Dataset *dataset = classic_decode(pool, bytes);
+    if (!dataset)
+        return library_decode(pool, bytes_pool, bytes, status);
+    for (Variable *own = dataset->variable; own < dataset->variable + dataset->variables; own++)
+        if (own->data.type != DATA_TEXT)
+            unmask(pool, own, own->data.type == DATA_REAL ? NC_DOUBLE : NC_INT);
+    return dataset;
 }

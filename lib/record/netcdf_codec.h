@@ -1,11 +1,8 @@
-/* Datasets to and from the bytes of NetCDF files; the only user of that library. */
+/* Datasets from the bytes of NetCDF files; the only user of that library. */
 #ifndef WG_RECORD_NETCDF_CODEC_H
 #define WG_RECORD_NETCDF_CODEC_H
 
 #include "record/dataset.h"
-
-/* In the 64-bit offset format. */
-bool dataset_encode(Pool *pool, const Dataset *dataset, Bytes *bytes, Status *status);
 
 /* From any NetCDF format. The bytes must have come from bytes_read, since they get some padding. */
 Dataset *dataset_decode(Pool *pool, Pool *bytes_pool, Bytes bytes, Status *status);

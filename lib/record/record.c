@@ -1,6 +1,6 @@
 #include "record/record.h"
 
-#include "record/netcdf_codec.h"
+#include "record/classic.h"
 #include "section/sweep.h"
 
 #include <string.h>

@@ -27,7 +27,7 @@ Values values_merged(Pool *pool, Values base, Values over) {
 
 struct Scope {
     Pool *pool;
-    muParserHandle_t parser;
+    muParserHandle_t parser; /* only of a profile, which keeps its expression there */
     Values defined;
     Words used;
     Point position;
@@ -100,31 +100,44 @@ const char *unit_named(Pool *pool, const char *word) {
 
 void scope_define(Scope *scope, const char *name, double value) {
     values_set(scope->pool, &scope->defined, name, value);
-    mupDefineConst(scope->parser, name, value);
 }
 
 bool scope_has_used(const Scope *scope, const char *name) {
     return words_find(scope->used, name) >= 0;
 }
 
-Scope *scope_new(Pool *pool) {
+static muParserHandle_t parser_new(Point *position) {
     char letters[256] = {0};
     for (int code = 1, count = 0; code < 256; code++)
         if (isalnum(code) || code == '_' || code > 127)
             letters[count++] = (char)code;
+    muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
+    mupDefineNameChars(parser, letters);
+    for (int i = 0; i < COUNT_OF(UNITS); i++)
+        mupDefinePostfixOprt(parser, UNITS[i].name, UNITS[i].apply, 1);
+    for (int i = 0; i < COUNT_OF(EXTRAS); i++)
+        mupDefineFun1(parser, EXTRAS[i].name, EXTRAS[i].apply, 1);
+    mupDefineOprt(parser, "&", both, PRECEDENCE_AND, LEFT_TO_RIGHT, 1);
+    mupDefineOprt(parser, "|", either, PRECEDENCE_OR, LEFT_TO_RIGHT, 1);
+    mupDefineVar(parser, "x", &position->x);
+    mupDefineVar(parser, "y", &position->y);
+    return parser;
+}
+
+/* A sweep evaluates a section thousands of times, mostly with the same values. So all scopes but
+ * profiles share a parser, and its latest results are kept by the fingerprints of their inputs. */
+static _Thread_local struct {
+    muParserHandle_t parser;
+    Point origin;
+    struct {
+        uint64_t inputs;
+        double value;
+    } result[509];
+} shared;
+
+Scope *scope_new(Pool *pool) {
     Scope *scope = NEW(pool, Scope, 1);
     scope->pool = pool;
-    scope->parser = mupCreate(muBASETYPE_FLOAT);
-    pool_defer(pool, mupRelease, scope->parser);
-    mupDefineNameChars(scope->parser, letters);
-    for (int i = 0; i < COUNT_OF(UNITS); i++)
-        mupDefinePostfixOprt(scope->parser, UNITS[i].name, UNITS[i].apply, 1);
-    for (int i = 0; i < COUNT_OF(EXTRAS); i++)
-        mupDefineFun1(scope->parser, EXTRAS[i].name, EXTRAS[i].apply, 1);
-    mupDefineOprt(scope->parser, "&", both, PRECEDENCE_AND, LEFT_TO_RIGHT, 1);
-    mupDefineOprt(scope->parser, "|", either, PRECEDENCE_OR, LEFT_TO_RIGHT, 1);
-    mupDefineVar(scope->parser, "x", &scope->position.x);
-    mupDefineVar(scope->parser, "y", &scope->position.y);
     scope_define(scope, "pi", PI);
     scope_define(scope, "deg", PI / 180);
     scope_define(scope, "inf", INFINITY);
@@ -270,6 +283,26 @@ static bool has_decimal_comma(const char *text) {
     return false;
 }
 
+static bool run_parser(muParserHandle_t parser, const char *text, const Expression *expression,
+                       double *value, Status *status) {
+    int results = 0;
+    mupErrorReset(parser);
+    mupClearConst(parser);
+    for (int i = 0; i < expression->used.names.count; i++)
+        mupDefineConst(parser, expression->used.names.item[i], expression->used.value[i]);
+    mupSetExpr(parser, expression->text);
+    const double *result = mupError(parser) ? NULL : mupEvalMulti(parser, &results);
+    const bool failed = mupError(parser) || !result;
+    if (expression->stray_comma || (!failed && results != 1))
+        return FAIL(status, "'%.80s' has a comma; write decimals with a point", text);
+    if (failed && mupGetErrorCode(parser) == TOO_MANY_ARGUMENTS && has_decimal_comma(text))
+        return FAIL(status, "'%.80s' has a comma; write decimals with a point", text);
+    if (failed)
+        return FAIL(status, "cannot evaluate '%.80s': %s", text, mupGetErrorMsg(parser));
+    *value = result[0];
+    return expression->varies || !isnan(*value) || FAIL(status, "'%.80s' is not a number", text);
+}
+
 static bool compile(Scope *scope, const char *text, Expression *expression, double *value,
                     Status *status) {
     if (!text[strspn(text, " \t")])
@@ -278,19 +311,23 @@ static bool compile(Scope *scope, const char *text, Expression *expression, doub
         return FAIL(status, "an expression is longer than the limit of %d bytes", EXPRESSION_LIMIT);
     if (!respell(scope, text_plain(scope->pool, text), expression, status))
         return false;
-    int results = 0;
-    mupErrorReset(scope->parser);
-    mupSetExpr(scope->parser, expression->text);
-    const double *result = mupError(scope->parser) ? NULL : mupEvalMulti(scope->parser, &results);
-    const bool failed = mupError(scope->parser) || !result;
-    if (expression->stray_comma || (!failed && results != 1))
-        return FAIL(status, "'%.80s' has a comma; write decimals with a point", text);
-    if (failed && mupGetErrorCode(scope->parser) == TOO_MANY_ARGUMENTS && has_decimal_comma(text))
-        return FAIL(status, "'%.80s' has a comma; write decimals with a point", text);
-    if (failed)
-        return FAIL(status, "cannot evaluate '%.80s': %s", text, mupGetErrorMsg(scope->parser));
-    *value = result[0];
-    return expression->varies || !isnan(*value) || FAIL(status, "'%.80s' is not a number", text);
+    if (scope->parser)
+        return run_parser(scope->parser, text, expression, value, status);
+    const Values used = expression->used;
+    uint64_t inputs = fingerprint(0, expression->text, strlen(expression->text) + 1);
+    for (int i = 0; i < used.names.count; i++)
+        inputs = fingerprint(fingerprint(inputs, used.names.item[i], strlen(used.names.item[i])),
+                             &used.value[i], sizeof(double));
+    const size_t place = inputs % COUNT_OF(shared.result);
+    if (shared.result[place].inputs != inputs) {
+        shared.parser = shared.parser ? shared.parser : parser_new(&shared.origin);
+        if (!run_parser(shared.parser, text, expression, value, status))
+            return false;
+        shared.result[place].inputs = inputs;
+        shared.result[place].value = *value;
+    }
+    *value = shared.result[place].value;
+    return true;
 }
 
 static bool evaluate(Scope *scope, const char *text, bool unbounded, double *value,
@@ -320,6 +357,8 @@ bool scope_quantity(Scope *scope, const char *text, Quantity *quantity, Status *
     if (!expression.varies)
         return isfinite(quantity->value) || FAIL(status, "'%.80s' is not finite", text);
     quantity->profile = scope_new(scope->pool);
+    quantity->profile->parser = parser_new(&quantity->profile->position);
+    pool_defer(scope->pool, mupRelease, quantity->profile->parser);
     for (int i = 0; i < expression.used.names.count; i++)
         scope_define(quantity->profile, expression.used.names.item[i], expression.used.value[i]);
     return compile(quantity->profile, text, &expression, &quantity->value, status);

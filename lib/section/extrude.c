@@ -57,8 +57,7 @@ bool operands_set_layout(Pool *pool, Operand *operand, int operands, LayoutName 
         Source *source = operand[k].source;
         Statements statements = {0};
         bool extrudes = false;
-        if (!statements_parse(pool, source, source->paths.item[0], source->texts.item[0],
-                              &statements, status))
+        if (!source_statements(pool, source, &statements, status))
             return false;
         for (int i = 0; i < statements.count; i++)
             extrudes |= text_equal(statements.item[i].keyword, "extrude");

@@ -179,8 +179,7 @@ static Section *evaluate(Pool *pool, Source *source, Values given, double slack,
                .name = "air",
                .quantity = {[MATERIAL_N] = {true, 1, NULL}, [MATERIAL_STATIC] = {true, 1, NULL}}});
     APPEND(pool, section->region, section->regions, (Region){"air", 0});
-    if (!statements_parse(pool, source, section_name(section), source->texts.item[0], &statements,
-                          status))
+    if (!source_statements(pool, source, &statements, status))
         return NULL;
     const bool own_z = declares(statements, "z");
     evaluation.own_frequency = declares(statements, "frequency");

@@ -3,8 +3,7 @@
 #include <string.h>
 
 void source_add(Source *source, const char *path, const char *text) {
-    APPEND(source->pool, source->paths.item, source->paths.count,
-           text_format(source->pool, "%s", path));
+    APPEND(source->pool, source->paths.item, source->paths.count, text_copy(source->pool, path));
     APPEND(source->pool, source->texts.item, source->texts.count, text);
 }
 

@@ -10,7 +10,8 @@ enum { SOURCE_LIMIT = 8 << 20 }; /* bytes */
 typedef struct {
     Pool *pool;
     Words paths, texts;
-    bool sealed; /* it came from a record, and reads no files */
+    bool sealed;                         /* it came from a record, and reads no files */
+    const struct Statements *statements; /* of the first text, once they are parsed */
 } Source;
 
 Source *source_open(Pool *pool, const char *path, Status *status);

@@ -153,6 +153,21 @@ bool statements_parse(Pool *pool, Source *source, const char *file, const char *
     return parse(pool, source, &(Inclusion){file, text, 0, NULL}, statements, status);
 }
 
+bool source_statements(Pool *pool, Source *source, Statements *statements, Status *status) {
+    if (!source->statements) {
+        Statements *parsed = NEW(source->pool, Statements, 1);
+        if (!statements_parse(source->pool, source, source->paths.item[0], source->texts.item[0],
+                              parsed, status))
+            return false;
+        source->statements = parsed;
+    }
+    *statements = *source->statements;
+    statements->item = COPY(pool, statements->item, statements->count);
+    for (int i = 0; i < statements->count; i++)
+        statements->item[i].pool = pool;
+    return true;
+}
+
 bool statement_expect(const Statement *statement, int operands, const char *keys, Status *status) {
     const Words known = *keys ? text_split(statement->pool, keys, ' ') : (Words){0};
     for (int i = 0; i < statement->keys.count; i++)

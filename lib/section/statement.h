@@ -14,7 +14,7 @@ typedef struct {
     Words operands, keys, values;
 } Statement;
 
-typedef struct {
+typedef struct Statements {
     Statement *item;
     int count;
     int includes; /* that were replaced by their files */
@@ -25,6 +25,9 @@ typedef struct {
  */
 bool statements_parse(Pool *pool, Source *source, const char *file, const char *text,
                       Statements *statements, Status *status);
+
+/* Those of a source's first text, which is parsed only once. */
+bool source_statements(Pool *pool, Source *source, Statements *statements, Status *status);
 
 /* Puts the statement's file and line before the error; returns false. */
 bool statement_blame(const Statement *statement, Status *status);
