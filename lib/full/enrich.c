@@ -12,11 +12,15 @@ static const double DROPPED = 0.2, LEAST_NEW = 1e-2, SHARE_NEW = 2e-3;
  * change by 0.02 to 0.14 of it. */
 static const double EFFECT = 0.1;
 
+/* A cut absorbs what a side lacks. Amplitudes change by 0.1 to 0.3 of the power that it takes from
+ * two inputs. */
+static const double CUT_EFFECT = 0.3;
+
 /* A listed mode has a wave in a sector if this share of it lies there; a beam, if any does. */
 static const double MODE_SHARE = 0.01, BEAM_SHARE = 1e-9;
 
-/* Seeds are kept down to this share of their energy. */
-static const double SEED_SHARE = 1e-8;
+/* Seeds are kept down to this share of their energy, and those from across a cut to that. */
+static const double SEED_SHARE = 1e-8, CROSSING_SHARE = 1e-5;
 
 /* Complex fields as rows, in the unknowns of INTEGRAND_SHIFTED. They come in batches, each with its
  * shift and the energy that its new part stands for, or NaN for the energy that it has. */
@@ -235,6 +239,7 @@ static bool cut_batch(Pool *pool, const Reduction *reduction, int number, int si
                            model->enclosure->guided};
     const bool ok = solve_alone(model, VECTOR, (Form){cut_norm_kernel, NULL, &forms, true}, &load,
                                 pool, status);
+    matrix_scale(load, taken.rows ? sqrt(CUT_EFFECT) : 1);
     *batch = (Batch){.of[VECTOR] = load, .energy = NAN};
     return ok;
 }
@@ -246,7 +251,7 @@ bool enrich_across(const Reduction *reduction, int cut, int side, Status *status
     const bool ok =
         cut_batch(pool, reduction, cut, side, reduction->model[stretch[!side]->zone]->transverse,
                   (Matrix){0}, &batch, status) &&
-        extend_model(reduction->model[stretch[side]->zone], &batch, 1, 1e-5, status);
+        extend_model(reduction->model[stretch[side]->zone], &batch, 1, CROSSING_SHARE, status);
     pool_free(pool);
     return ok;
 }
