@@ -93,3 +93,27 @@ slab() {
     refuses 1 'needs --method full' 'wg-evolve tip.nc --method modal'
     refuses 1 'cannot change it' 'wg-evolve tip.nc --length 0=2'
 }
+
+@test "a taper in a tilted crystal is reciprocal, in size and in phase" {
+    printf '%s\n' 'wavelength 1.55' 'material crystal no=2.2 ne=2.0 axis=1,0.2,0.5' \
+        'material oxide n=1.444' 'background oxide' 'length 2' 'param w = 0.7 + 0.1 * z' \
+        'rect crystal x=-w/2:w/2 y=0:0.6' 'window x=-1:1 y=-0.7:1.3' 'boundary all=electric' >d.wg
+    ports d.wg 2 --tol 3e-3
+    near "$(entry s o2:TM0)" "$(entry s o1:TE0 o2:TM0)" 1e-3
+    near "$(entry s o1:TM0 o2:TE0)" "$(entry s o2:TE0 o1:TM0)" 1e-3
+    near "$(entry s_phase o2:TE0)" "$(entry s_phase o1:TE0 o2:TE0)" 1e-3
+}
+
+@test "a gyrotropic taper shifts the two directions apart, and swaps them with its magnet (Onsager)" {
+    printf '%s\n' 'wavelength 1.3' 'param g = 0.2' 'param h = g * sin(pi * z / 12)^2' \
+        'material garnet eps_xx=5.3 eps_yy=5.3 eps_zz=5.3 eps_yz_im=h eps_zy_im=-h' \
+        'material substrate n=1.95' 'length 12' 'layer substrate y=-inf:0' \
+        'layer garnet y=0:0.5+z/120' 'window x=0:0.1' 'boundary left=magnetic right=magnetic' >d.wg
+    ports d.wg 1
+    local on back
+    on=$(entry s_phase o2:TM0 o1:TM0) back=$(entry s_phase o1:TM0 o2:TM0)
+    holds "abs($on - $back) > 0.1"
+    ports d.wg:g=-0.2 1
+    near "$(entry s_phase o2:TM0 o1:TM0)" "$back" 1e-4
+    near "$(entry s_phase o1:TM0 o2:TM0)" "$on" 1e-4
+}

@@ -1,6 +1,7 @@
 #include "full/ends.h"
 
 #include "full/sampling.h"
+#include "linalg/hermitian.h"
 
 enum { RULE = 5 };
 
@@ -160,13 +161,17 @@ static double wave_power(const Cascade *cascade, const WaveSet *waves, int way, 
 }
 
 /* The amount of each wave, at unit power, in each listed mode; zero for a wave that none picks. A
- * single guide picks only waves of its own index. */
+ * single guide picks only waves of its own index. In a tilted crystal a backward mode is not the
+ * forward one's mirror image, but its conjugate. */
 static Matrix pick_waves(Pool *pool, const Cascade *cascade, int end, int way, const Probes *probes,
                          Matrix load, double *root) {
     const WaveSet *waves = cascade_lead(cascade, end);
     const End faces = cascade->course->device->end[end];
-    const Matrix amount =
-        matrix_product(pool, "CN", waves->a[way], matrix_columns(load, 0, end_modes(faces)));
+    const bool reciprocal = probes->enclosure->reciprocal;
+    load = matrix_columns(load, 0, end_modes(faces));
+    const Matrix amount = matrix_product(
+        pool, "CN", waves->a[way],
+        way == BACKWARD && reciprocal && !waves->even ? matrix_conjugated(pool, load) : load);
     double *rough = NEW(pool, double, amount.rows), *off = NEW(pool, double, amount.rows);
     for (int k = 0; k < amount.rows; k++)
         rough[k] = wave_power(cascade, waves, way, k, false);
@@ -180,7 +185,7 @@ static Matrix pick_waves(Pool *pool, const Cascade *cascade, int end, int way, c
         }
         for (int k = 0; k < amount.rows; k++)
             if (magnitude_squared(matrix_get(amount, k, m)) > PICKED * rough[k] &&
-                (k == best || (faces.faces > 1 || !waves->even || !probes->enclosure->reciprocal
+                (k == best || (faces.faces > 1 || !reciprocal
                                    ? creal(waves->rate[way][k]) <
                                          1e3 * GUIDED_LOSS - 10 * cimag(probes->index[m])
                                    : off[k] < 3 * off[best] + 1e-4)))

@@ -21,6 +21,7 @@ typedef struct {
     Visit *visit;
     Point *profile; /* z, and the net power there */
     DeviceLight light;
+    bool symmetric; /* its media are reciprocal and lossless, so its scattering matrix should be */
 } Outcome;
 
 Outcome outcome_new(Pool *pool, const Device *device);

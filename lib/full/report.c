@@ -82,9 +82,19 @@ static void add_profile(Table *table, const Outcome *outcome, double start, doub
     }
 }
 
+/* In the sizes of the amplitudes, which do not depend on the phases that the modes were given. */
+static double asymmetry(const Outcome *outcome) {
+    double most = 0;
+    for (int i = 0; outcome->symmetric && i < outcome->scattering.rows; i++)
+        for (int j = 0; j < i; j++)
+            most = fmax(most, fabs(cabs(matrix_get(outcome->scattering, i, j)) -
+                                   cabs(matrix_get(outcome->scattering, j, i))));
+    return most;
+}
+
 static void flag_doubts(const Problem *problem, const Outcome *outcome, const Table *summary,
                         double tolerance, const Status *status) {
-    double error = 0, gain = 0, mispainted = 0, missing = 1, stairs = 0;
+    double error = 0, gain = 0, skew = 0, mispainted = 0, missing = 1, stairs = 0;
     const int passivity = words_find(summary->columns, "passivity");
     for (int run = 0; run < problem->runs.runs; run++) {
         const double own = largest_error(&outcome[run]),
@@ -93,6 +103,8 @@ static void flag_doubts(const Problem *problem, const Outcome *outcome, const Ta
         gain = excess > DEFECT_ERRORS * fmax(own, tolerance) && !(outcome[run].absorbed < 0)
                    ? fmax(gain, excess)
                    : gain;
+        if (asymmetry(&outcome[run]) > DEFECT_ERRORS * fmax(own, tolerance))
+            skew = fmax(skew, asymmetry(&outcome[run]));
         mispainted = fmax(mispainted, outcome[run].mispainted);
         stairs = fmax(stairs, outcome[run].stair_area);
         missing = fmin(missing, outcome[run].least_found);
@@ -107,6 +119,11 @@ static void flag_doubts(const Problem *problem, const Outcome *outcome, const Ta
             status,
             "some light gains %.2g of its power; unless a medium has gain, the result is wrong",
             gain);
+    if (skew > 0)
+        status_warn(status,
+                    "the media are reciprocal, but an amplitude differs by %.2g from its reverse; "
+                    "the result is wrong",
+                    skew);
     if (missing < 0.5)
         status_warn(
             status,

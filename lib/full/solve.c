@@ -154,6 +154,8 @@ static bool solve_alike(Pool *pool, const Device *device, int devices, double to
     for (int d = 0; ok && d < devices; d++) {
         outcome[d] = solver->outcome[1][d];
         pool_move(outcome[d].pool, pool);
+        outcome[d].symmetric =
+            solver->geometry.route.enclosure.reciprocal && !solver->geometry.route.enclosure.lossy;
         outcome[d].stair_area = solver->geometry.route.stair_area;
         for (int z = 0; z < solver->geometry.route.zones; z++)
             outcome[d].mispainted =
