@@ -140,9 +140,10 @@ static bool solve_alike(Pool *pool, const Device *device, int devices, double to
     for (double error = INFINITY; ok && error > tolerance && solver->level < LEVEL_LIMIT;
          solver->level++) {
         ok = level_take(solver, &error);
+        /* A higher order is no help if the bases have most of the error. */
         bool stuck = solver->level + 1 == LEVEL_LIMIT;
         for (int sector = 0; sector < SECTORS; sector++)
-            stuck |= solver->level && solver->stage[1][sector].error > tolerance;
+            stuck |= solver->stage[1][sector].error > fmax(tolerance, error / 2);
         if (ok && (error <= tolerance || stuck))
             ok = take_others(solver, &error);
         if (solver->level)
