@@ -174,3 +174,24 @@ END
     faulty 's/dn_dt=1e-5/dno_dt=1e-5/' 'dno_dt= and dne_dt= go together'
     faulty 's/name=core/name=core z=0:5\nlength 5/' 'does not take a file that uses z'
 }
+
+@test "a full junction sees each side's rise in its own materials" {
+    cat >warm.wg <<'END'
+wavelength 1.55
+param W = 0.5
+param T = 0
+param N = 3.4
+material oxide n=1.444 thermal_conductivity=1.4
+material si n=N dn_dt=2e-4 thermal_conductivity=150
+background oxide
+rect si x=-W/2:W/2 y=0:0.22
+sink y=-1 rise=T
+END
+    junction() { # OPERAND OPERAND
+        wg-mesh --common "$@" | wg-heat | wg-modes -n 1 --tol 1e-4 | wg-lsbr --method full | wg-table
+    }
+    junction warm.wg:N=3.5 warm.wg:W=0.7,N=3.5 >cold.tsv
+    junction warm.wg:T=500 warm.wg:W=0.7,T=500 >warm.tsv
+    expect warm.tsv t 2e-4 "$(cell cold.tsv t)"
+    expect warm.tsv r 2e-4 "$(cell cold.tsv r)"
+}

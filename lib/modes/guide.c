@@ -43,6 +43,7 @@ Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *s
         Medium *medium = &guide->medium[r];
         for (int k = 0; k < 3; k++)
             medium->material[k] = &nearby[k]->material[section->region[r].material];
+        medium->region = r;
         medium->varies = medium->material[1]->graded;
         medium->permittivity = material_permittivity(medium->material[1], box_centre(mesh->box));
         medium->slope = slope_at(medium, box_centre(mesh->box));
@@ -96,11 +97,12 @@ Tensor guide_unbiased(const Guide *guide, int region, Point point) {
 }
 
 Tensor guide_change(const Guide *guide, int region, Point point, unsigned without) {
+    const int own = guide->medium[region].region;
     Tensor change = {0};
     for (int slot = 0; slot < FIELD_TOOLS; slot++) {
         const Imposed *imposed = guide->imposed[slot];
-        if (imposed && imposed->region[region].acts && !(without & 1U << slot))
-            change = tensor_sum(change, 1, imposed_change(imposed, region, held(guide, point)));
+        if (imposed && imposed->region[own].acts && !(without & 1U << slot))
+            change = tensor_sum(change, 1, imposed_change(imposed, own, held(guide, point)));
     }
     return change;
 }

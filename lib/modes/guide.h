@@ -10,6 +10,7 @@ typedef struct {
         slope;   /* where it is uniform; the slope is by the logarithm of the wavelength */
     Tensor edit; /* the part of the permittivity that is not the material's */
     bool varies;
+    int region; /* of the section, by which imposed fields know it */
 } Medium;
 
 typedef struct Guide {
