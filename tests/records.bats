@@ -48,8 +48,18 @@ like_part() {
 
 @test "the manual names every variable and attribute of a record" {
     fixtures
-    ncdump -h part-1.nc | sed -nE 's/^\s(double|int) (\w+).*/\2/p; s/^\s+:(\w+) =.*/\1/p' |
-        grep -vE '^(param|along|device|source|field|static)_' >names
+    cp "$EXAMPLES"/{diode,heater,stressed,coplanar,slits}.wg .
+    wg-mesh diode.wg | wg-bias -q --tol 0.1 -o carriers.nc
+    wg-mesh heater.wg | wg-heat --tol 1e-2 | wg-modes -q --in core -n 1 --order 2 | wg-pert -e 'vary P' -o heat.nc
+    wg-mesh stressed.wg | wg-stress --tol 0.1 -o stress.nc
+    wg-mesh coplanar.wg | wg-modes --tol 0.1 -o line.nc
+    wg-mesh slits.wg | wg-modes -n 1 --tol 1e-3 | wg-evolve -q --tol 0.1 -o 'port-%d.nc'
+    # The variables of a field's mesh are named once, for all the prefixes.
+    printf '%s\n' part-1.nc carriers.nc heat.nc stress.nc line.nc port-1.nc | xargs -n 1 ncdump -h |
+        sed -nE 's/^\s(double|int) (\w+).*/\2/p; s/^\s+:(\w+) =.*/\1/p' |
+        sed -E 's/^(field|static|(heat|stress)(_base)?|light[0-9]+)_(node|triangle|point|ellipses|absorber)/\4/
+                s/^light[0-9]+_(.*)[0-9]$/lightN_\1M/; s/^unit_(rise|heat_|s)/\1/' |
+        grep -vE '^(param|along|device|source)_' >names
     while read -r name; do
         grep -qw -- "$name" "$ROOT/man/wg-record.5" || echo "$name"
     done <names >missing

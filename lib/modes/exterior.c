@@ -130,7 +130,7 @@ void exterior_add(const Guide *guide, const Spectrum *spectrum, const Plan *plan
                   const bool lit[SIDES], Mesh *mesh, Box *near) {
     *near = mesh->box;
     for (int side = 0; side < SIDES; side++) {
-        double coordinates[LAYER_LIMIT];
+        double coordinates[LAYER_LIMIT] = {0};
         const int count = mesh->border[side] == BORDER_OPEN && lit[side]
                               ? plan_layers(guide, spectrum, plan, mesh->box, side, coordinates)
                               : 0;
