@@ -16,6 +16,10 @@ static const double CELL_PHASE = 3.6;
  * next one ends GROWTH times further out. */
 static const double WALL_PHASE = 0.25, WIDEST_WALL_PHASE = 1.2, GROWTH = 4;
 
+/* The edges of every step add their error. Beyond FEW_STEPS they share the tolerance out, in up to
+ * MOST_SHARES parts. */
+static const double FEW_STEPS = 6, MOST_SHARES = 50;
+
 /* The first layer of the PML, in radians of the shortest wave, and the growth of the others. */
 static const double PML_PHASE = 1.5, PML_GROWTH = 2.5;
 
@@ -314,14 +318,15 @@ Mesh *grid_new(Pool *pool, const Route *route, const Stretch *first, const Stret
                      .count = (int)(end - first),
                      .middle = middle,
                      .tolerance = tolerance};
-    bool stepped = false;
+    double steps = 0;
     for (const Stretch *own = first + 1; own < end; own++)
-        stepped |= own->joint == JOINT_STEP;
+        steps += (own->joint == JOINT_STEP) * (own->repeat < 0 ? 1 : route->times[own->repeat]);
+    survey.tolerance /= clamp(steps / FEW_STEPS, 1, MOST_SHARES);
     survey_walls(scratch, route, first, &survey);
     Mesh *mesh = survey.knots.rectilinear ? rectangles(scratch, &survey)
                                           : outlines(scratch, &survey, first, status);
     if (mesh && !survey.knots.rectilinear)
-        mesh = grade(scratch, &survey, resolve_waves(scratch, &survey, mesh), stepped);
+        mesh = grade(scratch, &survey, resolve_waves(scratch, &survey, mesh), steps > 0);
     if (mesh && mesh->triangles > TRIANGLE_LIMIT) {
         status_set(status,
                    "%s: the cross-section spans too many wavelengths for the full method: it needs "

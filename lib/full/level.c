@@ -19,8 +19,10 @@ static const double DOUBT = 8, CHANGES = 2;
 static const double PROGRESS = 0.6, THRIFT_STEP = 3, LEAST_THRIFT = 0.03;
 enum { STALL_LIMIT = 2 };
 
-/* The error that is left at a level, for unit difference from the level before. */
-static const double REMAINDER = 0.35;
+/* The error that is left at a level, for unit difference from the level before. That of smooth
+ * fields falls fast. That of the edges falls as a power of the order, so more is left than the last
+ * step took; but the mesh is graded to keep it under the share EDGES of the tolerance. */
+static const double REMAINDER = 0.25, EDGE_REMAINDER = 2, EDGES = 0.2;
 
 void course_probe_ends(Pool *pool, const Course *course, Probes probes[2]) {
     const Geometry *geometry = course->geometry;
@@ -205,19 +207,27 @@ static bool converge(Solver *solver, const Course *course, int sector) {
     return finish(solver, stage, solved);
 }
 
-double estimate_error(const Device *device, const Outcome *before, Outcome *outcome) {
+static double remainder_of(double difference, double edges) {
+    return REMAINDER * difference + fmin(EDGE_REMAINDER * difference, edges);
+}
+
+double estimate_error(const Device *device, double tolerance, const Outcome *before,
+                      Outcome *outcome) {
     const int sources = outcome->scattering.columns;
     const double *difference = scattering_differences(outcome->pool, device, outcome->scattering,
                                                       before->scattering, outcome->phase_error);
     for (int j = 0; j < sources; j++) {
-        outcome->error[j] = REMAINDER * difference[j] + outcome->basis_error[j];
-        outcome->phase_error[j] = REMAINDER * outcome->phase_error[j] + outcome->error[j];
+        outcome->error[j] =
+            remainder_of(difference[j], EDGES * tolerance) + outcome->basis_error[j];
+        outcome->phase_error[j] =
+            remainder_of(outcome->phase_error[j], tolerance) + outcome->error[j];
     }
+    const double per_radian = device->wavelength / (2 * PI * device_length(device));
     for (int m = 0; m < outcome->bloch.count && outcome->bloch.count == before->bloch.count; m++)
         outcome->bloch.item[m].error =
-            REMAINDER * cabs(outcome->bloch.item[m].index - before->bloch.item[m].index) +
-            outcome->basis_error[outcome->bloch.item[m].terminal] * device->wavelength /
-                (2 * PI * device_length(device));
+            remainder_of(cabs(outcome->bloch.item[m].index - before->bloch.item[m].index),
+                         tolerance * per_radian) +
+            outcome->basis_error[outcome->bloch.item[m].terminal] * per_radian;
     return largest(outcome->error, sources);
 }
 
@@ -251,8 +261,9 @@ bool level_take(Solver *solver, double *error) {
         const int own = solver->anchor[k];
         outcome_normalise(&solver->device[own], &solver->outcome[1][own]);
         if (solver->level)
-            *error = fmax(*error, estimate_error(&solver->device[own], &solver->outcome[0][own],
-                                                 &solver->outcome[1][own]));
+            *error =
+                fmax(*error, estimate_error(&solver->device[own], solver->geometry.tolerance,
+                                            &solver->outcome[0][own], &solver->outcome[1][own]));
     }
     pool_free(pool);
     return true;

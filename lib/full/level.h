@@ -45,7 +45,8 @@ bool course_solve(Pool *pool, const Reduction *reduction, const Course *course,
                   const Probes probes[2], const Matrix load[2], Solved *solved, Status *status);
 
 /* Fills an outcome's errors from that of the level before, and returns the largest. */
-double estimate_error(const Device *device, const Outcome *before, Outcome *outcome);
+double estimate_error(const Device *device, double tolerance, const Outcome *before,
+                      Outcome *outcome);
 
 /* Solves the anchors at the solver's level, and sets their largest error. */
 bool level_take(Solver *solver, double *error);

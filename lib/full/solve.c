@@ -76,8 +76,8 @@ static bool take_others(Solver *solver, double *error) {
         for (const Follower *own = follower; ok && own < follower + count; own++) {
             const int d = own->number;
             ok = own->ok || FAIL(solver->status, "%s", own->status.error);
-            const double its = ok ? estimate_error(&solver->device[d], &solver->outcome[0][d],
-                                                   &solver->outcome[1][d])
+            const double its = ok ? estimate_error(&solver->device[d], solver->geometry.tolerance,
+                                                   &solver->outcome[0][d], &solver->outcome[1][d])
                                   : 0;
             worst = its > *error ? d : worst;
             *error = fmax(*error, its);
