@@ -10,6 +10,7 @@ examples() {
     [[ $(LD_DEBUG=files wg-mesh "$EXAMPLES/fibre.wg" 2>&1 >/dev/null) == *'libgmsh.so.4.8 '* ]] || export WG_OTHER_MESHES=1
     for page; do
         cp -r "$EXAMPLES" "${page##*/}"
+        ln -s "$ROOT/share" "${page##*/}/share"
         (cd "${page##*/}" && "$ROOT/tests/run-examples" ${WG_UPDATE:+--update} "$page") || failed=1
     done
     return $failed
