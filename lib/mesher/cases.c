@@ -158,6 +158,25 @@ typedef struct {
     int count, first, end;
 } Group;
 
+/* The planes of symmetry that the first case and the last both have. A section that has one only in
+ * the middle of a sweep must do without, to be meshed like its neighbours. */
+static unsigned lasting_mirrors(const Study *study, Group group) {
+    Pool *pool = pool_new(NULL);
+    unsigned mirrors = ~0U;
+    for (int end = 0; end < 2; end++) {
+        Slice *slices = NULL;
+        int count = 0;
+        if (study_evaluate(pool, study, end * (study->sweep.cases - 1), &slices, &count,
+                           &(Status){0}) &&
+            count == group.count)
+            mirrors &=
+                sections_mirrors(sections_of(pool, slices + group.first, group.end - group.first),
+                                 group.end - group.first);
+    }
+    pool_free(pool);
+    return mirrors;
+}
+
 static bool move_mesh(Pool *pool, const Study *study, Templates *templates, int number, Group group,
                       Mesh **meshes) {
     const int names = sweep_varied(pool, &study->sweep).count, size = group.end - group.first;
@@ -168,7 +187,8 @@ static bool move_mesh(Pool *pool, const Study *study, Templates *templates, int 
             continue;
         const MeshTemplate **template = &cell->template[group.first];
         if (!cell->tried[group.first])
-            *template = mesh_template_new(cell->pool, cell->sections + group.first, size);
+            *template = mesh_template_new(cell->pool, cell->sections + group.first, size,
+                                          lasting_mirrors(study, group));
         cell->tried[group.first] = true;
         if (*template && mesh_template_move(pool, *template, group.sections + group.first, size,
                                             meshes + group.first))

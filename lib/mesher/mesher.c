@@ -1,9 +1,11 @@
 #include "mesher/mesher.h"
 
 #include "mesh/chart.h"
+#include "mesh/mirror.h"
 #include "mesh/morph.h"
 #include "mesher/bore.h"
 #include "mesher/import.h"
+#include "mesher/planes.h"
 #include "mesher/triangulate.h"
 #include "mesher/window.h"
 
@@ -21,14 +23,6 @@ typedef struct {
     double fraction;
 } Foot;
 
-struct MeshTemplate {
-    Outline outline; /* before its links were divided */
-    Box margins;
-    const Mesh *blank;
-    int held;   /* its first nodes, which lie on the outline */
-    Foot *foot; /* of each of those */
-};
-
 static bool draw(Pool *pool, Section *const *sections, int count, Box box, double snap,
                  Outline *outline, Status *status) {
     if (!outline_of_sections(pool, sections, count, box, snap, outline, status))
@@ -38,12 +32,28 @@ static bool draw(Pool *pool, Section *const *sections, int count, Box box, doubl
     return true;
 }
 
-/* `held` gets the number of nodes on the outline, or 0 if gaps had to be closed. */
-static Mesh *mesh_shapes(Pool *pool, Section *const *sections, int count, int *held,
+/* A mesh of the part of the box that the planes of symmetry leave. */
+typedef struct {
+    Mesh *mesh;
+    Box box; /* the whole */
+    unsigned mirrors;
+    int held; /* its first nodes, which lie on the outline; 0 if gaps had to be closed */
+} Blank;
+
+struct MeshTemplate {
+    Blank blank;
+    Outline outline; /* of its part, before the links were divided */
+    Box margins;
+    Foot *foot; /* of each held node */
+};
+
+/* It uses only the planes that are `allowed`. */
+static Blank mesh_shapes(Pool *pool, Section *const *sections, int count, unsigned allowed,
                          Status *status) {
-    Box box;
-    if (!window_choose(sections, count, &box, status))
-        return NULL;
+    Blank blank = {0};
+    if (!window_choose(sections, count, &blank.box, status))
+        return blank;
+    const Box box = blank.box;
     double largest = box_size(box) / 2;
     for (int s = 0; s < count; s++)
         if (section_is_graded(sections[s]))
@@ -54,20 +64,25 @@ static Mesh *mesh_shapes(Pool *pool, Section *const *sections, int count, int *h
         if (!draw(pool, sections, count, box, snap, &outline, status))
             break;
         const Spacing spacing = spacing_of_outline(pool, &outline, largest);
+        blank.mirrors = attempt ? 0 : allowed & outline_mirrors(&outline, sections, count);
+        if (blank.mirrors &&
+            !draw(pool, sections, count, box_folded(box, blank.mirrors, box_centre(box)), snap,
+                  &outline, status))
+            break;
         outline_divide(&outline, &spacing);
         if (!outline_check_size(&outline, status))
             break;
-        Mesh *mesh = outline_mesh(pool, &outline, &spacing, snap, status);
-        if (mesh && attempt > 0)
+        blank.mesh = outline_mesh(pool, &outline, &spacing, snap, status);
+        if (blank.mesh && attempt > 0)
             status_warn(status,
                         "%s: gaps and layers thinner than %g um were closed, to make a mesh",
                         section_name(sections[0]), snap);
-        *held = attempt ? 0 : outline.mesh->nodes;
-        if (mesh)
-            return mesh;
+        blank.held = attempt ? 0 : outline.mesh->nodes;
+        if (blank.mesh)
+            return blank;
     }
     status_prefix(status, "%s: cannot mesh", section_name(sections[0]));
-    return NULL;
+    return blank;
 }
 
 /* Carries the mesh on from its box to the window that the user gave. */
@@ -87,8 +102,15 @@ static void fill_window(Mesh *mesh, Box window) {
     }
 }
 
-static Mesh *painted(Pool *pool, const Mesh *blank, const Section *section) {
-    Mesh *mesh = mesh_copy(pool, blank);
+static Mesh *painted(Pool *pool, Blank blank, const Section *section) {
+    Mesh *mesh = mesh_unfolded(pool, blank.mesh, blank.mirrors);
+    /* An image may miss its side of the box by rounding, and a side must be exact. */
+    for (int i = 0; i < mesh->nodes; i++) {
+        Point *node = &mesh->node[i];
+        node->x = node->x == mesh->box.edge[LEFT] ? blank.box.edge[LEFT] : node->x;
+        node->y = node->y == mesh->box.edge[BOTTOM] ? blank.box.edge[BOTTOM] : node->y;
+    }
+    mesh->box = blank.box;
     for (int t = 0; t < mesh->triangles; t++) {
         const Chart chart = chart_of(mesh, &mesh->triangle[t]);
         mesh->triangle[t].region =
@@ -133,11 +155,10 @@ bool mesh_sections(Pool *pool, Section *const *sections, int count, Mesh **meshe
         memcpy(meshes[0]->border, sections[0]->border, sizeof meshes[0]->border);
         return true;
     }
-    int held = 0;
-    const Mesh *blank = mesh_shapes(pool, sections, count, &held, status);
-    for (int s = 0; blank && s < count; s++)
+    const Blank blank = mesh_shapes(pool, sections, count, BOTH_MIRRORS, status);
+    for (int s = 0; blank.mesh && s < count; s++)
         meshes[s] = painted(pool, blank, sections[s]);
-    return blank != NULL;
+    return blank.mesh != NULL;
 }
 
 /* False if the point is on no link. */
@@ -155,23 +176,38 @@ static bool find_foot(const Outline *outline, Point point, Foot *foot) {
     return least < SNAP;
 }
 
-MeshTemplate *mesh_template_new(Pool *pool, Section *const *sections, int count) {
+MeshTemplate *mesh_template_new(Pool *pool, Section *const *sections, int count, unsigned mirrors) {
     Status ignored = {0};
     MeshTemplate *template = NEW(pool, MeshTemplate, 1);
     if (sections[0]->mesh || !share_window(sections, count, &ignored))
         return NULL;
-    const Mesh *blank = template->blank =
-        mesh_shapes(pool, sections, count, &template->held, &ignored);
-    if (!blank || !template->held ||
-        !draw(pool, sections, count, blank->box, SNAP, &template->outline, &ignored) ||
-        (double)template->held * template->outline.links > PAIR_LIMIT)
+    const Blank blank = template->blank = mesh_shapes(pool, sections, count, mirrors, &ignored);
+    if (!blank.mesh || !blank.held ||
+        !draw(pool, sections, count, blank.mesh->box, SNAP, &template->outline, &ignored) ||
+        (double)blank.held * template->outline.links > PAIR_LIMIT)
         return NULL;
-    template->margins = window_margins(sections, count, blank->box);
-    template->foot = NEW(pool, Foot, template->held);
-    for (int i = template->outline.mesh->nodes; i < template->held; i++)
-        if (!find_foot(&template->outline, blank->node[i], &template->foot[i]))
+    template->margins = window_margins(sections, count, blank.box);
+    template->foot = NEW(pool, Foot, blank.held);
+    for (int i = template->outline.mesh->nodes; i < blank.held; i++)
+        if (!find_foot(&template->outline, blank.mesh->node[i], &template->foot[i]))
             return NULL;
     return template;
+}
+
+static unsigned mirrors_in(Section *const *sections, int count, Box box) {
+    Pool *pool = pool_new(NULL);
+    Outline outline;
+    const unsigned mirrors = draw(pool, sections, count, box, SNAP, &outline, &(Status){0})
+                                 ? outline_mirrors(&outline, sections, count)
+                                 : 0;
+    pool_free(pool);
+    return mirrors;
+}
+
+unsigned sections_mirrors(Section *const *sections, int count) {
+    Box box;
+    return window_choose(sections, count, &box, &(Status){0}) ? mirrors_in(sections, count, box)
+                                                              : 0;
 }
 
 static bool outlines_are_alike(const Outline *a, const Outline *b) {
@@ -185,20 +221,20 @@ static bool outlines_are_alike(const Outline *a, const Outline *b) {
     return true;
 }
 
-static const Mesh *moved_to(Pool *pool, const MeshTemplate *template, const Outline *outline) {
+static Mesh *moved_to(Pool *pool, const MeshTemplate *template, const Outline *outline) {
     if (meshes_coincide(template->outline.mesh, outline->mesh))
-        return template->blank;
-    Mesh *mesh = mesh_copy(pool, template->blank);
+        return template->blank.mesh;
+    Mesh *mesh = mesh_copy(pool, template->blank.mesh);
     mesh->box = outline->mesh->box;
     mesh->ellipse = outline->mesh->ellipse;
-    for (int i = 0; i < template->held; i++) {
+    for (int i = 0; i < template->blank.held; i++) {
         const Foot foot = template->foot[i];
         mesh->node[i] = i < outline->mesh->nodes
                             ? outline->mesh->node[i]
                             : link_point(outline, &outline->link[foot.link], foot.fraction);
     }
-    mesh_follow(template->blank, template->held, mesh);
-    return mesh_distortion(template->blank, mesh) < MOST_DISTORTION &&
+    mesh_follow(template->blank.mesh, template->blank.held, mesh);
+    return mesh_distortion(template->blank.mesh, mesh) < MOST_DISTORTION &&
                    (!mesh->ellipses || mesh_check(mesh, &(Status){0}))
                ? mesh
                : NULL;
@@ -207,15 +243,18 @@ static const Mesh *moved_to(Pool *pool, const MeshTemplate *template, const Outl
 bool mesh_template_move(Pool *pool, const MeshTemplate *template, Section *const *sections,
                         int count, Mesh **meshes) {
     Status ignored = {0};
-    Box box;
+    Blank blank = template->blank;
     Outline outline;
-    const bool alike = !sections[0]->mesh && share_window(sections, count, &ignored) &&
-                       window_choose(sections, count, &box, &ignored) &&
-                       window_keep_margins(sections, count, template->margins, &box) &&
-                       draw(pool, sections, count, box, SNAP, &outline, &ignored) &&
-                       outlines_are_alike(&template->outline, &outline);
-    const Mesh *blank = alike ? moved_to(pool, template, &outline) : NULL;
-    for (int s = 0; blank && s < count; s++)
+    const bool alike =
+        !sections[0]->mesh && share_window(sections, count, &ignored) &&
+        window_choose(sections, count, &blank.box, &ignored) &&
+        window_keep_margins(sections, count, template->margins, &blank.box) &&
+        (!blank.mirrors || !(blank.mirrors & ~mirrors_in(sections, count, blank.box))) &&
+        draw(pool, sections, count, box_folded(blank.box, blank.mirrors, box_centre(blank.box)),
+             SNAP, &outline, &ignored) &&
+        outlines_are_alike(&template->outline, &outline);
+    blank.mesh = alike ? moved_to(pool, template, &outline) : NULL;
+    for (int s = 0; blank.mesh && s < count; s++)
         meshes[s] = painted(pool, blank, sections[s]);
-    return blank != NULL;
+    return blank.mesh != NULL;
 }

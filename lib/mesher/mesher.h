@@ -12,8 +12,11 @@ bool mesh_sections(Pool *pool, Section *const *sections, int count, Mesh **meshe
 /* The mesh of some sections, ready to be moved to others of the same topology. */
 typedef struct MeshTemplate MeshTemplate;
 
-/* NULL if they have no mesh that can move. */
-MeshTemplate *mesh_template_new(Pool *pool, Section *const *sections, int count);
+/* The planes of symmetry that their mesh would have; see mesh/mirror.h. */
+unsigned sections_mirrors(Section *const *sections, int count);
+
+/* It has only those planes that are among `mirrors`. NULL if they have no mesh that can move. */
+MeshTemplate *mesh_template_new(Pool *pool, Section *const *sections, int count, unsigned mirrors);
 
 /* As mesh_sections, with nodes that are smooth functions of the shapes. False if the topology
  * differs, or the mesh would be much distorted. */

@@ -27,8 +27,10 @@ static bool check_graded(const Guide *guide, Status *status) {
 
 Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *status) {
     const Section *nearby[3] = {NULL, section, NULL};
+    Pool *shifted = pool_new(pool); /* only a graded medium needs it later */
+    bool graded = false;
     for (int k = 0; k < 3; k += 2) {
-        nearby[k] = section_varied(pool, section, "wavelength",
+        nearby[k] = section_varied(shifted, section, "wavelength",
                                    section->wavelength * (1 + (k - 1) * WAVELENGTH_STEP), status);
         if (!nearby[k])
             return NULL;
@@ -47,7 +49,12 @@ Guide *guide_new(Pool *pool, const Section *section, const Mesh *mesh, Status *s
         medium->varies = medium->material[1]->graded;
         medium->permittivity = material_permittivity(medium->material[1], box_centre(mesh->box));
         medium->slope = slope_at(medium, box_centre(mesh->box));
+        graded |= medium->varies;
     }
+    for (int r = 0; r < section->regions && !graded; r++)
+        guide->medium[r].material[0] = guide->medium[r].material[2] = NULL;
+    if (!graded)
+        pool_free(shifted);
     return check_graded(guide, status) ? guide : NULL;
 }
 

@@ -5,7 +5,8 @@
 #include "effects/imposed.h"
 
 typedef struct {
-    const Material *material[3]; /* a little below the wavelength, at it, and a little above */
+    /* A little below the wavelength, at it, and a little above; only at it, if none is graded. */
+    const Material *material[3];
     Tensor permittivity,
         slope;   /* where it is uniform; the slope is by the logarithm of the wavelength */
     Tensor edit; /* the part of the permittivity that is not the material's */

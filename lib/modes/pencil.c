@@ -137,6 +137,7 @@ Pencil *pencil_new(Pool *pool, const Guide *guide, const Formulation *formulatio
         layout.family[f] = formulation->family[f];
     Pencil *pencil = NEW(pool, Pencil, 1);
     *pencil = (Pencil){.pool = pool,
+                       .matrices = pool_new(pool),
                        .guide = guide,
                        .formulation = formulation,
                        .space = space_new(pool, mesh, layout, 0),
@@ -157,6 +158,13 @@ Pencil *pencil_adjoint(Pool *pool, const Pencil *pencil) {
     return pencil_new(pool, COPY(pool, &guide, 1), pencil->formulation, pencil->space->mesh);
 }
 
+void pencil_release(Pencil *pencil) {
+    pool_free(pencil->matrices);
+    pencil->matrices = pool_new(pencil->pool);
+    pencil->system = NULL;
+    pencil->mass = pencil->linear = NULL;
+}
+
 Terms pencil_terms(const Pencil *pencil) {
     return (Terms){pencil->guide,
                    pencil->formulation,
@@ -170,7 +178,8 @@ bool pencil_shift(Pencil *pencil, Complex shift, int *above, Status *status) {
     const Terms terms = pencil_terms(pencil);
     const Form form = terms_form(&terms);
     if (!pencil->system)
-        pencil->system = system_new(pencil->pool, pencil->space, pencil->width, pencil->symmetric);
+        pencil->system =
+            system_new(pencil->matrices, pencil->space, pencil->width, pencil->symmetric);
     if (!system_factorize(pencil->system, &form, above, status))
         return false;
     if (above && pencil->formulation->negative_field >= 0)
@@ -208,11 +217,11 @@ static Operator shifted_operator(Pencil *pencil) {
         const bool special = formulation->mass && !pencil->quadratic;
         const Form mass = special ? terms_mass(&second) : terms_form(&second),
                    linear = terms_form(&first);
-        pencil->mass = product_new(pencil->pool, pencil->space, pencil->width, &mass,
+        pencil->mass = product_new(pencil->matrices, pencil->space, pencil->width, &mass,
                                    special ? 1 : FIELD_LIMIT);
         if (pencil->quadratic)
             pencil->linear =
-                product_new(pencil->pool, pencil->space, pencil->width, &linear, FIELD_LIMIT);
+                product_new(pencil->matrices, pencil->space, pencil->width, &linear, FIELD_LIMIT);
     }
     return (Operator){pencil->space->unknowns * (pencil->quadratic ? 2 : 1), pencil->width, apply,
                       pencil, NULL};

@@ -14,6 +14,7 @@ typedef struct {
     Matrix left;              /* the adjoint guide's mode; absent if the pencil is symmetric */
     double error, loss_error; /* estimates for neff and keff */
     bool spare;               /* it is kept only because it may yet mix with a wanted mode */
+    unsigned sector;          /* see symmetry.h */
 } Eigenpair;
 
 typedef struct {
@@ -47,7 +48,7 @@ Form terms_form(const Terms *terms);
 Form terms_mass(const Terms *terms);
 
 typedef struct {
-    Pool *pool;
+    Pool *pool, *matrices; /* the second holds the system and the products */
     const Guide *guide;
     const Formulation *formulation;
     const Space *space;
@@ -65,6 +66,9 @@ Pencil *pencil_new(Pool *pool, const Guide *guide, const Formulation *formulatio
 /* The pencil of the guide with its tensors transposed and z reversed, whose modes are this one's
  * left eigenvectors. */
 Pencil *pencil_adjoint(Pool *pool, const Pencil *pencil);
+
+/* Frees its matrices, which are made again if they are needed. */
+void pencil_release(Pencil *pencil);
 
 /* Those that were last factorized. */
 Terms pencil_terms(const Pencil *pencil);

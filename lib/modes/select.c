@@ -80,7 +80,7 @@ static bool mesh_for_found(Pool *pool, Solution *solution, Status *status) {
     plan->dark = plan->dim + 0.5 * log(LOSS_RANGE);
     const Mesh *mesh =
         discretise(pool, solution->guide, &solution->spectrum, &solution->plan, status);
-    return mesh && solution_move(pool, solution, mesh, status);
+    return mesh && solution_move(pool, solution, mesh, false, status);
 }
 
 static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *status) {

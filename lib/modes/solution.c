@@ -2,6 +2,7 @@
 
 #include "modes/degenerate.h"
 #include "modes/measure.h"
+#include "modes/stage.h"
 
 static const double TRAPPED_ERROR = 0.05;
 
@@ -174,6 +175,7 @@ bool solution_survey(Solution *solution, Search search, Status *status) {
                           isnan(solution->request->near) && !solution->home.crowded &&
                           search.low >= solution->spectrum.cutoff;
     const int wanted = search.count;
+    stage->mirrors = 0;
     if (solution->request->polarization != POLARIZATION_ANY)
         search.count = smaller(2 * search.count, MODE_LIMIT);
     for (;; search.count *= 2) {
@@ -202,35 +204,13 @@ bool solution_survey(Solution *solution, Search search, Status *status) {
     return true;
 }
 
-bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *status) {
-    Stage *stage = &solution->stage;
-    const Eigenpairs known = {COPY(pool, stage->pairs.item, stage->pairs.count),
-                              stage->pairs.count};
-    Pool *next = pool_new(pool);
-    Pencil *pencil =
-        pencil_new(next, solution->guide, solution->request->formulation, mesh_copy(next, mesh));
-
-    const KnownModes prior = {
-        known,
-        known.count
-            ? space_transfer(next, stage->pencil->space,
-                             eigenpairs_matrix(stage->pool, known, COMPLEX, false), pencil->space)
-            : (Matrix){0},
-        clamp(3e-3 * sqrt(solution->request->tolerance), 1e-10, 3e-6), NULL};
-    pool_free(stage->pool);
-    *stage = (Stage){.pool = next, .pencil = pencil};
-    if (!solution_follow(next, solution, pencil, prior, &stage->pairs, status))
+bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, bool exact, Status *status) {
+    Stage next;
+    pencil_release(solution->stage.pencil);
+    if (!stage_next(pool, solution, mesh, exact, &next, status))
         return false;
-    if (stage->pairs.count < known.count &&
-        creal(known.item[known.count - 1].value) - solution->threshold >
-            20 * known.item[known.count - 1].error)
-        status_warn(status, "%d of %d modes did not converge on the finer mesh, and are left out",
-                    known.count - stage->pairs.count, known.count);
-    while (stage->pairs.count &&
-           creal(stage->pairs.item[stage->pairs.count - 1].value) <= solution->threshold)
-        stage->pairs.count--;
-    stage->indicators =
-        estimate_modes(next, stage->pencil, stage->pairs, solution->spectrum.cutoff);
+    pool_free(solution->stage.pool);
+    solution->stage = next;
     if (solution->request->polarization == POLARIZATION_ANY)
         drop_unwanted(solution);
     return true;

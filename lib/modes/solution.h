@@ -16,6 +16,7 @@ typedef struct {
     Pencil *pencil;
     Eigenpairs pairs;
     Indicators indicators;
+    unsigned mirrors; /* in which the pairs were found sector by sector */
 } Stage;
 
 typedef struct {
@@ -29,6 +30,8 @@ typedef struct {
     int false_modes;  /* that the survey rejected */
     int passed;       /* true modes that it found, and that are not wanted */
     bool trimmed;     /* the guide has lost its far parts */
+    unsigned mirrors; /* the planes of symmetry that may be used, */
+    Point centre;     /* and where they lie */
     Stage stage;
 } Solution;
 
@@ -52,7 +55,8 @@ bool solution_survey(Solution *solution, Search search, Status *status);
 bool solution_follow(Pool *pool, const Solution *solution, Pencil *pencil, KnownModes prior,
                      Eigenpairs *pairs, Status *status);
 
-/* Moves the solution on to another mesh. */
-bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, Status *status);
+/* Moves the solution on to another mesh. Unless `exact`, symmetry may replace a part of that by
+ * the image of the rest. */
+bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, bool exact, Status *status);
 
 #endif

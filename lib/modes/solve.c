@@ -9,6 +9,7 @@
 #include "modes/measure.h"
 #include "modes/radiation.h"
 #include "modes/select.h"
+#include "modes/symmetry.h"
 #include "modes/trim.h"
 
 #include <stdio.h>
@@ -39,12 +40,13 @@ static const double FALSE_MODE_SHARE = 0.9;
 
 static void trace_stage(const Stage *stage, double excess, Status *status) {
     const Space *space = stage->pencil->space;
+    static const char *const parts[] = {"", " in halves", " in halves", " in quarters"};
     char share[40] = "";
     if (!isnan(excess))
         snprintf(share, sizeof share, ", %.3g times the tolerance", excess);
-    status_trace(status, "%d triangles, %d unknowns (%d condensed): %d modes%s",
-                 space->mesh->triangles, space->unknowns, space->skeleton, stage->pairs.count,
-                 share);
+    status_trace(status, "%d triangles, %d unknowns (%d condensed)%s: %d modes%s",
+                 space->mesh->triangles, space->unknowns, space->skeleton, parts[stage->mirrors],
+                 stage->pairs.count, share);
 }
 
 /* Fills in this share of each mode's budget, and returns the worst error as a share of the whole.
@@ -94,7 +96,7 @@ static bool refine_until_met(Pool *pool, Solution *solution, bool *kept, Status 
             continue;
         }
         *kept = false;
-        if (!solution_move(pool, solution, finer, status))
+        if (!solution_move(pool, solution, finer, false, status))
             return false;
     }
     return true;
@@ -207,7 +209,7 @@ static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *ear
                         : request->radiation ? radiation_mesh(scratch, solution, status)
                                              : NULL;
     if ((request->radiation && !start) ||
-        (start && !solution_move(scratch, solution, start, status)))
+        (start && !solution_move(scratch, solution, start, true, status)))
         return false;
     if (request->refine && !refine_until_met(scratch, solution, &report->kept, status))
         return false;
@@ -284,7 +286,10 @@ bool modes_solve(Pool *pool, const Guide *guide, const Request *request, const M
     Formulation formulation = *request->formulation;
     Request own = *request;
     own.formulation = &formulation;
-    Solution solution = {.request = &own};
+    const bool foldable = request->formulation == &EDGE_FORMULATION && !request->radiation;
+    Solution solution = {.request = &own,
+                         .mirrors = foldable ? guide_mirrors(guide) : 0,
+                         .centre = box_centre(guide->mesh->box)};
     SolveReport unused;
     const bool ok =
         find_home(scratch, disk_widened(scratch, guide, &own), &own, &solution, status) &&

@@ -168,13 +168,22 @@ bool source_statements(Pool *pool, Source *source, Statements *statements, Statu
     return true;
 }
 
+static bool is_listed(const char *list, const char *word) {
+    const size_t length = strlen(word);
+    for (const char *at = strstr(list, word); at; at = strstr(at + 1, word))
+        if ((at == list || at[-1] == ' ') && (!at[length] || at[length] == ' '))
+            return true;
+    return false;
+}
+
 bool statement_expect(const Statement *statement, int operands, const char *keys, Status *status) {
-    const Words known = *keys ? text_split(statement->pool, keys, ' ') : (Words){0};
     for (int i = 0; i < statement->keys.count; i++)
-        if (words_find(known, statement->keys.item[i]) < 0)
+        if (!is_listed(keys, statement->keys.item[i]))
             return FAIL(status, "%s has no setting '%.80s'%s", statement->keyword,
                         statement->keys.item[i],
-                        words_suggest(statement->pool, known, statement->keys.item[i]));
+                        words_suggest(statement->pool,
+                                      *keys ? text_split(statement->pool, keys, ' ') : (Words){0},
+                                      statement->keys.item[i]));
     if (operands >= 0 && statement->operands.count > operands)
         return FAIL(status, "unexpected '%.80s' (an expression with spaces goes in parentheses)",
                     statement->operands.item[operands]);

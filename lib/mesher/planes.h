@@ -1,0 +1,11 @@
+/* The planes of symmetry of an outline. */
+#ifndef WG_MESHER_PLANES_H
+#define WG_MESHER_PLANES_H
+
+#include "mesher/outline.h"
+
+/* Those through the centre of its box in which every link has an image, with the same regions on
+ * its sides; see mesh/mirror.h. An outline with arcs, or with very many links, has none. */
+unsigned outline_mirrors(const Outline *outline, Section *const *sections, int count);
+
+#endif
