@@ -58,11 +58,11 @@ END
 }
 
 @test "sides that miss by 1e-9 either way give the mesh of sides that meet" {
-    meshed 'rect a x=0:1 y=0:1' 'rect b x=1:2 y=0:1'
+    meshed 'rect a x=0:1 y=0:1.5' 'rect b x=1:2 y=0:1'
     local triangles miss
     triangles=$(cell mesh.tsv triangles)
     for miss in 1e-9 -1e-9; do
-        meshed 'rect a x=0:1 y=0:1' "rect b x=1+($miss):2 y=$miss:1"
+        meshed 'rect a x=0:1 y=0:1.5' "rect b x=1+($miss):2 y=$miss:1"
         expect mesh.tsv triangles 0 "$triangles"
         expect mesh.tsv area_b 1e-8 1
     done

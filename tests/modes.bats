@@ -180,3 +180,8 @@ box_index() {
     [ ! -s warnings ]
     expect modes.tsv neff_err 1e-6 0 0
 }
+
+@test "hybridity holds still at a tolerance that needs the smallest rings" {
+    modes strip.wg:W=0.515 -n 2 --tol 1e-9
+    expect modes.tsv hybridity 1% 0.1808 0.1230
+}

@@ -51,8 +51,14 @@ static bool is_mirrored(const Outline *outline, Section *const *sections, int co
 }
 
 unsigned outline_mirrors(const Outline *outline, Section *const *sections, int count) {
+    const Mesh *mesh = outline->mesh;
     unsigned mirrors = 0;
-    for (int axis = 0; axis < 2 && !outline->mesh->ellipses && outline->links <= MOST_LINKS; axis++)
+    bool cornered = false;
+    for (int i = 0; i < mesh->nodes; i++)
+        cornered |= box_contains(box_grown(mesh->box, -SNAP), mesh->node[i]);
+    if (!cornered || mesh->ellipses || outline->links > MOST_LINKS)
+        return 0;
+    for (int axis = 0; axis < 2; axis++)
         mirrors |= is_mirrored(outline, sections, count, axis) ? 1U << axis : 0;
     return mirrors;
 }

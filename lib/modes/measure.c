@@ -34,6 +34,15 @@ typedef struct {
     int peak_triangle[2];  /* and where they are */
 } Moments;
 
+/* In a triangle that spans fewer radians than this, rounding can swamp H, and adds nothing to any
+ * integral. H is continuous, so its peaks are sought in the others. */
+static const double LEAST_PEAK_PHASE = 1e-4;
+
+static bool shows_peaks(const Guide *guide, const Mesh *mesh, int triangle) {
+    return guide->wavenumber * mesh_longest_edge(mesh, triangle) >
+           LEAST_PEAK_PHASE * fmin(guide->wavenumber * box_size(mesh->box), 1);
+}
+
 static void add_site(const Guide *guide, const GaussPoints *gauss, const Tensor *eps,
                      const Complex *value, Moments *sum) {
     const Box box = guide->mesh->box;
@@ -48,7 +57,8 @@ static void add_site(const Guide *guide, const GaussPoints *gauss, const Tensor 
         sum->first[axis] += weight * transverse * along;
         sum->second[axis] += weight * transverse * square(along);
         sum->outside += beyond > 0 ? weight * transverse * square(beyond) : 0;
-        if (magnitude_squared(value[HX + axis]) > sum->peak[axis]) {
+        if (magnitude_squared(value[HX + axis]) > sum->peak[axis] &&
+            shows_peaks(guide, gauss->field->mesh, gauss->triangle)) {
             sum->peak[axis] = magnitude_squared(value[HX + axis]);
             sum->peak_triangle[axis] = gauss->triangle;
         }
@@ -133,7 +143,7 @@ Confinement *pairs_confinement(Pool *pool, const Pencil *pencil, const Spectrum 
 
 /* Looks closely at the triangle where quadrature found a component's peak, and at all lattice
  * points. */
-static double peak_of(Pool *pool, const Field *field, int row, int triangle) {
+static double peak_of(Pool *pool, const Guide *guide, const Field *field, int row, int triangle) {
     enum { STEPS = 30 };
     Point *points = NEW(pool, Point, lattice_size(STEPS));
     const Field single = {field->mesh, field->first, matrix_rows(field->values, row, 1)};
@@ -143,8 +153,11 @@ static double peak_of(Pool *pool, const Field *field, int row, int triangle) {
     double peak = 0;
     for (int k = 0; k < values.columns; k++)
         peak = fmax(peak, magnitude_squared(matrix_get(values, 0, k)));
-    for (int k = 0; k < single.values.columns; k++)
-        peak = fmax(peak, magnitude_squared(matrix_get(single.values, 0, k)));
+    for (int t = 0; t < field->mesh->triangles; t++)
+        for (int k = field->first[t]; k < field->first[t + 1]; k++) {
+            const double own = magnitude_squared(matrix_get(single.values, 0, k));
+            peak = own > peak && shows_peaks(guide, field->mesh, t) ? own : peak;
+        }
     return sqrt(peak);
 }
 
@@ -253,8 +266,8 @@ Modes modes_measure(Pool *pool, const Pencil *pencil, const Spectrum *spectrum, 
         const Moments *sum = &sums[m];
         Mode *mode = &modes.mode[m];
         const double peak[2] = {
-            peak_of(scratch, &modes.field, COMPONENTS * m + HX, sum->peak_triangle[0]),
-            peak_of(scratch, &modes.field, COMPONENTS * m + HY, sum->peak_triangle[1])};
+            peak_of(scratch, guide, &modes.field, COMPONENTS * m + HX, sum->peak_triangle[0]),
+            peak_of(scratch, guide, &modes.field, COMPONENTS * m + HY, sum->peak_triangle[1])};
         *mode = (Mode){.label = m,
                        .kind = (int)kind_of(pencil, spectrum, pairs.item[m].value, sum, continuum),
                        .te_fraction = sum->electric[0] / (sum->electric[0] + sum->electric[1]),
