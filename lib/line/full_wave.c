@@ -84,7 +84,7 @@ static bool excite(Pool *pool, const Guide *guide, const Spectrum *spectrum, con
          ((pencil->symmetric && pencil->space->unknowns <= UNKNOWN_LIMIT) ||
           FAIL(status, "the line leaks, and is too large or its media too skew")) &&
          pencil_shift(pencil, shift, NULL, status) &&
-         pencil_excite(scratch, pencil, source, 1, &found, status);
+         pencil_excite(scratch, pencil, source, 1, FULL_STEPS, &found, status);
     for (int m = 0; m < found.count; m++)
         if (found.item[m].error < RITZ_CONVERGED)
             APPEND(scratch, kept.item, kept.count,

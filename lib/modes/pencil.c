@@ -323,14 +323,13 @@ static const bool *unknowns_outside(Pool *pool, const Space *space, int size, co
     return outside;
 }
 
-bool pencil_excite(Pool *pool, Pencil *pencil, const bool *source, uint64_t seed, Eigenpairs *pairs,
-                   Status *status) {
-    enum { STEPS = 36 };
+bool pencil_excite(Pool *pool, Pencil *pencil, const bool *source, uint64_t seed, int steps,
+                   Eigenpairs *pairs, Status *status) {
     Pool *scratch = pool_new(NULL);
     Operator shifted = shifted_operator(pencil);
     shifted.quiet = source ? unknowns_outside(scratch, pencil->space, shifted.size, source) : NULL;
     RitzPairs ritz = {0};
-    const bool ok = eigen_explore(scratch, &shifted, STEPS, seed, &ritz, status);
+    const bool ok = eigen_explore(scratch, &shifted, steps, seed, &ritz, status);
     if (ok && pencil->width == REAL)
         keep_real(&ritz);
     for (int k = 0; ok && k < ritz.count; k++) {
@@ -347,7 +346,7 @@ bool pencil_explore(Pool *pool, Pencil *pencil, uint64_t seed, Eigenpairs *pairs
                     Status *status) {
     Pool *scratch = pool_new(NULL);
     Eigenpairs found = {0};
-    const bool ok = pencil_excite(scratch, pencil, NULL, seed, &found, status);
+    const bool ok = pencil_excite(scratch, pencil, NULL, seed, FULL_STEPS, &found, status);
     double farthest = 0;
     *radius = INFINITY;
     for (const Eigenpair *pair = found.item; pair < found.item + found.count; pair++) {

@@ -87,10 +87,13 @@ bool pencil_converge(Pool *pool, Pencil *pencil, EigenEnd end, int count, Eigenp
 bool pencil_improve(Pool *pool, Pencil *pencil, Matrix start, double tolerance, Eigenpairs *pairs,
                     Status *status);
 
-/* Appends the Ritz pairs of a fixed effort, from a random field on the triangles marked `source`
+/* So many steps converge about a dozen isolated eigenvalues. */
+enum { FULL_STEPS = 36 };
+
+/* Appends the Ritz pairs of so many steps, from a random field on the triangles marked `source`
  * (NULL for all). Each one's `error` is its residual, as a share of its distance from the shift. */
-bool pencil_excite(Pool *pool, Pencil *pencil, const bool *source, uint64_t seed, Eigenpairs *pairs,
-                   Status *status);
+bool pencil_excite(Pool *pool, Pencil *pencil, const bool *source, uint64_t seed, int steps,
+                   Eigenpairs *pairs, Status *status);
 
 /* A Ritz pair with a smaller residual is an eigenpair. */
 #define RITZ_CONVERGED 1e-7

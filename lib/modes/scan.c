@@ -47,6 +47,11 @@ static const double TWIN_SHARE = 0.02, TWIN_GAP = 1e-7;
  * mode. And the shifts of a whole search. */
 enum { PATIENCE = 5, LONG_PATIENCE = 24, SHIFT_LIMIT = 400 };
 
+/* The steps of a short run of Arnoldi's iteration. It is trusted for modes
+ * within this share of its radius. */
+enum { GLANCE_STEPS = 9 };
+static const double GLANCE_DEPTH = 0.1;
+
 enum { SEED_LIMIT = 8, LEAD_LIMIT = 4 };
 
 typedef struct {
@@ -64,6 +69,7 @@ typedef struct {
     double nearest, hop; /* how near to a branch point the search goes, and how far beneath one it
                             starts again */
 
+    int shifts;
     Eigenpairs resonances; /* modes of the home that leak too fast to be called confined */
     double height;         /* the imaginary part of the line that it runs along */
     Eigenpairs leads;      /* only their values, and their doubts as errors */
@@ -120,23 +126,65 @@ static double clear_radius(Scan *scan, Eigenpairs found, const Presence *presenc
     return fmin(radius, farthest);
 }
 
+/* One run of Arnoldi's iteration at the pencil's shift. `again` gets how many of the known modes
+ * converged in it. */
+static bool excite(Scan *scan, int seed, int steps, double *radius, int *again, Status *status) {
+    const Home *home = scan->search.home;
+    Pool *scratch = pool_new(NULL);
+    Eigenpairs found = {0};
+    const bool *source =
+        home ? home_source(scratch, home, scan->pencil->space->mesh, creal(scan->pencil->shift))
+             : NULL;
+    const bool ok =
+        pencil_excite(scratch, scan->pencil, source, (uint64_t)seed, steps, &found, status);
+    const Presence *presence = home ? home_presence(scratch, home, scan->pencil, found) : NULL;
+    keep_modes(scratch, scan, found, presence);
+    *radius = clear_radius(scan, found, presence);
+    *again = 0;
+    for (int m = 0; m < found.count; m++)
+        *again +=
+            found.item[m].error < RITZ_CONVERGED && !eigenpair_is_new(scan->pairs, &found.item[m]);
+    pool_free(scratch);
+    return ok;
+}
+
+/* Whether two short runs both converge the same modes, as many as are wanted, and these lie so deep
+ * within the discs that nothing nearer can be missing. So it goes when --near is a good guess. */
+static bool glance(Scan *scan, double *radius, Status *status) {
+    const Scan before = *scan;
+    Eigenpairs found = {0};
+    bool sure = true;
+    scan->pairs = &found;
+    *radius = INFINITY;
+    for (int seed = 1; sure && seed <= 2; seed++) {
+        const int known = found.count;
+        double own = 0;
+        int again = 0;
+        sure = excite(scan, seed, GLANCE_STEPS, &own, &again, status) && again == found.count &&
+               (seed == 1 ? found.count >= scan->search.count : found.count == known);
+        *radius = fmin(*radius, own);
+        for (int m = 0; m < found.count; m++)
+            sure &= cabs(found.item[m].value - scan->pencil->shift) < GLANCE_DEPTH * *radius;
+    }
+    *scan = before;
+    if (sure)
+        *scan->pairs = found;
+    return sure;
+}
+
 /* One start vector finds only one mode of a degenerate set, so it goes on with new ones until
  * nothing is added. */
 static bool explore(Scan *scan, Complex shift, double *radius, Status *status) {
-    const Home *home = scan->search.home;
+    const Search *search = &scan->search;
     bool ok = pencil_shift(scan->pencil, shift, NULL, status);
-    for (int seed = 1, before = -1;
-         ok && scan->pairs->count + scan->resonances.count > before && seed < SEED_LIMIT; seed++) {
-        Pool *scratch = pool_new(NULL);
-        Eigenpairs found = {0};
+    const bool glanced = ok && !scan->shifts++ && !scan->pairs->count && search->count == 1 &&
+                         search->focus < search->high && glance(scan, radius, status);
+    for (int seed = 1, before = -1, again = 0;
+         ok && !glanced && scan->pairs->count + scan->resonances.count > before &&
+         seed < SEED_LIMIT;
+         seed++) {
         before = scan->pairs->count + scan->resonances.count;
-        const bool *source =
-            home ? home_source(scratch, home, scan->pencil->space->mesh, creal(shift)) : NULL;
-        ok = pencil_excite(scratch, scan->pencil, source, (uint64_t)seed, &found, status);
-        const Presence *presence = home ? home_presence(scratch, home, scan->pencil, found) : NULL;
-        keep_modes(scratch, scan, found, presence);
-        *radius = clear_radius(scan, found, presence);
-        pool_free(scratch);
+        ok = excite(scan, seed, FULL_STEPS, radius, &again, status);
     }
     status_trace(status, "scanned %.7g%+.2gi +- %.2g: %d modes", creal(shift), cimag(shift),
                  ok ? *radius : 0, scan->pairs->count);
@@ -150,7 +198,7 @@ bool survey_around(Pool *pool, Pencil *pencil, const Home *home, Complex shift, 
     for (int seed = 1; ok && seed <= smaller(count, SEED_LIMIT); seed++) {
         Pool *scratch = pool_new(NULL);
         Eigenpairs found = {0};
-        ok = pencil_excite(scratch, pencil, source, (uint64_t)seed, &found, status);
+        ok = pencil_excite(scratch, pencil, source, (uint64_t)seed, FULL_STEPS, &found, status);
         const Presence *presence = home_presence(scratch, home, pencil, found);
         for (int m = 0; m < found.count; m++)
             if (found.item[m].error < RITZ_CONVERGED &&
