@@ -1,4 +1,5 @@
 /* Files as bytes, and text as editors and spreadsheets save it. */
+#define _DEFAULT_SOURCE /* NOLINT: for fread_unlocked */
 #include "base/numbers.h"
 #include "base/text.h"
 
@@ -11,7 +12,7 @@ bool bytes_read(Pool *pool, Bytes *bytes, FILE *file, size_t wanted) {
         /* Room grows with what has arrived, so a false size costs no memory. */
         const size_t most = bytes->size + 65536, step = wanted < most ? wanted : most;
         bytes->data = pool_grow(pool, bytes->data, bytes->size + step, 1);
-        const size_t got = fread(bytes->data + bytes->size, 1, step, file);
+        const size_t got = fread_unlocked(bytes->data + bytes->size, 1, step, file);
         bytes->size += got;
         if (got < step)
             return false;

@@ -4,7 +4,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The header of each allocation, a link in its pool's ring. */
+/* Small blocks are cut from slabs, which start small and double up to a limit, since a record has
+ * a thousand of them and malloc would take a third of its time. A sanitizer must see each one. */
+enum { FIRST_SLAB = 1024, LARGEST_SLAB = 8192 };
+#if defined(__SANITIZE_ADDRESS__) || defined(__clang__)
+enum { SMALL_BLOCK = 0 };
+#else
+enum { SMALL_BLOCK = 512 };
+#endif
+
+/* The header of each allocation, a link in its pool's ring. One in a slab has no neighbours, and
+ * its pool as its object. */
 typedef struct Block {
     _Alignas(max_align_t) struct Block *previous;
     struct Block *next;
@@ -15,6 +25,8 @@ typedef struct Block {
 
 struct Pool {
     Block ring;
+    char *slab;
+    size_t slab_size, slab_used;
 };
 
 static void (*exhausted)(void) = abort;
@@ -59,12 +71,35 @@ static void *adopt(Pool *pool, Block *block, size_t count) {
     return block + 1;
 }
 
-void *pool_take(Pool *pool, size_t count, size_t size) {
+static void *cut_from_slab(Pool *pool, size_t count, size_t bytes) {
+    bytes = (bytes + _Alignof(Block) - 1) / _Alignof(Block) * _Alignof(Block);
+    if (pool->slab_used + bytes > pool->slab_size) {
+        pool->slab_size = !pool->slab_size                 ? FIRST_SLAB
+                          : pool->slab_size < LARGEST_SLAB ? 2 * pool->slab_size
+                                                           : LARGEST_SLAB;
+        pool->slab = adopt(pool, malloc(block_size(pool->slab_size, 1)), 0);
+        pool->slab_used = 0;
+    }
+    Block *block = (Block *)(pool->slab + pool->slab_used);
+    pool->slab_used += bytes;
+    *block = (Block){.object = pool, .capacity = count};
+    return block + 1;
+}
+
+static void *take_linked(Pool *pool, size_t count, size_t size) {
     return adopt(pool, calloc(1, block_size(count, size)), count);
 }
 
+void *pool_take(Pool *pool, size_t count, size_t size) {
+    const size_t bytes = block_size(count, size);
+    return pool && bytes <= SMALL_BLOCK ? memset(cut_from_slab(pool, count, bytes), 0, count * size)
+                                        : take_linked(pool, count, size);
+}
+
 void *pool_take_raw(Pool *pool, size_t count, size_t size) {
-    return adopt(pool, malloc(block_size(count, size)), count);
+    const size_t bytes = block_size(count, size);
+    return pool && bytes <= SMALL_BLOCK ? cut_from_slab(pool, count, bytes)
+                                        : adopt(pool, malloc(bytes), count);
 }
 
 static void empty(void *object) {
@@ -80,7 +115,7 @@ static void empty(void *object) {
 }
 
 Pool *pool_new(Pool *parent) {
-    Pool *pool = pool_take(parent, 1, sizeof *pool);
+    Pool *pool = take_linked(parent, 1, sizeof *pool);
     Block *header = (Block *)pool - 1;
     header->release = empty;
     header->object = pool;
@@ -115,6 +150,9 @@ void *pool_grow(Pool *pool, void *array, size_t count, size_t size) {
     Block *block = (Block *)array - 1;
     if (count < block->capacity)
         return array;
+    if (!block->next)
+        return memcpy(pool_take_raw(block->object, 2 * count + 1, size), array,
+                      block->capacity * size);
     block = checked(realloc(block, block_size(2 * count + 1, size)));
     block->capacity = 2 * count + 1;
     link_neighbours(block);
@@ -122,7 +160,7 @@ void *pool_grow(Pool *pool, void *array, size_t count, size_t size) {
 }
 
 void pool_defer(Pool *pool, void (*release)(void *), void *object) {
-    Block *block = (Block *)pool_take(pool, 0, 0) - 1;
+    Block *block = (Block *)take_linked(pool, 0, 0) - 1;
     block->release = release;
     block->object = object;
 }

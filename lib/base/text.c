@@ -42,7 +42,7 @@ char *text_trim(Pool *pool, const char *text) {
 }
 
 bool text_equal(const char *a, const char *b) {
-    return a && b && strcmp(a, b) == 0;
+    return a && b && *a == *b && strcmp(a, b) == 0;
 }
 
 char *text_lower(Pool *pool, const char *text) {

@@ -78,22 +78,13 @@ Defects scattering_defects(Scattering scattering, const Face *left, const Face *
 
 enum { CACHE_SIZE = 32 };
 
-typedef struct {
-    Pool *pool;
-    uint64_t print[2];
-    Junction junction;
-} CacheEntry;
-
-struct JunctionCache {
-    Pool *pool;
-    CacheEntry entry[CACHE_SIZE];
-    int next;
-};
-
 JunctionCache *junction_cache_new(Pool *pool) {
-    JunctionCache *cache = NEW(pool, JunctionCache, 1);
-    cache->pool = pool;
-    return cache;
+    return cache_new(pool, CACHE_SIZE, SIZE_MAX);
+}
+
+static uint64_t junction_key(const Face *left, const Face *right, const Junction *junction) {
+    const uint64_t parts[] = {left->print, right->print, junction->method};
+    return fingerprint(fingerprint(0, parts, sizeof parts), &junction->alpha, sizeof(double));
 }
 
 static Junction junction_copy(Pool *pool, const Junction *junction, bool mirrored) {
@@ -112,26 +103,23 @@ static Junction junction_copy(Pool *pool, const Junction *junction, bool mirrore
 
 void junction_cache_remember(JunctionCache *cache, const Face *left, const Face *right,
                              const Junction *junction) {
-    CacheEntry *entry = &cache->entry[cache->next];
-    cache->next = (cache->next + 1) % CACHE_SIZE;
-    pool_free(entry->pool);
-    entry->pool = pool_new(cache->pool);
-    entry->print[0] = left->print;
-    entry->print[1] = right->print;
-    entry->junction = junction_copy(entry->pool, junction, false);
+    Pool *pool = pool_new(NULL);
+    const Junction copy = junction_copy(pool, junction, false);
+    cache_add(cache, junction_key(left, right, junction), pool, COPY(pool, &copy, 1), 0);
 }
 
 bool junction_cache_solve(Pool *pool, JunctionCache *cache, const Face *left, const Face *right,
                           Junction *junction, Status *status) {
     const JunctionMethod method = junction->method;
     const double alpha = junction->alpha;
-    for (const CacheEntry *entry = cache->entry; entry < cache->entry + CACHE_SIZE; entry++)
-        for (int mirrored = 0; entry->pool && mirrored < 2; mirrored++)
-            if (entry->junction.method == method && entry->junction.alpha == alpha &&
-                entry->print[mirrored] == left->print && entry->print[!mirrored] == right->print) {
-                *junction = junction_copy(pool, &entry->junction, mirrored);
-                return true;
-            }
+    for (int mirrored = 0; mirrored < 2; mirrored++) {
+        const Junction *known = cache_find(
+            cache, junction_key(mirrored ? right : left, mirrored ? left : right, junction));
+        if (known) {
+            *junction = junction_copy(pool, known, mirrored);
+            return true;
+        }
+    }
     if (left->modes.backward || right->modes.backward)
         return FAIL(status, "a junction needs forward modes; run wg-modes without --backward");
     status_trace(status, "solving a junction of %d and %d modes (%s)", left->modes.count,

@@ -3,6 +3,7 @@
 #ifndef WG_DEVICE_JUNCTION_H
 #define WG_DEVICE_JUNCTION_H
 
+#include "base/cache.h"
 #include "device/scattering.h"
 #include "modes/modes.h"
 
@@ -62,7 +63,7 @@ Scattering scattering_confined(Pool *pool, Scattering scattering, const Modes *l
                                const Modes *right);
 
 /* Remembers the latest junctions, so that equal or mirrored ones are solved once. */
-typedef struct JunctionCache JunctionCache;
+typedef Cache JunctionCache;
 
 JunctionCache *junction_cache_new(Pool *pool);
 

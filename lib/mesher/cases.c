@@ -5,22 +5,16 @@
 enum { SECTION_LIMIT = 100000 };
 
 /* A cell of a sweep has a mesh of its own if it holds this many cases. So many cells are kept. */
-enum { LEAST_CASES = 3, CELLS = 61 };
+enum { LEAST_CASES = 3, CELLS = 64 };
 
 /* The sections in the middle of a cell, and the template of each group that has been tried. */
 typedef struct {
     Pool *pool;
-    uint64_t values;
     int count;
     Section **sections;
     bool *tried;
     const MeshTemplate **template;
 } Cell;
-
-struct Templates {
-    Pool *pool;
-    Cell cell[CELLS];
-};
 
 static bool is_free(const Operand *operand, const Section *section, const char *name) {
     return words_find(operand->own.names, name) < 0 && words_find(section->given.names, name) >= 0;
@@ -126,30 +120,24 @@ bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, 
 }
 
 Templates *templates_new(Pool *pool) {
-    Templates *templates = NEW(pool, Templates, 1);
-    templates->pool = pool;
-    return templates;
+    return cache_new(pool, CELLS, SIZE_MAX);
 }
 
 static const Cell *cell_at(Templates *templates, const Study *study, Values values) {
     const uint64_t print =
         fingerprint(0, values.value, (size_t)values.names.count * sizeof *values.value);
-    Cell *cell = &templates->cell[print % CELLS];
-    if (cell->pool && cell->values == print)
+    Cell *cell = cache_find(templates, print);
+    if (cell)
         return cell;
-    pool_free(cell->pool);
-    Pool *pool = pool_new(templates->pool);
+    Pool *pool = pool_new(NULL);
     Slice *slices = NULL;
     int count = 0;
     if (!evaluate_case(pool, study, values, &slices, &count, &(Status){0}))
         count = 0;
-    *cell = (Cell){pool,
-                   print,
-                   count,
-                   sections_of(pool, slices, count),
-                   NEW(pool, bool, count),
+    cell = NEW(pool, Cell, 1);
+    *cell = (Cell){pool, count, sections_of(pool, slices, count), NEW(pool, bool, count),
                    NEW(pool, const MeshTemplate *, count)};
-    return cell;
+    return cache_add(templates, print, pool, cell, 0);
 }
 
 /* A case's sections, of which those from `first` to `end` share a mesh. */

@@ -2,6 +2,7 @@
 #ifndef WG_MESHER_CASES_H
 #define WG_MESHER_CASES_H
 
+#include "base/cache.h"
 #include "mesh/mesh.h"
 #include "section/ports.h"
 #include "section/sweep.h"
@@ -30,7 +31,7 @@ bool study_evaluate(Pool *pool, const Study *study, int number, Slice **slices, 
                     Status *status);
 
 /* The meshes that a sweep moves from case to case. */
-typedef struct Templates Templates;
+typedef Cache Templates;
 
 Templates *templates_new(Pool *pool);
 

@@ -1,7 +1,8 @@
 #include "modes/series.h"
 
-#include <string.h>
+#include "base/cache.h"
 
+/* Enough for the sections of a device that repeats a few. */
 enum { REMEMBERED = 8 };
 static const size_t REMEMBERED_BYTES = (size_t)256 << 20;
 
@@ -16,19 +17,13 @@ static const double REAL_SHARE = 0.7;
 
 typedef struct {
     Pool *pool;
-    uint64_t problem;
-    Modes modes;
-} Memory;
-
-typedef struct {
-    Pool *pool;
     Modes modes;
     int labels; /* given out so far */
 } Track;
 
 struct ModeSeries {
     Pool *pool;
-    Memory memory[REMEMBERED]; /* the latest first */
+    Cache *solved;
     bool tracking;
     int tracks;
     Track *track;
@@ -39,24 +34,9 @@ struct ModeSeries {
 ModeSeries *mode_series_new(Pool *pool, bool track) {
     ModeSeries *series = NEW(pool, ModeSeries, 1);
     series->pool = pool;
+    series->solved = cache_new(pool, REMEMBERED, REMEMBERED_BYTES);
     series->tracking = track;
     return series;
-}
-
-static void remember(ModeSeries *series, Memory memory, int replaced) {
-    if (series->memory[replaced].pool != memory.pool)
-        pool_free(series->memory[replaced].pool);
-    memmove(series->memory + 1, series->memory, (size_t)replaced * sizeof(Memory));
-    series->memory[0] = memory;
-    size_t bytes = 0;
-    for (int k = 1; k < REMEMBERED; k++) {
-        const Matrix values = series->memory[k].modes.field.values;
-        bytes += (size_t)values.rows * (size_t)values.columns * sizeof(Complex);
-        if (bytes > REMEMBERED_BYTES) {
-            pool_free(series->memory[k].pool);
-            series->memory[k] = (Memory){0};
-        }
-    }
 }
 
 void mode_series_delegate(ModeSeries *series, Solver solver, void *context) {
@@ -68,34 +48,24 @@ uint64_t mode_problem(const Guide *guide, const Request *request) {
     return fingerprint(guide_fingerprint(guide), &request->count, sizeof(int));
 }
 
-/* The memory that has the answer, or -1. */
-static int recall(const ModeSeries *series, uint64_t problem) {
-    for (int k = 0; k < REMEMBERED; k++)
-        if (series->memory[k].pool && series->memory[k].problem == problem)
-            return k;
-    return -1;
-}
-
 bool mode_series_knows(const ModeSeries *series, uint64_t problem) {
-    return recall(series, problem) >= 0;
+    return cache_has(series->solved, problem);
 }
 
 static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const Request *request,
                        Modes *modes, Status *status) {
-    Memory memory = {.problem = mode_problem(guide, request)};
-    const int same = recall(series, memory.problem);
-    if (same >= 0) {
-        memory = series->memory[same];
-    } else {
-        memory.pool = pool_new(series->pool);
-        if (!series->solver(series->context, memory.pool, guide, request, &memory.modes, status)) {
-            pool_free(memory.pool);
+    const uint64_t problem = mode_problem(guide, request);
+    Modes *known = cache_find(series->solved, problem);
+    if (!known) {
+        Pool *own = pool_new(pool);
+        known = NEW(own, Modes, 1);
+        if (!series->solver(series->context, own, guide, request, known, status))
             return false;
-        }
+        const Matrix values = known->field.values;
+        cache_add(series->solved, problem, own, known,
+                  (size_t)values.rows * (size_t)values.columns * sizeof(Complex));
     }
-    remember(series, memory, same >= 0 ? same : REMEMBERED - 1);
-    *modes = series->tracking ? modes_select(pool, &memory.modes, NULL, memory.modes.count)
-                              : memory.modes;
+    *modes = series->tracking ? modes_select(pool, known, NULL, known->count) : *known;
     return true;
 }
 

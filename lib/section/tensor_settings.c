@@ -12,13 +12,13 @@ bool tensor_settings_parse(const Statement *statement, Scope *scope, TensorSetti
                            Status *status) {
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++) {
-            const char *key = text_format(statement->pool, "eps_%c%c", "xyz"[i], "xyz"[j]);
+            char key[] = "eps_ij", imaginary[] = "eps_ij_im", loss[] = "eps_ij_loss";
+            key[4] = imaginary[4] = loss[4] = "xyz"[i];
+            key[5] = imaginary[5] = loss[5] = "xyz"[j];
             if (!statement_quantity(statement, scope, key, &settings->real[i][j], status) ||
-                !statement_quantity(statement, scope, text_format(statement->pool, "%s_im", key),
-                                    &settings->imaginary[i][j], status) ||
-                (i == j &&
-                 !statement_quantity(statement, scope, text_format(statement->pool, "%s_loss", key),
-                                     &settings->loss[i], status)))
+                !statement_quantity(statement, scope, imaginary, &settings->imaginary[i][j],
+                                    status) ||
+                (i == j && !statement_quantity(statement, scope, loss, &settings->loss[i], status)))
                 return false;
         }
     return true;

@@ -1,5 +1,6 @@
 #include "common/field_tool.h"
 
+#include "base/cache.h"
 #include "common/filter.h"
 #include "mesher/mesher.h"
 #include "record/imposed_part.h"
@@ -9,43 +10,38 @@
 /* Enough for the sections of a device that repeats a few. */
 enum { REMEMBERED = 4 };
 
-typedef struct {
-    Pool *pool;
-    const Effect *effect; /* NULL if it holds no solution */
-    uint64_t print, base_print;
-    Adapted solution;
-} Memory;
-
 /* A sweep of the drives reuses the unit fields; a nonlinear one starts from the case before. */
 typedef struct {
     const Tool *tool;
     const FieldTool *own;
     double tolerance;
-    Memory memory[REMEMBERED];
-    int solved;
-    Mesh *chip; /* the last one that was meshed, in a pool of its own */
+    Cache *solved;
+    uint64_t last_print, last_base; /* of the latest solve, and of its effect and first mesh */
+    Mesh *chip;                     /* the last one that was meshed, in a pool of its own */
     uint64_t chip_print;
 } Job;
 
 static const Adapted *solve(Job *job, const Effect *effect, const FieldTask *task, double tolerance,
                             Status *status) {
-    const uint64_t print = effect_fingerprint(effect, task),
-                   base_print = mesh_fingerprint(task->base);
-    for (int k = 0; k < REMEMBERED; k++)
-        if (job->memory[k].effect == effect && job->memory[k].print == print)
-            return &job->memory[k].solution;
-    const Memory *last = &job->memory[(job->solved + REMEMBERED - 1) % REMEMBERED];
-    const bool follows =
-        effect->nonlinear && last->effect == effect && last->base_print == base_print;
-    Memory *memory = &job->memory[job->solved % REMEMBERED];
-    pool_free(memory->pool);
-    *memory = (Memory){.pool = pool_new(job->tool->pool), .print = print, .base_print = base_print};
-    if (!effect_solve(memory->pool, effect, task, tolerance, follows ? &last->solution.level : NULL,
-                      follows, &memory->solution, status))
+    const uint64_t kind = (uintptr_t)effect,
+                   print = fingerprint(effect_fingerprint(effect, task), &kind, sizeof kind),
+                   base = fingerprint(mesh_fingerprint(task->base), &kind, sizeof kind);
+    Adapted *solution = cache_find(job->solved, print);
+    if (solution)
+        return solution;
+    const Adapted *last = effect->nonlinear && job->last_base == base
+                              ? cache_find(job->solved, job->last_print)
+                              : NULL;
+    Pool *pool = pool_new(job->tool->pool);
+    solution = NEW(pool, Adapted, 1);
+    if (!effect_solve(pool, effect, task, tolerance, last ? &last->level : NULL, last != NULL,
+                      solution, status)) {
+        pool_free(pool);
         return NULL;
-    memory->effect = effect;
-    job->solved++;
-    return &memory->solution;
+    }
+    job->last_print = print;
+    job->last_base = base;
+    return cache_add(job->solved, print, pool, solution, 0);
 }
 
 static const Mesh *chip_mesh(Pool *pool, Job *job, const Guide *guide, Section *chip,
@@ -124,5 +120,6 @@ int field_tool_main(const FieldTool *own, int argc, char **argv) {
                          options,   COUNT_OF(options), false};
     Tool tool = tool_start(&usage, argc, argv);
     job.tool = &tool;
+    job.solved = cache_new(tool.pool, REMEMBERED, SIZE_MAX);
     return tool_finish(&tool, filter_run(&tool, EACH_RECORD, process, &job));
 }
