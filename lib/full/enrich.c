@@ -22,6 +22,11 @@ static const double MODE_SHARE = 0.01, BEAM_SHARE = 1e-9;
 /* Seeds are kept down to this share of their energy, and those from across a cut to that. */
 static const double SEED_SHARE = 1e-8, CROSSING_SHARE = 1e-5;
 
+/* The guided waves of a uniform stretch of this many radians are refined one by one, up to a
+ * number. A rough basis may give such a wave this much keff. */
+static const double LONG_LEAF = 500, FALSE_LOSS = 0.01;
+enum { REFINED_LIMIT = 40 };
+
 /* Complex fields as rows, in the unknowns of INTEGRAND_SHIFTED. They come in batches, each with its
  * shift and the energy that its new part stands for, or NaN for the energy that it has. */
 typedef struct {
@@ -207,6 +212,61 @@ bool enrich_from_end(Model *model, const CrossSection *lead, const Probes *probe
     }
     ok = ok && extend_model(model, batch, batches, SEED_SHARE, status);
     pool_free(pool);
+    return ok;
+}
+
+/* Fills a batch for each guided wave of a leaf that some input excites. */
+static bool refine_leaf(Pool *pool, const Cascade *cascade, int link, double least, Batch *batch,
+                        int *batches, Status *status) {
+    const Course *course = cascade->course;
+    const Leaf *leaf = cascade->link[link]->leaf;
+    const Model *model = cascade->reduction->model[leaf->stretch->zone];
+    const WaveSet *waves = &cascade->waves[leaf->number];
+    System *system = system_new(pool, model->space, COMPLEX, true);
+    CrossSection at;
+    Matrix amplitude[2];
+    if (!zone_cross_section(pool, &course->geometry->route, model->zone, leaf->stretch,
+                            course->device, &at, status))
+        return false;
+    const LocalSum mass = model_assemble(pool, model, &(Integrand){INTEGRAND_BLOCK, &at, UU, 0});
+    waves_amplitudes(pool, waves, leaf->length, &cascade->a[link], amplitude);
+    for (int k = 0; k < amplitude->rows && *batches < REFINED_LIMIT; k++) {
+        const Complex rate = waves->rate[0][k];
+        const double energy = leaf->length * (square(matrix_norm(matrix_rows(amplitude[0], k, 1))) +
+                                              square(matrix_norm(matrix_rows(amplitude[1], k, 1))));
+        if (fabs(creal(rate)) > FALSE_LOSS || energy < least ||
+            square(cimag(rate)) < model->enclosure->cladding * square(course->kappa))
+            continue;
+        const Matrix u =
+            fields_combined(pool, model->transverse, matrix_columns(waves->q[0], k, 1));
+        Batch *own = &batch[(*batches)++];
+        if (!find_wave(pool, model, system, &at, rate / (I * course->kappa),
+                       local_sum_apply(pool, &mass, false, u), own, status))
+            return false;
+        for (Family family = 0; family < FAMILIES; family++)
+            matrix_scale(own->of[family], sqrt(energy));
+    }
+    return true;
+}
+
+bool enrich_long_leaves(Pool *pool, const Cascade *cascade, double target, Enrichment *enrichment,
+                        Status *status) {
+    bool ok = true;
+    for (int k = 0; ok && k < cascade->links; k++) {
+        const Leaf *leaf = cascade->link[k]->leaf;
+        if (!leaf || leaf->kind != LEAF_UNIFORM || leaf->length < LONG_LEAF ||
+            !cascade->waves[leaf->number].even)
+            continue;
+        Pool *scratch = pool_new(NULL);
+        Batch batch[REFINED_LIMIT];
+        int batches = 0;
+        double energy = 0;
+        ok = refine_leaf(scratch, cascade, k, target, batch, &batches, status) &&
+             (!batches || extend(pool, cascade->reduction->model[leaf->stretch->zone], batch,
+                                 batches, LEAST_NEW * target, 0,
+                                 &enrichment->basis[leaf->stretch->zone], &energy, status));
+        pool_free(scratch);
+    }
     return ok;
 }
 

@@ -23,4 +23,9 @@ typedef struct {
 bool enrich(Pool *pool, const Reduction *reduction, const Residual *residual, int round,
             double target, Enrichment *enrichment, Status *status);
 
+/* Along a long uniform stretch the phase of each guided wave must be nearly exact. This adds those
+ * waves, each by inverse iteration from what the basis makes of it. */
+bool enrich_long_leaves(Pool *pool, const Cascade *cascade, double target, Enrichment *enrichment,
+                        Status *status);
+
 #endif

@@ -3,6 +3,9 @@
 #include "full/elimination.h"
 #include "full/enrich.h"
 
+/* Inverse iteration has found the waves of long stretches after so many rounds. */
+enum { REFINING_ROUNDS = 3 };
+
 enum { ROUND_LIMIT = 14, FIELD_COUNT_LIMIT = 900 };
 
 /* The bases may take this share of the tolerance, and FIRST_LEVEL times more at the level that only
@@ -202,6 +205,13 @@ static bool converge(Solver *solver, const Course *course, int sector) {
                      most_fields(&stage->reduction), enrichment.error, change);
         if (judge(solver, round, enrichment.error, change, &progress, stage))
             break;
+        for (int k = 0; k < solver->anchors &&
+                        (solver->level ? round == 0 : round > 0 && round <= REFINING_ROUNDS);
+             k++)
+            if (!enrich_long_leaves(round_pool, &solved[k].cascade,
+                                    BASIS_SHARE * solver->geometry.tolerance, &enrichment,
+                                    solver->status))
+                return false;
         adopt(&stage->reduction, &enrichment);
     }
     return finish(solver, stage, solved);
