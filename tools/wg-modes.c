@@ -9,6 +9,8 @@
 #include "record/modes_part.h"
 #include "record/section_part.h"
 
+static const double DEFAULT_TOLERANCE = 1e-6;
+
 typedef struct {
     const Tool *tool;
     Request request;
@@ -119,7 +121,7 @@ int main(int argc, char **argv) {
     Tool tool = tool_start(&usage, argc, argv);
     job.tolerance = request->tolerance;
     request->refine = !request->order || request->tolerance > 0;
-    request->tolerance = request->tolerance > 0 ? request->tolerance : 1e-6;
+    request->tolerance = request->tolerance > 0 ? request->tolerance : DEFAULT_TOLERANCE;
     const Formulation *const formulations[] = {&MAGNETIC_FORMULATION, &SCALAR_TE_FORMULATION,
                                                &SCALAR_TM_FORMULATION};
     for (int k = 0; k < COUNT_OF(formulations); k++)

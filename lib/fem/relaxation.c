@@ -54,10 +54,8 @@ static double dot(Matrix a, Matrix b) {
 static bool extend(Krylov *krylov, Matrix vector) {
     const double before = dot(vector, applied(krylov, krylov->stiffness, vector));
     for (int pass = 0; pass < 2 && krylov->size; pass++)
-        matrix_multiply("NN", -1, matrix_columns(krylov->basis, 0, krylov->size),
-                        matrix_product(krylov->pool, "TN",
-                                       matrix_columns(krylov->image, 0, krylov->size), vector),
-                        1, vector);
+        matrix_remove_span(krylov->pool, matrix_columns(krylov->basis, 0, krylov->size),
+                           matrix_columns(krylov->image, 0, krylov->size), false, vector);
     const Matrix image = applied(krylov, krylov->stiffness, vector);
     const double after = dot(vector, image);
     if (!(after > square(DEPENDENT) * before))

@@ -230,6 +230,13 @@ bool matrix_solve_by_svd(Matrix a, Matrix b, double cutoff) {
     return info == 0;
 }
 
+Matrix matrix_remove_span(Pool *pool, Matrix basis, Matrix dual, bool conjugate, Matrix vectors) {
+    const Matrix along =
+        matrix_product(pool, conjugate && dual.width == COMPLEX ? "CN" : "TN", dual, vectors);
+    matrix_multiply("NN", -1, basis, along, 1, vectors);
+    return along;
+}
+
 bool matrix_orthonormalise(Matrix a, Matrix triangle) {
     const bool real = a.width == REAL;
     matrix_multiply(real ? "TN" : "CN", 1, a, a, 0, triangle);

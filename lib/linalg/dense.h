@@ -103,6 +103,11 @@ int matrix_negatives(Matrix symmetric);
  * below `cutoff` times the largest. */
 bool matrix_solve_by_svd(Matrix a, Matrix b, double cutoff);
 
+/* One pass of Gram-Schmidt in any inner product: takes from the vectors their parts along a basis,
+ * and returns the coefficients, dual' vectors. The dual is the product's matrix times the basis,
+ * scaled so that dual' basis = 1; with `conjugate` the product is Hermitian. */
+Matrix matrix_remove_span(Pool *pool, Matrix basis, Matrix dual, bool conjugate, Matrix vectors);
+
 /* Replaces a by Q and fills `triangle` with R, where a = Q R, by the Cholesky factor of a' a. It
  * loses the square of a's condition number. False if the columns are dependent. */
 bool matrix_orthonormalise(Matrix a, Matrix triangle);

@@ -7,14 +7,12 @@ enum { STEP_LIMIT = 14 };
  * cancels too much to be trusted. */
 static bool orthonormalise(Pool *pool, Matrix basis, int first, Matrix factors) {
     const int count = basis.columns - first;
-    const char *adjoint = basis.width == REAL ? "TN" : "CN";
     const Matrix before = matrix_columns(basis, 0, first),
                  block = matrix_columns(basis, first, count);
     Matrix own = matrix_identity(pool, basis.width, count);
     for (int pass = 0; pass < 2; pass++) {
-        const Matrix along = matrix_product(pool, adjoint, before, block),
+        const Matrix along = matrix_remove_span(pool, before, before, true, block),
                      triangle = matrix_new(pool, basis.width, count, count);
-        matrix_multiply("NN", -1, before, along, 1, block);
         matrix_multiply("NN", 1, along, own, 1, matrix_rows(factors, 0, first));
         if (!matrix_orthonormalise(block, triangle))
             return false;

@@ -31,10 +31,6 @@ static void form_grams(Pool *pool, const Field *field, const Field *partner, Mat
     }
 }
 
-static Complex form_between(Pool *pool, Matrix a, Matrix gram, Matrix b) {
-    return matrix_dot(a, matrix_product(pool, "NN", gram, b));
-}
-
 static void mix_in_place(Pool *pool, const Field *field, Matrix mixture) {
     matrix_assign(field->values, field_mixed(pool, field, mixture).values);
 }
@@ -56,7 +52,8 @@ static void align_run(Pool *pool, const Field *field, const Field *partner, Eige
     const int count = run.count;
     const Matrix whole = matrix_new(pool, COMPLEX, count, count),
                  part = matrix_new(pool, COMPLEX, count, count),
-                 mixture = matrix_new(pool, COMPLEX, count, count);
+                 mixture = matrix_new(pool, COMPLEX, count, count),
+                 duals = matrix_new(pool, COMPLEX, count, count);
     Complex *share = NEW(pool, Complex, count), *value = NEW(pool, Complex, count), mean = 0;
     form_grams(pool, field, partner, whole, part);
     if (!matrix_solve(matrix_copy(pool, COMPLEX, whole), part) ||
@@ -66,12 +63,12 @@ static void align_run(Pool *pool, const Field *field, const Field *partner, Eige
     const bool symmetric = partner->values.data == field->values.data;
     for (int j = 0; j < count; j++) {
         const Matrix column = matrix_columns(mixture, j, 1);
-        for (int k = 0; symmetric && k < j; k++) {
-            const Matrix before = matrix_columns(mixture, k, 1);
-            matrix_add(column,
-                       -form_between(pool, before, whole, column) /
-                           form_between(pool, before, whole, before),
-                       before);
+        if (symmetric) {
+            const Matrix own = matrix_columns(duals, j, 1);
+            matrix_remove_span(pool, matrix_columns(mixture, 0, j), matrix_columns(duals, 0, j),
+                               false, column);
+            matrix_multiply("TN", 1, whole, column, 0, own);
+            matrix_scale(own, 1 / matrix_dot(own, column));
         }
         double total = 0;
         for (int i = 0; i < count; i++) {

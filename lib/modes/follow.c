@@ -2,7 +2,30 @@
 
 #include "modes/survey.h"
 
-enum { RUN_LIMIT = 16 };
+/* So many modes share a shift by choice, and twice as many start from their last fields. A search
+ * that may rank them wrongly asks for some spare ones. */
+enum { RUN_LIMIT = 16, SPARE_PAIRS = 4 };
+
+/* Two modes might trade places within this many of their doubts, plus rounding in n^2. */
+static const double TRADING_DOUBTS = 4, TRADING_GAP = 1e-8;
+
+/* A run is flat if its spread in loss is under the first share of its radius, and clear of the
+ * continuum if its radius is under the second share of its height above the cut-off. */
+static const double FLAT_SHARE = 0.1, CLEAR_SHARE = 0.85;
+
+/* A shift lies off a run's centre by an odd share of its radius, by a share of its doubt up to a
+ * limit, and by a least amount, in n^2. */
+static const double OFF_RADIUS = 0.013, OFF_DOUBT = 0.3, MOST_OFF_DOUBT = 1e-4, LEAST_OFFSET = 1e-9;
+
+/* A shift is made real if that moves it by fewer offsets than this. */
+static const double REAL_OFFSETS = 3;
+
+/* A run is wide enough to balance a shift in at this many doubts. The shift keeps the second share
+ * of its span away from each value. */
+static const double WIDE_DOUBTS = 30, CLEARANCE_SHARE = 0.01;
+
+/* A mode has settled where it was if it moved by fewer doubts than this, plus this much of n^2. */
+static const double SETTLED_DOUBTS = 5, SETTLED_GAP = 1e-6;
 
 typedef struct {
     Complex centre;
@@ -33,12 +56,13 @@ static bool among_false_modes(const Pencil *pencil, const Eigenpair *pair) {
  * the absorber's modes that is never clear. */
 static bool can_share(const Pencil *pencil, const Spectrum *spectrum, Eigenpairs run) {
     const Eigenpair *last = &run.item[run.count - 1];
-    if (creal(last[-1].value - last->value) <= 4 * (doubt_of(last) + doubt_of(last - 1)) + 1e-8)
+    if (creal(last[-1].value - last->value) <=
+        TRADING_DOUBTS * (doubt_of(last) + doubt_of(last - 1)) + TRADING_GAP)
         return true;
     const Disc disc = disc_around(run);
     return run.count <= RUN_LIMIT && !among_false_modes(pencil, last) &&
-           (pencil->width == REAL || disc.height < 0.1 * disc.radius) &&
-           disc.radius + disc.doubt < 0.85 * (creal(disc.centre) - spectrum->cutoff);
+           (pencil->width == REAL || disc.height < FLAT_SHARE * disc.radius) &&
+           disc.radius + disc.doubt < CLEAR_SHARE * (creal(disc.centre) - spectrum->cutoff);
 }
 
 /* Keeps the pairs that are nearest to the run's own. */
@@ -58,7 +82,7 @@ static void claim(Pool *pool, Eigenpairs run, Eigenpairs found, Eigenpairs *pair
 
 /* Off the eigenvalues themselves, and upwards: the modes that are not wanted lie below. */
 static double offset_of(Disc disc) {
-    return 0.013 * disc.radius + fmin(0.3 * disc.doubt, 1e-4) + 1e-9;
+    return OFF_RADIUS * disc.radius + fmin(OFF_DOUBT * disc.doubt, MOST_OFF_DOUBT) + LEAST_OFFSET;
 }
 
 static bool find_afresh(Pool *pool, Pencil *pencil, const Home *home, Eigenpairs run,
@@ -70,8 +94,8 @@ static bool find_afresh(Pool *pool, Pencil *pencil, const Home *home, Eigenpairs
     /* Nearness to the shift may rank complex eigenvalues wrongly, so those get some spare ones to
      * choose from. */
     const int spare = among_false_modes(pencil, run.item + run.count - 1) ||
-                              (disc.height > 0.1 * disc.radius && disc.height > disc.doubt)
-                          ? 4
+                              (disc.height > FLAT_SHARE * disc.radius && disc.height > disc.doubt)
+                          ? SPARE_PAIRS
                           : 0;
     return pencil_shift(pencil, disc.centre + offset_of(disc), NULL, status) &&
            pencil_converge(pool, pencil, EIGEN_LARGEST, run.count + spare, found, status);
@@ -86,13 +110,14 @@ static Complex balanced_shift(const Spectrum *spectrum, Eigenpairs run) {
                  span = creal(run.item[0].value) - lowest,
                  gap = fmin(lowest - spectrum->cutoff, span / (run.count - 1));
     /* A real shift leaves most triangles real, which halves their assembly. */
-    if (run.count == 1 || !(gap > 0) || span < 30 * disc.doubt)
-        return (fabs(cimag(disc.centre)) < 3 * offset_of(disc) ? creal(disc.centre) : disc.centre) +
+    if (run.count == 1 || !(gap > 0) || span < WIDE_DOUBTS * disc.doubt)
+        return (fabs(cimag(disc.centre)) < REAL_OFFSETS * offset_of(disc) ? creal(disc.centre)
+                                                                          : disc.centre) +
                offset_of(disc);
     double shift = lowest + sqrt(gap * (gap + span)) - gap;
     for (int m = run.count - 1; m >= 0; m--)
-        if (fabs(creal(run.item[m].value) - shift) < 0.01 * span)
-            shift = creal(run.item[m].value) + 0.01 * span;
+        if (fabs(creal(run.item[m].value) - shift) < CLEARANCE_SHARE * span)
+            shift = creal(run.item[m].value) + CLEARANCE_SHARE * span;
     return shift + I * cimag(disc.centre);
 }
 
@@ -105,7 +130,8 @@ static bool find_from(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Know
     eigenpairs_sort(*found);
     const double doubt = disc_around(run.pairs).doubt;
     for (int m = 0; m < found->count; m++)
-        if (!(fabs(creal(found->item[m].value - run.pairs.item[m].value)) < 5 * doubt + 1e-6))
+        if (!(fabs(creal(found->item[m].value - run.pairs.item[m].value)) <
+              SETTLED_DOUBTS * doubt + SETTLED_GAP))
             found->count = 0;
     return true;
 }

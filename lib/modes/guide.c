@@ -1,6 +1,14 @@
 #include "modes/guide.h"
 
+/* Relative. A central difference is then good to about 1e-8, and rounding costs 1e-12. */
 static const double WAVELENGTH_STEP = 1e-4;
+
+/* A varying medium is sampled up to this share of the way from a centroid to each corner, which
+ * stays clear of the jump at an interface. */
+static const double SAMPLED_REACH = 0.998;
+
+/* The orders of the rules at whose points a graded medium is checked, and fingerprinted. */
+enum { CHECKED_ORDER = 4, PRINTED_ORDER = 2 };
 
 static Tensor slope_at(const Medium *medium, Point point) {
     const Tensor change = tensor_sum(material_permittivity(medium->material[2], point), -1,
@@ -14,7 +22,7 @@ static bool check_graded(const Guide *guide, Status *status) {
          triangle++) {
         const Material *material = guide->medium[triangle->region].material[1];
         const Chart chart = chart_of(mesh, triangle);
-        const Rule *rule = triangle_rule(4);
+        const Rule *rule = triangle_rule(CHECKED_ORDER);
         for (int q = 0; material->graded && q < rule->count; q++) {
             const Point point = chart_map(&chart, rule->point[q]).point;
             if (!isfinite(cabs(tensor_mean(guide_permittivity(guide, triangle->region, point)))))
@@ -152,10 +160,9 @@ double guide_highest_in(const Guide *guide, const Mesh *mesh, int triangle) {
     double highest = guide_highest(guide, own->region, centre);
     for (int k = 0; k < 3 && guide_varies(guide, own->region); k++)
         for (int step = 1; step <= 2; step++)
-            highest =
-                fmax(highest,
-                     guide_highest(guide, own->region,
-                                   point_between(centre, mesh->node[own->node[k]], 0.499 * step)));
+            highest = fmax(highest, guide_highest(guide, own->region,
+                                                  point_between(centre, mesh->node[own->node[k]],
+                                                                SAMPLED_REACH * step / 2)));
     return guide->beside ? fmax(highest, guide_highest_in(guide->beside, mesh, triangle)) : highest;
 }
 
@@ -178,9 +185,9 @@ uint64_t guide_fingerprint(const Guide *guide) {
     print = fingerprint(fingerprint(print, &section->bend, sizeof section->bend), &section->regions,
                         sizeof section->regions);
     for (int t = 0; t < guide->mesh->triangles; t++)
-        for (int q = 0; q < 4; q++) {
+        for (int q = 0; q < triangle_rule(PRINTED_ORDER)->count; q++) {
             const Chart chart = chart_of(guide->mesh, &guide->mesh->triangle[t]);
-            const Point point = chart_map(&chart, triangle_rule(2)->point[q]).point;
+            const Point point = chart_map(&chart, triangle_rule(PRINTED_ORDER)->point[q]).point;
             const Tensor both[2] = {
                 guide_permittivity(guide, guide->mesh->triangle[t].region, point),
                 guide_energy_permittivity(guide, guide->mesh->triangle[t].region, point)};

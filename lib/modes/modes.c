@@ -84,7 +84,8 @@ void field_reverse_mode(const Field *field, int mode) {
     matrix_scale(matrix_rows(field->values, COMPONENTS * mode + EZ, HZ - EZ), -1);
 }
 
-enum { GATHERED_POINTS = 256 };
+/* Each part of the work holds all the sums, so with more modes than this there are only two. */
+enum { GATHERED_POINTS = 256, MANY_MODES = 500 };
 
 /* Points are gathered until a matrix product pays. Each side has Et and (Hy, -Hx) as modes by
  * points: the x parts, then the y parts. */
@@ -150,7 +151,7 @@ Products modes_products(Pool *pool, const Field *first, const Field *second, Box
                         unsigned wanted) {
     Pool *scratch = pool_new(NULL);
     const int count[2] = {first->values.rows / COMPONENTS, second->values.rows / COMPONENTS},
-              parts = count[0] + count[1] > 500 ? 2 : THREAD_LIMIT; /* each holds all the sums */
+              parts = count[0] + count[1] > MANY_MODES ? 2 : THREAD_LIMIT;
     Sums sums[THREAD_LIMIT] = {0};
     void *context[THREAD_LIMIT];
     for (int part = 0; part < parts; part++) {

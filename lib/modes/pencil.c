@@ -4,6 +4,20 @@
 
 #include <stdlib.h>
 
+/* Pairs whose values lie within the first of each other may be one mode. A vector is new if the
+ * second share of it lies outside their span. */
+static const double SAME_VALUE = 1e-4, NEW_SHARE = 1e-2;
+
+/* Coefficients that differ by less than this are equal but for rounding. */
+static const double ASYMMETRY = 1e-14;
+
+/* A quadratic pencil has a null space at n = 0. Its shifts in n^2, and its modes in n, stay above
+ * this. */
+static const double NULL_CLEARANCE = 1e-2;
+
+/* An imaginary part under this share of a real pencil's eigenvalue is rounding. */
+static const double SPLIT = 1e-7;
+
 static int by_falling_value(const void *a, const void *b) {
     const Complex first = ((const Eigenpair *)a)->value, second = ((const Eigenpair *)b)->value;
     if (creal(first) != creal(second))
@@ -35,7 +49,7 @@ bool eigenpair_is_new(const Eigenpairs *known, const Eigenpair *pair) {
     Pool *pool = pool_new(NULL);
     Eigenpairs near = {0};
     for (int m = 0; m < known->count; m++)
-        if (cabs(known->item[m].value - pair->value) < 1e-4)
+        if (cabs(known->item[m].value - pair->value) < SAME_VALUE)
             APPEND(pool, near.item, near.count, known->item[m]);
     const Matrix span = eigenpairs_matrix(pool, near, COMPLEX, false),
                  rest = matrix_copy(pool, COMPLEX, pair->right);
@@ -44,7 +58,7 @@ bool eigenpair_is_new(const Eigenpairs *known, const Eigenpair *pair) {
         matrix_solve(matrix_product(pool, "CN", span, span), weights);
         matrix_multiply("NN", -1, span, weights, 1, rest);
     }
-    const bool fresh = matrix_norm(rest) > 1e-2 * matrix_norm(pair->right);
+    const bool fresh = matrix_norm(rest) > NEW_SHARE * matrix_norm(pair->right);
     pool_free(pool);
     return fresh;
 }
@@ -119,7 +133,8 @@ static void classify(Pencil *pencil, const Mesh *mesh) {
                 for (int j = 0; j < JETS; j++) {
                     const Complex entry = coefficients.at[i][j];
                     pencil->width = cimag(entry) != 0 ? COMPLEX : pencil->width;
-                    pencil->symmetric &= magnitude_squared(entry - coefficients.at[j][i]) < 1e-28;
+                    pencil->symmetric &=
+                        magnitude_squared(entry - coefficients.at[j][i]) < square(ASYMMETRY);
                     pencil->quadratic |= k == 1 && entry != 0;
                 }
         }
@@ -174,7 +189,7 @@ Terms pencil_terms(const Pencil *pencil) {
 bool pencil_shift(Pencil *pencil, Complex shift, int *above, Status *status) {
     pencil->shift = pencil->width == REAL ? creal(shift) : shift;
     if (pencil->quadratic && pencil->width == REAL)
-        pencil->shift = fmax(creal(shift), 1e-2);
+        pencil->shift = fmax(creal(shift), NULL_CLEARANCE);
     const Terms terms = pencil_terms(pencil);
     const Form form = terms_form(&terms);
     if (!pencil->system)
@@ -232,7 +247,7 @@ static Complex eigenvalue(const Pencil *pencil, Complex inverted) {
     if (!pencil->quadratic)
         return pencil->shift - 1 / inverted;
     const Complex index = csqrt(pencil->shift) - 1 / inverted;
-    return creal(index) > 1e-2 ? index * index : NAN;
+    return creal(index) > NULL_CLEARANCE ? index * index : NAN;
 }
 
 static void append_pair(Pool *pool, const Pencil *pencil, const RitzPairs *ritz, int k,
@@ -245,8 +260,6 @@ static void append_pair(Pool *pool, const Pencil *pencil, const RitzPairs *ritz,
                                pool, COMPLEX,
                                matrix_block(ritz->vectors, 0, k, pencil->space->unknowns, 1))});
 }
-
-static const double SPLIT = 1e-7;
 
 /* Rounding can split a real pencil's double eigenvalue into a conjugate pair; the real and
  * imaginary parts span the same plane. */

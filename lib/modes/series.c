@@ -1,6 +1,7 @@
 #include "modes/series.h"
 
 #include "base/cache.h"
+#include "mesh/morph.h"
 
 /* Enough for the sections of a device that repeats a few. */
 enum { REMEMBERED = 8 };
@@ -69,11 +70,21 @@ static bool solve_once(Pool *pool, ModeSeries *series, const Guide *guide, const
     return true;
 }
 
+/* A field whose mesh has only been moved goes with it, which spares cutting one mesh by the other.
+ */
+static Field moved_along(const Field *field, const Mesh *mesh) {
+    bool same = mesh_connectivity(field->mesh) == mesh_connectivity(mesh);
+    for (int t = 0; same && t < mesh->triangles; t++)
+        same = field->mesh->triangle[t].order == mesh->triangle[t].order;
+    return same ? (Field){mesh, field->first, field->values} : *field;
+}
+
 /* Pairs each old confined mode with the new one that overlaps it most, best pairs first, and turns
  * that one to its phase. `source` gets each new mode's old one, or -1. Returns how many old ones
  * are left over. */
 static int match(Pool *pool, const Modes *old, const Modes *modes, int *source) {
-    const Products products = modes_products(pool, &modes->field, &old->field, box_everything(),
+    const Field before = moved_along(&old->field, modes->field.mesh);
+    const Products products = modes_products(pool, &modes->field, &before, box_everything(),
                                              1U << PRODUCT_FLUX | 1U << PRODUCT_FLUX_BACK);
     const Matrix forth = products.of[PRODUCT_FLUX], back = products.of[PRODUCT_FLUX_BACK];
     bool *taken = NEW(pool, bool, old->count);

@@ -4,7 +4,22 @@
 #include "modes/measure.h"
 #include "modes/stage.h"
 
+/* A wave whose doubt in n^2 is over this share of its depth in the spectrum is no mode. */
 static const double TRAPPED_ERROR = 0.05;
+
+/* A finer mesh may reorder two modes whose indices are within so many of their errors, plus
+ * rounding. */
+static const double REORDER_ERRORS = 2, REORDER_GAP = 1e-9;
+
+/* How well a pair of the survey is known on its own mesh, for finding its adjoint there. */
+static const double SURVEY_DOUBT = 1e-7;
+
+/* With more of its derivatives than this in the divergence, a mode of the H formulation is false.
+ */
+static const double FALSE_DIVERGENCE = 0.5;
+
+/* A te_fraction of exactly a half counts as TE. */
+static const double HALF_ROUNDING = 1e-16;
 
 /* A coarse mesh cannot tell the polarization of a mode whose te_fraction is this near to a half. */
 static const double HYBRID_MARGIN = 0.02;
@@ -37,7 +52,7 @@ void request_keep_wanted(const Request *request, Eigenpairs *pairs) {
     for (int k = count; k < pairs->count; k++)
         for (int m = 0; m < count; m++)
             if (fabs(creal(csqrt(item[k].value) - csqrt(item[m].value))) <
-                1e-9 + 2 * (item[k].error + item[m].error)) {
+                REORDER_GAP + REORDER_ERRORS * (item[k].error + item[m].error)) {
                 item[kept++] = item[k];
                 break;
             }
@@ -96,7 +111,7 @@ static int drop_trapped(Solution *solution, Status *status) {
 /* Positive if the mode has the wanted polarization. */
 static double polarization_margin(const Request *request, const Mode *mode) {
     return request->polarization == POLARIZATION_ANY  ? 1
-           : request->polarization == POLARIZATION_TE ? mode->te_fraction - (0.5 - 1e-16)
+           : request->polarization == POLARIZATION_TE ? mode->te_fraction - (0.5 - HALF_ROUNDING)
                                                       : 0.5 - mode->te_fraction;
 }
 
@@ -158,7 +173,7 @@ static int drop_divergent(Stage *stage, Status *status) {
     const int found = stage->pairs.count;
     stage->pairs.count = 0;
     for (int m = 0; m < found; m++)
-        if (!(pencil_divergence(stage->pencil, &stage->pairs.item[m]) > 0.5))
+        if (!(pencil_divergence(stage->pencil, &stage->pairs.item[m]) > FALSE_DIVERGENCE))
             stage->pairs.item[stage->pairs.count++] = stage->pairs.item[m];
     if (stage->pairs.count < found)
         status_trace(status, "rejected %d spurious modes by their divergence",
@@ -188,7 +203,7 @@ bool solution_survey(Solution *solution, Search search, Status *status) {
         if (counting && solution->home.region)
             drop_strangers(solution);
         for (int m = 0; m < stage->pairs.count; m++)
-            stage->pairs.item[m].error = 1e-7;
+            stage->pairs.item[m].error = SURVEY_DOUBT;
         const Spectrum spectrum = spectrum_to_follow(solution);
         if (!follow_adjoints(stage->pool, stage->pencil, &spectrum, stage->pairs, status))
             return false;
