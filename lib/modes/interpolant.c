@@ -16,7 +16,7 @@ static const double BUDGET_SHARE = 0.1, SAFETY = 2;
 static const double FIELD_SHARE = 0.1, INTEGRAL_SHARE = 0.02;
 
 /* Peaks are sought among points, and so are not smooth beyond this share. */
-static const double PEAK_SHARE = 3e-3;
+static const double PEAK_SHARE = 5e-3;
 
 /* A faint power is kept to this share of itself, down to the second share of the whole. */
 static const double FAINT_SHARE = 1e-2, FAINTEST = 1e-10;
@@ -317,11 +317,42 @@ Modes interpolant_modes(Pool *pool, const Interpolant *interpolant, Matrix weigh
     return modes;
 }
 
+static bool margins_are_clear(const Interpolant *interpolant, Matrix weights) {
+    for (int row = interpolant->table.rows - MARGINS; row < interpolant->table.rows; row++)
+        if (row_sum(interpolant, row, weights) <= CLEAR_MISSES * interpolant->miss[row])
+            return false;
+    return true;
+}
+
+Forecast interpolant_forecast(const Interpolant *interpolant, Matrix weights) {
+    const Answer *first = interpolant->sample->answer;
+    Forecast forecast = first->report.forecast;
+    forecast.headroom =
+        row_sum(interpolant, interpolant->table.rows - MARGINS + MARGIN_HEADROOM, weights);
+    if (!forecast.count || !(forecast.headroom > 0) || !margins_are_clear(interpolant, weights) ||
+        !answers_warn_alike(first, &(Answer){0}))
+        return (Forecast){0};
+    for (int m = 0; m < forecast.count; m++) {
+        const int neff = m * interpolant->figures + NEFF, keff = m * interpolant->figures + KEFF;
+        const double loss = row_value(interpolant, keff, row_sum(interpolant, keff, weights));
+        forecast.mode[m].index = row_sum(interpolant, neff, weights) - I * loss;
+        forecast.mode[m].doubt =
+            interpolant->error[m] +
+            CLEAR_MISSES *
+                (interpolant->miss[neff] +
+                 interpolant->miss[keff] * (interpolant->sign[keff] != 0 ? fabs(loss) : 1));
+    }
+    return forecast;
+}
+
+bool interpolant_follows(const Interpolant *interpolant, const Guide *guide, Matrix weights) {
+    return inputs_follow(interpolant->inputs, guide, weights, CLEAR_MISSES);
+}
+
 bool interpolant_serves(const Interpolant *interpolant, const Guide *guide, Matrix weights) {
     const Request *request = &interpolant->request;
-    bool serves = inputs_follow(interpolant->inputs, guide, weights, CLEAR_MISSES);
-    for (int row = interpolant->table.rows - MARGINS; row < interpolant->table.rows; row++)
-        serves &= !(row_sum(interpolant, row, weights) <= CLEAR_MISSES * interpolant->miss[row]);
+    bool serves =
+        interpolant_follows(interpolant, guide, weights) && margins_are_clear(interpolant, weights);
     Pool *pool = pool_new(NULL);
     const Modes modes = interpolant_modes(pool, interpolant, weights, NULL);
     for (int m = 0; m < modes.count; m++)

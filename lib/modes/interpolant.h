@@ -34,6 +34,13 @@ double interpolant_check(Interpolant *interpolant, int sample, Matrix weights);
  * within their budgets. */
 bool interpolant_serves(const Interpolant *interpolant, const Guide *guide, Matrix weights);
 
+/* Only the first of those conditions. */
+bool interpolant_follows(const Interpolant *interpolant, const Guide *guide, Matrix weights);
+
+/* Where the modes of a guide lie, if the checks have shown that none can have come or gone there;
+ * else an empty forecast. */
+Forecast interpolant_forecast(const Interpolant *interpolant, Matrix weights);
+
 /* The real index of the last mode; 0 if there is none. */
 double interpolant_last_index(const Interpolant *interpolant, Matrix weights);
 

@@ -219,13 +219,30 @@ static void accept(Piece *piece, const Interpolant *interpolant) {
             own->recipe = (Recipe){interpolant, first, matrix_columns(weights, p, 1), piece->mesh};
         count += served[p];
     }
-    status_trace(piece->status, "%d of %d cases are interpolated between %d", count, piece->count, piece->leja.nodes);
+    status_trace(piece->status, "%d of %d cases are interpolated between %d", count, piece->count,
+                 piece->leja.nodes);
     if (!count) {
         halve(piece, "the polynomial serves none");
         return;
     }
     hand_on(piece, served, false);
     finish(piece);
+}
+
+/* The next nodes need no search, if it is known that no mode comes or goes in the whole piece. */
+static void give_forecasts(const Piece *piece, const Interpolant *interpolant) {
+    for (int p = 0; p < piece->count; p++) {
+        const Matrix weights = matrix_columns(piece->checked, p, 1);
+        if (!interpolant_forecast(interpolant, weights).count)
+            return;
+    }
+    for (int k = 0; k < piece->wanted; k++) {
+        Member *member = piece->member[piece->want[k]];
+        const Matrix weights = matrix_columns(piece->checked, piece->want[k], 1);
+        const Forecast forecast = interpolant_forecast(interpolant, weights);
+        if (interpolant_follows(interpolant, member->own->guide, weights))
+            member->forecast = COPY(piece->keeper, &forecast, 1);
+    }
 }
 
 /* Whether the misses fall fast enough, if they go on as in the last step. */
@@ -257,7 +274,8 @@ static void judge(Piece *piece) {
             miss, interpolant_check(interpolant, j,
                                     matrix_columns(j < leja->nodes ? piece->checked : leja->weights,
                                                    index[j], 1)));
-    status_trace(piece->status, "%d cases: degree %d misses by %.3g times what is allowed", piece->count, leja->degree - degree_step(piece), miss);
+    status_trace(piece->status, "%d cases: degree %d misses by %.3g times what is allowed",
+                 piece->count, leja->degree - degree_step(piece), miss);
     const bool trusted = leja->degree - degree_step(piece) >= LEAST_DEGREE;
     if (trusted && miss <= 1) {
         if (!piece->probed && leja->place.columns > 1)
@@ -267,9 +285,11 @@ static void judge(Piece *piece) {
         pool_move(pool, piece->keeper);
         accept(piece, interpolant);
     } else if (isfinite(miss) && is_promising(piece, miss)) {
-        pool_free(pool);
         piece->miss = trusted ? miss : INFINITY;
         raise_degree(piece, degree_step(piece));
+        if (trusted)
+            give_forecasts(piece, interpolant);
+        pool_free(pool);
     } else {
         halve(piece, "the polynomial converges too slowly");
     }
@@ -295,7 +315,9 @@ static bool take_answers(Piece *piece) {
     if (stranded || worn)
         piece->mesh = NULL;
     if (failed || stranded || worn || differ) {
-        halve(piece, failed ? "one failed" : differ ? "their modes differ" : "no one mesh serves them");
+        halve(piece, failed   ? "one failed"
+                     : differ ? "their modes differ"
+                              : "no one mesh serves them");
         return false;
     }
     if (finer && piece->mesh)

@@ -7,10 +7,11 @@
 
 typedef struct {
     SweepCase *own;
-    const double *place;    /* its parameters, as shares of their ranges in the family */
-    const Answer *answer;   /* or NULL */
-    const SharedMesh *mesh; /* that it was solved on, if that needed no refining */
-    bool stranded;          /* the piece's mesh cannot be moved to it */
+    const double *place;      /* its parameters, as shares of their ranges in the family */
+    const Answer *answer;     /* or NULL */
+    const SharedMesh *mesh;   /* that it was solved on, if that needed no refining */
+    const Forecast *forecast; /* for its next solve, or NULL */
+    bool stranded;            /* the piece's mesh cannot be moved to it */
 } Member;
 
 typedef struct Piece {

@@ -112,6 +112,8 @@ static void add_trials(Round *round, const Piece *piece, const Reduction *before
         member->stranded = piece->mesh && !trial.earlier;
         if (member->stranded || (member->answer && !member->answer->ok))
             continue;
+        trial.request.forecast = member->forecast ? *member->forecast : (Forecast){0};
+        member->forecast = NULL;
         trial.request.shares_mesh = true;
         trial.request.finds_margins = piece_may_interpolate(piece);
         round->origin =
@@ -138,7 +140,8 @@ static double solve_round(const Reduction *reduction, const Round *round) {
     return bytes;
 }
 
-void reduction_plan(Reduction *reduction, const Reduction *before, SweepCase **cases, int count, const Status *status) {
+void reduction_plan(Reduction *reduction, const Reduction *before, SweepCase **cases, int count,
+                    const Status *status) {
     int *first = NEW(reduction->pool, int, count);
     Piece *pieces = find_families(reduction->pool, cases, count, first);
     for (Piece *piece = pieces; piece; piece = piece->next)

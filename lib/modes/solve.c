@@ -38,7 +38,7 @@ static const double STEPPED_ERROR = 1e-8;
 /* The false modes of the H formulation are kept under this share of the lowest guided n^2. */
 static const double FALSE_MODE_SHARE = 0.9;
 
-static void trace_stage(const Stage *stage, double excess, Status *status) {
+static void trace_stage(const Stage *stage, double excess, const Status *status) {
     const Space *space = stage->pencil->space;
     static const char *const parts[] = {"", " in halves", " in halves", " in quarters"};
     char share[40] = "";
@@ -181,39 +181,96 @@ static bool suits(const Mesh *earlier, const Guide *guide, const Mesh *mesh) {
            creal(guide_metric(guide, before.edge[RIGHT])) > 0;
 }
 
-/* A near neighbour of the last mode that the first mesh could not tell from it, and a finer one
- * could, leaves no headroom. */
-static void finish_margins(const Solution *solution, int surveyed, double margin[MARGINS]) {
+static double cutoff_margin(const Solution *solution) {
     const Eigenpairs pairs = solution->stage.pairs;
-    if (pairs.count != surveyed)
-        margin[MARGIN_HEADROOM] *= 0;
+    double margin = NAN;
     for (int m = 0; m < pairs.count && isfinite(solution->spectrum.cutoff); m++)
-        margin[MARGIN_CUTOFF] = fmin(margin[MARGIN_CUTOFF],
-                                     fabs(creal(pairs.item[m].value) - solution->spectrum.cutoff));
+        margin = fmin(margin, fabs(creal(pairs.item[m].value) - solution->spectrum.cutoff));
+    return margin;
+}
+
+static Forecast forecast_of(const Solution *solution, int chosen, double headroom) {
+    const Eigenpairs pairs = solution->stage.pairs;
+    if (pairs.count != chosen || chosen > FORECAST_LIMIT || !(headroom > 0))
+        return (Forecast){0};
+    Forecast forecast = {.count = chosen,
+                         .mirrors = solution->stage.mirrors,
+                         .passed = solution->passed,
+                         .headroom = headroom};
+    for (int m = 0; m < chosen; m++) {
+        forecast.mode[m].index = csqrt(pairs.item[m].value);
+        forecast.mode[m].sector = pairs.item[m].sector;
+    }
+    return forecast;
+}
+
+/* Whether the modes are where the forecast says, on a mesh that serves as it is. */
+static bool follow_forecast(Pool *pool, Solution *solution, const Mesh *mesh,
+                            const Status *status) {
+    const Forecast *forecast = &solution->request->forecast;
+    if (!forecast->count || !mesh || forecast->mirrors & ~solution->mirrors)
+        return false;
+    const Eigenpairs known = {NEW(pool, Eigenpair, forecast->count), forecast->count};
+    for (int m = 0; m < known.count; m++)
+        known.item[m] = (Eigenpair){.value = forecast->mode[m].index * forecast->mode[m].index,
+                                    .error = forecast->mode[m].doubt,
+                                    .sector = forecast->mode[m].sector};
+    eigenpairs_sort(known);
+    Solution own = *solution;
+    own.threshold = -INFINITY;
+    own.passed = forecast->passed;
+    own.mirrors = forecast->mirrors;
+    own.stage = (Stage){.pool = pool_new(pool), .pairs = known, .mirrors = forecast->mirrors};
+    own.stage.pencil = pencil_new(own.stage.pool, own.guide, own.request->formulation, mesh);
+    if (!solution_move(pool, &own, mesh, true, &(Status){0}) ||
+        own.stage.pairs.count != known.count)
+        return false;
+    for (int m = 0; m < known.count; m++)
+        if (!(cabs(csqrt(own.stage.pairs.item[m].value) - csqrt(known.item[m].value)) <
+              known.item[m].error))
+            return false;
+    const double excess = find_excess(&own, 1, NEW(pool, Budget, known.count));
+    if (excess > SHARED_LIMIT)
+        return false;
+    trace_stage(&own.stage, excess, status);
+    *solution = own;
+    return true;
+}
+
+static bool search_and_refine(Pool *pool, Solution *solution, const Mesh *earlier,
+                              SolveReport *report, Status *status) {
+    const Request *request = solution->request;
+    if (!select_modes(pool, solution, status))
+        return false;
+    flag_plasmons(solution, status);
+    flag_bulk(solution, status);
+    const int surveyed = solution->stage.pairs.count;
+    report->kept = request->refine && !request->radiation &&
+                   suits(earlier, solution->guide, solution->stage.pencil->space->mesh);
+    report->margin[MARGIN_HEADROOM] = request->finds_margins ? solution_headroom(solution) : NAN;
+    const Mesh *start = report->kept         ? earlier
+                        : request->radiation ? radiation_mesh(pool, solution, status)
+                                             : NULL;
+    if ((request->radiation && !start) ||
+        (start && !solution_move(pool, solution, start, true, status)) ||
+        (request->refine && !refine_until_met(pool, solution, &report->kept, status)))
+        return false;
+    /* A near neighbour that only a finer mesh could tell from the last mode leaves no headroom. */
+    if (solution->stage.pairs.count != surveyed)
+        report->margin[MARGIN_HEADROOM] *= 0;
+    return true;
 }
 
 static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *earlier,
                   SolveReport *report, Modes *modes, Status *status) {
     const Request *request = solution->request;
-    if (!select_modes(scratch, solution, status))
+    *report = (SolveReport){.kept = true,
+                            .reciprocal = solution->spectrum.reciprocal,
+                            .margin = {request->forecast.headroom}};
+    if (!follow_forecast(scratch, solution, earlier, status) &&
+        !search_and_refine(scratch, solution, earlier, report, status))
         return false;
-    flag_plasmons(solution, status);
-    flag_bulk(solution, status);
-    const int surveyed = solution->stage.pairs.count;
-    *report =
-        (SolveReport){.kept = request->refine && !request->radiation &&
-                              suits(earlier, solution->guide, solution->stage.pencil->space->mesh),
-                      .reciprocal = solution->spectrum.reciprocal,
-                      .margin = {request->finds_margins ? solution_headroom(solution) : NAN, NAN}};
-    const Mesh *start = report->kept         ? earlier
-                        : request->radiation ? radiation_mesh(scratch, solution, status)
-                                             : NULL;
-    if ((request->radiation && !start) ||
-        (start && !solution_move(scratch, solution, start, true, status)))
-        return false;
-    if (request->refine && !refine_until_met(scratch, solution, &report->kept, status))
-        return false;
-    finish_margins(solution, surveyed, report->margin);
+    report->margin[MARGIN_CUTOFF] = cutoff_margin(solution);
     if (!request->refine)
         trace_stage(&solution->stage, NAN, status);
     Modes all = modes_measure(scratch, solution->stage.pencil, &solution->spectrum,
@@ -223,6 +280,7 @@ static bool solve(Pool *pool, Pool *scratch, Solution *solution, const Mesh *ear
     int *position = NEW(scratch, int, all.count);
     *modes = modes_select(pool, &all, position, request_choose(request, &all, position));
     flag_doubts(solution, modes, status);
+    report->forecast = forecast_of(solution, modes->count, report->margin[MARGIN_HEADROOM]);
     if (request->radiation && !radiation_add(pool, solution, modes, status))
         return false;
     for (int m = 0; m < modes->count; m++)

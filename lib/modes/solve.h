@@ -6,6 +6,21 @@
 
 typedef enum { POLARIZATION_ANY, POLARIZATION_TE, POLARIZATION_TM } PolarizationFilter;
 
+enum { FORECAST_LIMIT = 16 };
+
+/* Where a guide's modes are known to lie, so that they need no search. */
+typedef struct {
+    int count; /* 0 if they are not known */
+    struct {
+        Complex index;
+        double doubt;
+        unsigned sector;
+    } mode[FORECAST_LIMIT];
+    unsigned mirrors;
+    int passed; /* modes between them that are not wanted */
+    double headroom;
+} Forecast;
+
 typedef struct {
     const Formulation *formulation;
     int count;        /* 0 for all that are guided */
@@ -23,6 +38,7 @@ typedef struct {
     bool no_fields;      /* they will not be looked at */
     const char *regions; /* NULL, or those that the modes live in, parted by commas */
     PolarizationFilter polarization;
+    Forecast forecast;
 } Request;
 
 /* In squared indices, and positive: how far another mode is from joining those that were found, and
@@ -34,6 +50,7 @@ typedef struct {
     bool kept;        /* it is the earlier one, as it was */
     bool reciprocal;
     double margin[MARGINS]; /* NaN where not known */
+    Forecast forecast;      /* that would have served this guide */
 } SolveReport;
 
 /* `earlier` is NULL, or a mesh of this guide that served another case. It is used again if it

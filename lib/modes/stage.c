@@ -16,7 +16,7 @@ static bool follow_on(const Solution *solution, Eigenpairs known, const Mesh *me
     next->pencil = pencil_new(next->pool, solution->guide, solution->request->formulation, mesh);
     const KnownModes prior = {
         known,
-        known.count
+        known.count && known.item->right.data
             ? space_transfer(scratch, solution->stage.pencil->space,
                              eigenpairs_matrix(scratch, known, COMPLEX, false), next->pencil->space)
             : (Matrix){0},
