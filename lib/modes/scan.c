@@ -2,9 +2,9 @@
 
 #include "modes/measure.h"
 
-/* An unconverged Ritz pair may hide a mode of the home if it has this share of its power there. If
- * it lives there, and its residual is small enough for a shift to find it again, it is a lead. */
-static const double SUSPECT_SHARE = 0.1, LEAD_RESIDUAL = 0.3;
+/* An unconverged Ritz pair that lives in the home is a lead, if its residual is small enough for a
+ * shift to find it again. */
+static const double LEAD_RESIDUAL = 0.3;
 
 /* A mode that leaks fast is told from the absorber's by this share of its power in the home. */
 static const double RESONANT_SHARE = 0.3;
@@ -52,7 +52,7 @@ enum { PATIENCE = 5, LONG_PATIENCE = 24, SHIFT_LIMIT = 400 };
 enum { GLANCE_STEPS = 9 };
 static const double GLANCE_DEPTH = 0.1;
 
-enum { SEED_LIMIT = 8, LEAD_LIMIT = 4 };
+enum { LEAD_LIMIT = 4 };
 
 typedef struct {
     Pool *pool;
@@ -75,12 +75,6 @@ typedef struct {
     Eigenpairs leads;      /* only their values, and their doubts as errors */
 } Scan;
 
-static void keep_pair(Pool *pool, const Eigenpair *pair, Eigenpairs *pairs) {
-    if (eigenpair_is_new(pairs, pair))
-        APPEND(pool, pairs->item, pairs->count,
-               (Eigenpair){.value = pair->value, .right = matrix_copy(pool, COMPLEX, pair->right)});
-}
-
 /* Keeps the converged pairs that are wanted. */
 static void keep_modes(Pool *scratch, Scan *scan, Eigenpairs found, const Presence *presence) {
     const bool named = scan->search.home && scan->search.home->region;
@@ -100,10 +94,10 @@ static void keep_modes(Pool *scratch, Scan *scan, Eigenpairs found, const Presen
                                : pairs_confinement(scratch, scan->pencil, scan->spectrum, fresh);
     for (int m = 0; m < fresh.count; m++)
         if (!confinement || confinement[m] == CONFINED)
-            keep_pair(scan->pool, &fresh.item[m], scan->pairs);
+            eigenpairs_keep(scan->pool, &fresh.item[m], scan->pairs);
         else if (confinement[m] == RESONANT && share[m] > RESONANT_SHARE)
-            keep_pair(scan->pool, &fresh.item[m],
-                      scan->search.lenient ? scan->pairs : &scan->resonances);
+            eigenpairs_keep(scan->pool, &fresh.item[m],
+                            scan->search.lenient ? scan->pairs : &scan->resonances);
 }
 
 /* The distance from the shift within which no wanted mode is missing. At the edge of a cluster an
@@ -191,24 +185,6 @@ static bool explore(Scan *scan, Complex shift, double *radius, Status *status) {
     return ok;
 }
 
-bool survey_around(Pool *pool, Pencil *pencil, const Home *home, Complex shift, int count,
-                   Eigenpairs *pairs, Status *status) {
-    const bool *source = home_triangles(pool, home, pencil->space->mesh);
-    bool ok = pencil_shift(pencil, shift, NULL, status);
-    for (int seed = 1; ok && seed <= smaller(count, SEED_LIMIT); seed++) {
-        Pool *scratch = pool_new(NULL);
-        Eigenpairs found = {0};
-        ok = pencil_excite(scratch, pencil, source, (uint64_t)seed, FULL_STEPS, &found, status);
-        const Presence *presence = home_presence(scratch, home, pencil, found);
-        for (int m = 0; m < found.count; m++)
-            if (found.item[m].error < RITZ_CONVERGED &&
-                (presence[m].lives || presence[m].share > SUSPECT_SHARE))
-                keep_pair(pool, &found.item[m], pairs);
-        pool_free(scratch);
-    }
-    return ok;
-}
-
 /* From the top, modes rank by the real part of n^2: heavy loss can lift neff itself above it. */
 static double distance_from_focus(const Scan *scan, const Eigenpair *pair) {
     const Complex value = scan->search.focus < scan->search.high ? pair->value : creal(pair->value);
@@ -231,7 +207,7 @@ static bool is_promising(const Scan *scan, const Eigenpair *lead) {
 static bool follow_leads(Scan *scan, Status *status) {
     scan->search.lenient = true;
     for (int m = 0; m < scan->resonances.count; m++)
-        keep_pair(scan->pool, &scan->resonances.item[m], scan->pairs);
+        eigenpairs_keep(scan->pool, &scan->resonances.item[m], scan->pairs);
     for (int k = 0; k < LEAD_LIMIT; k++) {
         const Eigenpair *best = NULL;
         for (const Eigenpair *lead = scan->leads.item; lead < scan->leads.item + scan->leads.count;

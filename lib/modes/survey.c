@@ -57,3 +57,27 @@ bool survey_by_counting(Pool *pool, Pencil *pencil, const Spectrum *spectrum, Se
     }
     return true;
 }
+
+void eigenpairs_keep(Pool *pool, const Eigenpair *pair, Eigenpairs *pairs) {
+    if (eigenpair_is_new(pairs, pair))
+        APPEND(pool, pairs->item, pairs->count,
+               (Eigenpair){.value = pair->value, .right = matrix_copy(pool, COMPLEX, pair->right)});
+}
+
+bool survey_around(Pool *pool, Pencil *pencil, const Home *home, Complex shift, int count,
+                   Eigenpairs *pairs, Status *status) {
+    const bool *source = home_triangles(pool, home, pencil->space->mesh);
+    bool ok = pencil_shift(pencil, shift, NULL, status);
+    for (int seed = 1; ok && seed <= smaller(count, SEED_LIMIT); seed++) {
+        Pool *scratch = pool_new(NULL);
+        Eigenpairs found = {0};
+        ok = pencil_excite(scratch, pencil, source, (uint64_t)seed, FULL_STEPS, &found, status);
+        const Presence *presence = home_presence(scratch, home, pencil, found);
+        for (int m = 0; m < found.count; m++)
+            if (found.item[m].error < RITZ_CONVERGED &&
+                (presence[m].lives || presence[m].share > SUSPECT_SHARE))
+                eigenpairs_keep(pool, &found.item[m], pairs);
+        pool_free(scratch);
+    }
+    return ok;
+}

@@ -4,7 +4,14 @@
 
 #include "modes/home.h"
 
-enum { MODE_LIMIT = 1000 };
+/* The second is of start vectors at one shift, and so of the modes of a degenerate set. */
+enum { MODE_LIMIT = 1000, SEED_LIMIT = 8 };
+
+/* A Ritz pair may hide a mode of the home if it has this share of its power there. */
+#define SUSPECT_SHARE 0.1
+
+/* Appends a copy of the value and the right vector, if the pair is new. */
+void eigenpairs_keep(Pool *pool, const Eigenpair *pair, Eigenpairs *pairs);
 
 typedef struct {
     double low, high; /* the range of squared indices to search */

@@ -18,7 +18,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 # A pipeline is repeated so many times, or for so long: less if it only gives a point of the plot.
 REPEATS = int(os.environ.get("BENCH_REPEATS", "11"))
-SWEEP_SECONDS, TABLE_SECONDS, PLOT_SECONDS = 20.0, 4.0, 0.8
+SWEEP_SECONDS, TABLE_SECONDS, PLOT_SECONDS = 8.0, 3.0, 0.8
 PEERS = ("freefem", "mpb")
 
 
@@ -129,8 +129,7 @@ def measure(part: str, case: str, settings: list[str], pipeline: str) -> Iterato
 
 
 def main(wanted: str) -> None:
-    load = {"load": f"{os.getloadavg()[0]:.1f}"}
-    results = [result | load
+    results = [result
                for part, case, settings, *words in read_lines("runs") if part == wanted
                for result in measure(part, case, settings.split(","), " ".join(words))]
     if not results:

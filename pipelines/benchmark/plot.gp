@@ -3,10 +3,10 @@ set terminal pngcairo size 1260,760 font 'DejaVu Sans,10'
 set datafile separator tab
 set datafile columnheaders
 set logscale xy
-set xrange [0.05:30]
+set xrange [0.02:30]
 set yrange [1e-9:1e-1]
 set format y '10^{%L}'
-set xtics (0.1, 0.2, 0.5, 1, 2, 5, 10, 20)
+set xtics (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20)
 set xlabel 'time (s)'
 set ylabel 'largest error in neff'
 set grid

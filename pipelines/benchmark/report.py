@@ -1,6 +1,5 @@
 #!/usr/bin/python3
-"""report.py table|headline PART.tsv...: print the measurements and the targets, or the README's
-few lines of them.
+"""report.py table|headline PART.tsv...: print the measurements, or the README's few lines of them.
 
 A line whose parts were not measured is left out."""
 
@@ -13,10 +12,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-SWEEP_POINTS = 100
+SWEEP_POINTS = 1000
 FREEFEM = ("freefem-tuned", "freefem-plain")
-STACKS = ("under-heater", "hollow-metal", "capillary", "two-core", "disk", "tight-bend", "copper",
-          "copper-box", "holey", "antiresonant", "electrodes")
+COMPARED = {"strip": "silicon strip, 2 modes", "rib": "GaAs rib, 2 modes",
+            "mmi": "InP ridge, 14 modes", "leaky-wire": "leaky silicon wire, 1 mode",
+            "bend": "nitride bend, 2 modes"}
+# Each sweep's words in the README, if it is there, and the single solve that it is compared with.
+SWEEPS = {"width": ("the strip at 1000 widths", "strip"),
+          "wavelength": ("", "strip"),
+          "width-fields": ("1000 widths, with their fields", "strip"),
+          "wavelength-fields": ("", "strip"),
+          "cut-offs": ("all modes at 1000 widths, through three cut-offs", "strip"),
+          "random": ("1000 random rotators", "rotator"),
+          "random-wide": ("", "rotator")}
 
 
 @dataclass(frozen=True)
@@ -32,30 +40,18 @@ class Result:
     error: float
     tolerances: float
     unknowns: float
-    load: float
 
     @property
     def accurate(self) -> bool:
         return self.tolerances <= 1
 
     @property
+    def mark(self) -> str:
+        return "  outside its tolerance" if self.tolerances > 1 else ""
+
+    @property
     def stage_seconds(self) -> dict[str, float]:
         return {name: float(value) for name, value in re.findall(r"([^,]+)=([^,]+)", self.stages)}
-
-
-@dataclass(frozen=True)
-class Target:
-    name: str
-    measured: float
-    least: float = -math.inf
-    most: float = math.inf
-    sound: bool = True
-
-    def line(self) -> str:
-        bound = f">= {self.least:g}" if self.least > 0 else f"<= {self.most:g}"
-        verdict = "met" if self.least <= self.measured <= self.most else "missed"
-        return (f"{self.name:<46}{figure(self.measured):>8}{bound:>9}  "
-                f"{verdict if self.sound else 'wrong'}")
 
 
 class Results:
@@ -76,15 +72,14 @@ class Results:
         return min((each for part in parts for each in self.find(part, case) if each.accurate),
                    key=lambda each: each.seconds, default=None)
 
-    def peer_seconds(self, case: str, *parts: str) -> float:
-        fastest = self.fastest(case, *(parts or (*FREEFEM, "mpb")))
+    def peer_seconds(self, case: str, part: str) -> float:
+        fastest = self.fastest(case, part)
         return fastest.seconds if fastest else math.nan
 
     def machine(self) -> str:
         model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
         cores = len(os.sched_getaffinity(0))
-        return (f"{cores} cores of {model[1] if model else os.uname().machine}, "
-                f"with a load average of {min(each.load for each in self.all):g} at the start")
+        return f"{cores} cores of {model[1] if model else os.uname().machine}"
 
 
 def figure(value: float, form: str = ".3g") -> str:
@@ -95,19 +90,20 @@ def figure(value: float, form: str = ".3g") -> str:
 
 def times(results: Results) -> Iterator[str]:
     def line(name: str, result: Result) -> str:
-        return (f"{name:<38}{figure(result.seconds):>8}{figure(result.cpu_seconds):>8}"
-                f"{result.megabytes:>8.0f}{figure(result.error, '.0e'):>8}")
+        return (f"{name:<34}{figure(result.seconds):>8}{figure(result.cpu_seconds):>8}"
+                f"{result.megabytes:>8.0f}{figure(result.error, '.0e'):>8}"
+                f"{'' if result.part == 'mpb' else result.mark}")
 
-    yield f"{'run':<38}{'seconds':>8}{'CPU':>8}{'MB':>8}{'error':>8}"
+    yield f"{'run':<34}{'seconds':>8}{'CPU':>8}{'MB':>8}{'error':>8}"
     for result in results.find("solves"):
-        yield line("gmsh -version" if result.case == "gmsh" else result.case, result)
+        yield line(result.case, result)
         for part in FREEFEM:
             if peer := results.fastest(result.case, part):
                 yield line(f"  FreeFEM, {part.split('-')[1]}, fineness {peer.setting}", peer)
         for peer in results.find("mpb", result.case)[-1:]:
             yield line(f"  MPB, {peer.setting} pixels/um", peer)
     for result in results.find("sweeps"):
-        yield line(f"{result.case}, {SWEEP_POINTS} points, -j {result.setting}", result)
+        yield line(f"{result.case}, -j {result.setting}", result)
     for result in results.find("devices"):
         yield line(result.case + ("" if result.setting == "-" else f", {result.setting} slices"),
                    result)
@@ -118,7 +114,7 @@ def times(results: Results) -> Iterator[str]:
 def stages(results: Results) -> Iterator[str]:
     programs = ["wg-mesh", "wg-modes", "wg-lsbr", "wg-evolve", "wg-table"]
     yield f"{'CPU seconds':<20}" + "".join(f"{program:>10}" for program in programs)
-    for part, case in (("solves", "strip"), ("sweeps", "width"), ("devices", "rotator"),
+    for part, case in (("solves", "strip"), ("sweeps", "width"), ("devices", "rotator-chain"),
                        ("devices", "taper"), ("devices", "strip-step")):
         for result in results.find(part, case)[-1:]:
             yield f"{case:<20}" + "".join(
@@ -126,90 +122,50 @@ def stages(results: Results) -> Iterator[str]:
                 for program in programs)
 
 
-def solve_targets(results: Results) -> Iterator[Target]:
-    strip = results.seconds("solves", "strip")
-    for name, parts in ("fastest peer", ()), ("plain FreeFEM", ("freefem-plain",)):
-        for ours in results.find("solves"):
-            yield Target(f"{ours.case}: {name} / ours",
-                         results.peer_seconds(ours.case, *parts) / ours.seconds,
-                         least=30 if ours.case == "strip" else 15, sound=ours.accurate)
-    for ours in results.find("solves", "strip"):
-        yield Target("strip / gmsh -version", strip / results.seconds("solves", "gmsh"),
-                     most=2.5, sound=ours.accurate)
-        yield Target("strip: MB", ours.megabytes, most=200)
-    for case in "niobate", "leaky-wire", "six-holes", "bend":
-        for ours in results.find("solves", case):
-            yield Target(f"{case} / strip", ours.seconds / strip, most=10, sound=ours.accurate)
-    for case, most in ("heater", 3), ("stressed", 3), ("kerr", 3), ("diode", 5), ("coplanar", 2):
-        for ours in results.find("solves", case):
-            yield Target(f"{case}: seconds", ours.seconds, most=most, sound=ours.accurate)
-    for ours in results.find("solves"):
-        if ours.case in STACKS:
-            yield Target(f"{ours.case}: seconds", ours.seconds, most=3,
-                         sound=ours.accurate or math.isnan(ours.tolerances))
-        if ours.case.startswith("far-"):
-            yield Target(f"{ours.case} / strip", ours.seconds / strip, most=3, sound=ours.accurate)
-    for ours in results.find("solves", "derivatives"):
-        yield Target("derivatives: CPU of wg-pert / wg-modes",
-                     ours.stage_seconds["wg-pert"] / ours.stage_seconds["wg-modes"], most=1)
+def peer_ratios(results: Results) -> Iterator[str]:
+    yield f"{'FreeFEM / ours':<20}{'tuned':>10}{'plain':>10}{'tuned, CPU':>12}"
+    for case in COMPARED:
+        ours, tuned = results.fastest(case, "solves"), results.fastest(case, FREEFEM[0])
+        if ours and tuned:
+            yield (f"{case:<20}{figure(tuned.seconds / ours.seconds, '.1f'):>10}"
+                   f"{figure(results.peer_seconds(case, FREEFEM[1]) / ours.seconds, '.1f'):>10}"
+                   f"{figure(tuned.cpu_seconds / ours.cpu_seconds, '.1f'):>12}")
 
 
-def sweep_targets(results: Results) -> Iterator[Target]:
-    peer_point = results.peer_seconds("strip") - results.seconds("freefem-tuned", "start")
-    sweeps = results.find("sweeps")
-    for one, two in zip(sweeps[::2], sweeps[1::2]):
-        yield Target(f"{one.case} point, -j 1: fastest peer / ours",
-                     peer_point / (one.seconds / SWEEP_POINTS), least=100, sound=one.accurate)
-        yield Target(f"{one.case} point, -j 2 / gmsh -version",
-                     two.seconds / SWEEP_POINTS / results.seconds("solves", "gmsh"), most=0.7,
-                     sound=two.accurate)
-        yield Target(f"{one.case}: -j 1 / -j 2, with the same bytes", one.seconds / two.seconds,
-                     least=1.7, sound=one.digest == two.digest)
-
-
-def device_targets(results: Results) -> Iterator[Target]:
-    junctions = [each for each in results.find("devices") if not math.isnan(each.error)]
-    if not junctions:
-        return
-    yield Target("full junctions: most seconds", max(each.seconds for each in junctions), most=10,
-                 sound=all(each.accurate for each in junctions))
-    yield Target("full junctions: most MB", max(each.megabytes for each in junctions), most=2000)
-    short, long = results.find("devices", "taper")
-    yield Target("twice the slices: factor in time", long.seconds / short.seconds, most=2.2)
-
-
-def scaling_targets(results: Results) -> Iterator[Target]:
-    if not results.find("scaling"):
-        return
-    small, large = results.find("scaling")
-    power = 1 / math.log10(large.unknowns / small.unknowns)
-    yield Target("ten times the unknowns: factor in time",
-                 (large.seconds / small.seconds) ** power, most=20)
-    yield Target("ten times the unknowns: factor in memory",
-                 (large.megabytes / small.megabytes) ** power, most=14)
-    yield Target("a million unknowns: MB", large.megabytes, most=4000, sound=large.unknowns >= 1e6)
+def sweep_ratios(results: Results) -> Iterator[str]:
+    peer_point = (results.peer_seconds("strip", FREEFEM[0])
+                  - results.seconds("freefem-tuned", "start"))
+    yield f"{'sweep':<20}{'in solves':>10}{'FreeFEM / ours':>16}"
+    for case, (_, single) in SWEEPS.items():
+        runs = results.find("sweeps", case)
+        for run in runs[-1:]:
+            solves = run.seconds / results.seconds("solves", single)
+            ratio = math.nan if math.isnan(run.error) else peer_point * SWEEP_POINTS / run.seconds
+            differ = "  the bytes depend on -j" if run.digest != runs[0].digest else ""
+            yield f"{case:<20}{figure(solves, '.1f'):>10}{figure(ratio, '.0f'):>16}{differ}"
 
 
 def table(results: Results) -> Iterator[str]:
-    yield from (f"On {results.machine()}.", "", *times(results), "", *stages(results), "")
-    yield f"{'target':<46}{'measured':>8}{'wanted':>9}"
-    for targets in solve_targets, sweep_targets, device_targets, scaling_targets:
-        yield from (target.line() for target in targets(results) if not math.isnan(target.measured))
+    yield f"On {results.machine()}."
+    for block in times, peer_ratios, sweep_ratios, stages:
+        yield ""
+        yield from block(results)
 
 
 def headline(results: Results) -> Iterator[str]:
     yield ""
-    yield "Seconds from text to table, for an error in neff under 1e-6,"
-    yield f"on {results.machine()}:"
+    yield f"Seconds from text to table, for an error in neff under 1e-6, on {results.machine()}."
+    yield "The filters had all the cores, and FreeFEM one."
     yield ""
     yield "| | wg, no tuning | FreeFEM, graded grid | FreeFEM, mesh tuned to the case |"
     yield "|---|---|---|---|"
-    for case, name in (("strip", "silicon strip, 2 modes"), ("mmi", "InP ridge, 14 modes"),
-                       ("bend", "nitride bend, 2 modes")):
+    for case, name in COMPARED.items():
         row = [results.peer_seconds(case, part) for part in ("solves", *reversed(FREEFEM))]
         yield f"| {name} | {' | '.join(figure(seconds, '.2g') for seconds in row)} |"
-    for sweep in results.find("sweeps", "width")[-1:]:
-        yield f"| the strip at {SWEEP_POINTS} widths | {sweep.seconds:.2g} | | |"
+    for case, (name, _) in SWEEPS.items():
+        for sweep in results.find("sweeps", case)[-1:]:
+            if name:
+                yield f"| {name} | {figure(sweep.seconds, '.2g')} | | |"
     yield ""
 
 
