@@ -43,11 +43,11 @@ typedef struct {
     const Analytic *function;
     Zeros *zeros;
     int probes;
-} Hunt;
+} RootSearch;
 
-static Probe probe(Hunt *hunt, Complex at) {
-    hunt->probes++;
-    return hunt->function->probe(at, hunt->function->context);
+static Probe probe(RootSearch *search, Complex at) {
+    search->probes++;
+    return search->function->probe(at, search->function->context);
 }
 
 static Complex log_change(Probe from, Probe to) {
@@ -55,26 +55,26 @@ static Complex log_change(Probe from, Probe to) {
     return creal(change) + I * remainder(cimag(change), 2 * PI);
 }
 
-static double blur(const Hunt *hunt, Complex at) {
-    return DBL_EPSILON * (hunt->function->scale + cabs(at));
+static double blur(const RootSearch *search, Complex at) {
+    return DBL_EPSILON * (search->function->scale + cabs(at));
 }
 
 /* Appends the points after `from`, up to `to`. The test is on the modulus as well as the phase,
  * since a pair of zeros beside the path turns the phase by a whole turn. */
-static void trace(Hunt *hunt, Pool *pool, Probe from, Probe to, Path *path) {
-    const Probe middle = probe(hunt, (from.at + to.at) / 2);
+static void trace(RootSearch *search, Pool *pool, Probe from, Probe to, Path *path) {
+    const Probe middle = probe(search, (from.at + to.at) / 2);
     const Complex first = log_change(from, middle), second = log_change(middle, to);
     const double length = cabs(to.at - from.at);
     const bool smooth = cabs(first) < 1 && cabs(second) < 1 && cabs(first - second) < 0.4 &&
                         length * fmax(cabs(middle.rate), fmax(cabs(from.rate), cabs(to.rate))) < 2;
-    if (smooth || length < 2 * blur(hunt, middle.at) || hunt->probes > PROBE_LIMIT) {
-        hunt->zeros->doubtful |= !(fmax(fabs(cimag(first)), fabs(cimag(second))) < 2);
+    if (smooth || length < 2 * blur(search, middle.at) || search->probes > PROBE_LIMIT) {
+        search->zeros->doubtful |= !(fmax(fabs(cimag(first)), fabs(cimag(second))) < 2);
         APPEND(pool, path->point, path->points, middle);
         APPEND(pool, path->point, path->points, to);
         return;
     }
-    trace(hunt, pool, from, middle, path);
-    trace(hunt, pool, middle, to, path);
+    trace(search, pool, from, middle, path);
+    trace(search, pool, middle, to, path);
 }
 
 /* The number of zeros in a closed path, and their mean: the moments of d(log f) / (2 pi i). */
@@ -96,15 +96,15 @@ static Point as_point(Complex value) {
 }
 
 /* Newton's method, until rounding stops it; false if it strays. */
-static bool polish(Hunt *hunt, Box box, Complex *zero) {
+static bool polish(RootSearch *search, Box box, Complex *zero) {
     double last = INFINITY;
     for (int step = 0; step < NEWTON_STEPS; step++) {
-        const Probe here = probe(hunt, *zero);
+        const Probe here = probe(search, *zero);
         const Complex move = isinf(creal(here.log)) ? 0 : -1 / here.rate;
         *zero += move;
         if (!box_contains(box, as_point(*zero)))
             return false;
-        if (cabs(move) < blur(hunt, *zero) * (cabs(move) < last ? 4 : 1000))
+        if (cabs(move) < blur(search, *zero) * (cabs(move) < last ? 4 : 1000))
             return true;
         last = cabs(move);
     }
@@ -112,7 +112,8 @@ static bool polish(Hunt *hunt, Box box, Complex *zero) {
 }
 
 /* Cuts a box's contour in two along a line; only the line itself needs new values. */
-static void split(Hunt *hunt, Pool *pool, Path whole, int axis, double level, Path half[2]) {
+static void split(RootSearch *search, Pool *pool, Path whole, int axis, double level,
+                  Path half[2]) {
     Probe crossing[2] = {0};
     int after[2] = {0, 0}; /* the first point of each half */
     for (int i = 0; i < whole.points; i++) {
@@ -121,12 +122,12 @@ static void split(Hunt *hunt, Pool *pool, Path whole, int axis, double level, Pa
         const int side = point_coordinate(to, axis) > level;
         if (side == (point_coordinate(from, axis) > level))
             continue;
-        crossing[side] = probe(hunt, axis ? to.x + I * level : level + I * to.y);
+        crossing[side] = probe(search, axis ? to.x + I * level : level + I * to.y);
         after[side] = next;
     }
     Path line = {0};
     APPEND(pool, line.point, line.points, crossing[1]);
-    trace(hunt, pool, crossing[1], crossing[0], &line);
+    trace(search, pool, crossing[1], crossing[0], &line);
     for (int side = 0; side < 2; side++) {
         for (int i = after[side]; i != after[!side]; i = (i + 1) % whole.points)
             APPEND(pool, half[side].point, half[side].points, whole.point[i]);
@@ -136,51 +137,51 @@ static void split(Hunt *hunt, Pool *pool, Path whole, int axis, double level, Pa
     }
 }
 
-static void search(Hunt *hunt, Box box, Path contour) {
+static void search_box(RootSearch *search, Box box, Path contour) {
     const Complex centre = box_centre(box).x + I * box_centre(box).y;
     Complex zero = 0;
     const int count = enclosed(contour, centre, &zero);
-    hunt->zeros->doubtful |= count < 0;
-    if (count <= 0 || hunt->probes > PROBE_LIMIT)
+    search->zeros->doubtful |= count < 0;
+    if (count <= 0 || search->probes > PROBE_LIMIT)
         return;
-    const bool tiny = box_size(box) < 200 * blur(hunt, centre);
-    if (tiny || (count == 1 && polish(hunt, box, &zero))) {
+    const bool tiny = box_size(box) < 200 * blur(search, centre);
+    if (tiny || (count == 1 && polish(search, box, &zero))) {
         for (int i = 0; i < count; i++)
-            APPEND(hunt->pool, hunt->zeros->at, hunt->zeros->count, zero);
+            APPEND(search->pool, search->zeros->at, search->zeros->count, zero);
         return;
     }
     /* Off centre, so as to miss the real axis; a cut that meets a zero is tried elsewhere. */
     const int axis = box_extent(box, 1) > box_extent(box, 0);
-    const bool doubtful = hunt->zeros->doubtful;
+    const bool doubtful = search->zeros->doubtful;
     Pool *pool = pool_new(NULL);
     Path half[2];
     double position = 0;
-    for (int attempt = 0; attempt == 0 || (attempt < 3 && hunt->zeros->doubtful); attempt++) {
+    for (int attempt = 0; attempt == 0 || (attempt < 3 && search->zeros->doubtful); attempt++) {
         position = box.edge[2 * axis] + (0.4637 + 0.0811 * attempt) * box_extent(box, axis);
         half[0] = half[1] = (Path){0};
-        hunt->zeros->doubtful = false;
-        split(hunt, pool, contour, axis, position, half);
+        search->zeros->doubtful = false;
+        split(search, pool, contour, axis, position, half);
     }
-    hunt->zeros->doubtful |= doubtful;
+    search->zeros->doubtful |= doubtful;
     for (int side = 0; side < 2; side++) {
         Box part = box;
         part.edge[2 * axis + !side] = position;
-        search(hunt, part, half[side]);
+        search_box(search, part, half[side]);
     }
     pool_free(pool);
 }
 
 bool zeros_in_box(Pool *pool, const Analytic *function, Box box, Zeros *zeros) {
-    Hunt hunt = {pool, function, zeros, 0};
+    RootSearch search = {pool, function, zeros, 0};
     Pool *scratch = pool_new(NULL);
     Probe corner[4];
     Path contour = {0};
     for (int i = 0; i < 4; i++)
-        corner[i] = probe(&hunt, box.edge[i == 1 || i == 2 ? RIGHT : LEFT] +
-                                     I * box.edge[i < 2 ? BOTTOM : TOP]);
+        corner[i] = probe(&search, box.edge[i == 1 || i == 2 ? RIGHT : LEFT] +
+                                       I * box.edge[i < 2 ? BOTTOM : TOP]);
     for (int i = 0; i < 4; i++)
-        trace(&hunt, scratch, corner[i], corner[(i + 1) % 4], &contour);
-    search(&hunt, box, contour);
+        trace(&search, scratch, corner[i], corner[(i + 1) % 4], &contour);
+    search_box(&search, box, contour);
     pool_free(scratch);
-    return hunt.probes <= PROBE_LIMIT;
+    return search.probes <= PROBE_LIMIT;
 }

@@ -118,26 +118,26 @@ static double order_cost(int order) {
 /* What each number of steps would cost, and would leave of a triangle's error. */
 typedef struct {
     double share, cost[MOST_STEPS + 1], left[MOST_STEPS + 1];
-} Prospect;
+} RefinementOptions;
 
-static Prospect prospect_of(const Triangle *triangle, bool ringed, double gain, int most) {
-    Prospect prospect = {.left = {1}};
+static RefinementOptions options_of(const Triangle *triangle, bool ringed, double gain, int most) {
+    RefinementOptions options = {.left = {1}};
     for (int steps = 1; steps <= MOST_STEPS; steps++) {
-        prospect.left[steps] = prospect.left[steps - 1] / (steps > most ? 1 : gain);
-        prospect.cost[steps] =
+        options.left[steps] = options.left[steps - 1] / (steps > most ? 1 : gain);
+        options.cost[steps] =
             ringed ? 0 : order_cost(triangle->order + steps) - order_cost(triangle->order);
         for (int k = 0; ringed && k < steps; k++)
-            prospect.cost[steps] +=
+            options.cost[steps] +=
                 2 * order_cost(larger(ring_order(triangle->order, steps) - k, TIP_ORDER));
     }
-    return prospect;
+    return options;
 }
 
-static int best_steps(const Prospect *prospect, double price) {
+static int best_steps(const RefinementOptions *options, double price) {
     int steps = 0;
     while (steps < MOST_STEPS &&
-           prospect->share * (prospect->left[steps] - prospect->left[steps + 1]) >
-               price * (prospect->cost[steps + 1] - prospect->cost[steps]))
+           options->share * (options->left[steps] - options->left[steps + 1]) >
+               price * (options->cost[steps + 1] - options->cost[steps]))
         steps++;
     return steps;
 }
@@ -157,16 +157,16 @@ static double worst_excess(Indicators indicators, const Budget *budget, Matrix l
 /* Each triangle takes steps while they remove enough of the budgets for their cost. The price is
  * the highest at which all modes should meet their budgets. */
 static int *choose_steps(Pool *pool, Indicators indicators, const Budget *budget,
-                         Prospect *prospect) {
+                         RefinementOptions *options) {
     const int triangles = indicators.index.rows, modes = indicators.index.columns;
     const Matrix left = matrix_new(pool, REAL, triangles, 1);
     double low = LEAST_PRICE, high = 1, aim = AIM;
     int *steps = NEW(pool, int, triangles);
     for (int t = 0; t < triangles; t++)
         for (int m = 0; m < modes; m++)
-            prospect[t].share = fmax(prospect[t].share,
-                                     fmax(*matrix_entry(indicators.index, t, m) / budget[m].index,
-                                          *matrix_entry(indicators.loss, t, m) / budget[m].loss));
+            options[t].share =
+                fmax(options[t].share, fmax(*matrix_entry(indicators.index, t, m) / budget[m].index,
+                                            *matrix_entry(indicators.loss, t, m) / budget[m].loss));
 
     for (int t = 0; t < triangles; t++)
         left.data[t] = 1;
@@ -174,7 +174,7 @@ static int *choose_steps(Pool *pool, Indicators indicators, const Budget *budget
     for (bool first = true; high > PRICE_PRECISION * low; first = false) {
         const double price = first ? 0 : sqrt(low * high);
         for (int t = 0; t < triangles; t++)
-            left.data[t] = prospect[t].left[best_steps(&prospect[t], price)];
+            left.data[t] = options[t].left[best_steps(&options[t], price)];
         const double worst = worst_excess(indicators, budget, left);
         if (first && worst > fmax(STALLED_ERROR * present, STALLED_BUDGET))
             return NULL;
@@ -184,7 +184,7 @@ static int *choose_steps(Pool *pool, Indicators indicators, const Budget *budget
             *(worst < aim ? &low : &high) = price;
     }
     for (int t = 0; t < triangles; t++)
-        steps[t] = best_steps(&prospect[t], low);
+        steps[t] = best_steps(&options[t], low);
     return steps;
 }
 
@@ -193,21 +193,21 @@ Mesh *refine_for(Pool *pool, const Pencil *pencil, Indicators indicators, const 
     Pool *scratch = pool_new(NULL);
     Mesh *mesh = mesh_copy(scratch, pencil->space->mesh);
     const double *strength = corner_strengths(scratch, pencil->guide, mesh);
-    Prospect *prospect = NEW(scratch, Prospect, mesh->triangles);
+    RefinementOptions *options = NEW(scratch, RefinementOptions, mesh->triangles);
     for (int t = 0; t < mesh->triangles; t++) {
         const Triangle *triangle = &mesh->triangle[t];
         const double strongest =
             fmax(strength[triangle->node[0]],
                  fmax(strength[triangle->node[1]], strength[triangle->node[2]]));
         const bool ringed = takes_rings(triangle, strongest, fixed_order);
-        prospect[t] = prospect_of(triangle, ringed,
-                                  ringed  ? RING_GAIN
-                                  : again ? SLOW_ORDER_GAIN
-                                          : ORDER_GAIN,
-                                  ringed ? rings_possible(pencil->guide, mesh_longest_edge(mesh, t))
-                                         : MOST_STEPS);
+        options[t] = options_of(triangle, ringed,
+                                ringed  ? RING_GAIN
+                                : again ? SLOW_ORDER_GAIN
+                                        : ORDER_GAIN,
+                                ringed ? rings_possible(pencil->guide, mesh_longest_edge(mesh, t))
+                                       : MOST_STEPS);
     }
-    const int *steps = choose_steps(scratch, indicators, budget, prospect);
+    const int *steps = choose_steps(scratch, indicators, budget, options);
     if (!steps) {
         pool_free(scratch);
         return NULL;

@@ -15,7 +15,7 @@ typedef struct {
 } Island;
 
 static int brightest_region(Pool *pool, const Solution *solution) {
-    const Stage *stage = &solution->stage;
+    const ModeStage *stage = &solution->stage;
     const Mesh *mesh = stage->pencil->space->mesh;
     const double *power =
         pencil_powers(pool, stage->pencil, (Eigenpairs){stage->pairs.item, 1}).data;

@@ -38,7 +38,8 @@ static double *phases_of(Pool *pool, const Guide *guide, const Plan *plan, const
             own && !own[t] &&
             guide_highest_in(guide, mesh, t) > plan->home->highest * (1 + SAME_MEDIUM);
         const double wave = plan_wave(plan, guide, mesh, t),
-                     slab = stretches_threshold(plan->glow.stretches, mesh, t) - plan->glow.squared,
+                     slab = stretches_threshold(plan->envelope.stretches, mesh, t) -
+                            plan->envelope.squared,
                      along = fmin(wall ? wave / WALL_LENGTH : wave,
                                   guide->wavenumber * sqrt(fabs(slab)));
         phase[t] = plan_is_dim(plan, phase[t]) ? 0 : fmax(wave * height, along * longest);

@@ -63,7 +63,7 @@ static int find_core(Pool *pool, const Solution *solution, bool *bounded) {
 }
 
 void flag_plasmons(const Solution *solution, const Status *status) {
-    const Stage *stage = &solution->stage;
+    const ModeStage *stage = &solution->stage;
     if (!solution->spectrum.metal || solution->spectrum.closed || solution->home.region ||
         !stage->pairs.count || !isnan(solution->request->near))
         return;

@@ -101,8 +101,9 @@ static bool relax(const Mesh *mesh, const int node[3], double rate, double *dept
     return lowered;
 }
 
-double *exposure_of(Pool *pool, const Guide *guide, const Mesh *mesh, const Glow *glow) {
-    const Box bright = glow->bright;
+double *exposure_of(Pool *pool, const Guide *guide, const Mesh *mesh,
+                    const ModeEnvelope *envelope) {
+    const Box bright = envelope->bright;
     Pool *scratch = pool_new(NULL);
     double *depth = NEW(scratch, double, mesh->nodes),
            *rate = NEW(scratch, double, mesh->triangles),
@@ -113,10 +114,10 @@ double *exposure_of(Pool *pool, const Guide *guide, const Mesh *mesh, const Glow
         const bool conducts = media_conductor(guide, mesh, t) != 0;
         const bool lit =
             !conducts && box_has_area(box_intersection(mesh_triangle_bounds(mesh, t), bright));
-        const double height = glow->squared - stretches_threshold(glow->stretches, mesh, t),
-                     decay = fmax(media_decay(guide, mesh, t, glow->squared),
+        const double height = envelope->squared - stretches_threshold(envelope->stretches, mesh, t),
+                     decay = fmax(media_decay(guide, mesh, t, envelope->squared),
                                   guide->wavenumber * sqrt(fmax(height, 0)));
-        rate[t] = fmax((conducts ? CONDUCTOR_CAUTION : CAUTION) * decay, glow->least_decay);
+        rate[t] = fmax((conducts ? CONDUCTOR_CAUTION : CAUTION) * decay, envelope->least_decay);
         exposure[t] = lit ? 0 : INFINITY;
         for (int k = 0; lit && k < 3; k++) {
             const int node = mesh->triangle[t].node[k];

@@ -26,10 +26,10 @@ typedef struct {
     double squared;      /* its squared index */
     double least_decay;  /* a rate per micrometre at which it is taken to die even as a wave */
     Stretches stretches; /* may be left out */
-} Glow;
+} ModeEnvelope;
 
 /* In nepers of amplitude. */
-double *exposure_of(Pool *pool, const Guide *guide, const Mesh *mesh, const Glow *glow);
+double *exposure_of(Pool *pool, const Guide *guide, const Mesh *mesh, const ModeEnvelope *envelope);
 
 /* The threshold of the stretch in which a triangle lies; infinite if it lies in no one. */
 double stretches_threshold(Stretches stretches, const Mesh *mesh, int triangle);

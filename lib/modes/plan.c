@@ -15,10 +15,10 @@ Box plan_box(const Plan *plan, const Mesh *mesh) {
 
 double *plan_exposure(Pool *pool, const Plan *plan, const Guide *guide, const Mesh *mesh) {
     if (plan->dim > 0)
-        return exposure_of(pool, guide, mesh, &plan->glow);
+        return exposure_of(pool, guide, mesh, &plan->envelope);
     for (int t = 0; t < mesh->triangles; t++)
         if (media_conductor(guide, mesh, t) != 0)
-            return exposure_of(pool, guide, mesh, &(Glow){.bright = box_everything()});
+            return exposure_of(pool, guide, mesh, &(ModeEnvelope){.bright = box_everything()});
     return NEW(pool, double, mesh->triangles);
 }
 

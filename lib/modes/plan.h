@@ -21,7 +21,7 @@ typedef struct {
     int order;        /* of all triangles; 0 to choose each */
     int extra_order;  /* added to the chosen orders within the room */
     const Home *home; /* or NULL */
-    Glow glow;
+    ModeEnvelope envelope;
     /* In nepers of exposure: beyond `dim` waves are not resolved, and beyond `dark` nothing is, not
      * even what leaks or is absorbed. With no `dim` the light is everywhere. */
     double dim, dark;

@@ -85,7 +85,7 @@ static const Mesh *moved_mesh(Pool *pool, const SharedMesh *mesh, const Guide *g
     return mesh ? mesh_carried(pool, mesh->refined, mesh->first, guide->mesh) : NULL;
 }
 
-static const SharedMesh *mesh_of_family(const Reduction *reduction, uint64_t family) {
+static const SharedMesh *mesh_of_family(const SweepReduction *reduction, uint64_t family) {
     for (int k = reduction ? reduction->meshes - 1 : -1; k >= 0; k--)
         if (reduction->mesh[k]->family == family)
             return reduction->mesh[k];
@@ -102,7 +102,7 @@ typedef struct {
     } * origin;
 } Round;
 
-static void add_trials(Round *round, const Piece *piece, const Reduction *before) {
+static void add_trials(Round *round, const Piece *piece, const SweepReduction *before) {
     for (int k = 0; k < piece->wanted; k++) {
         Member *member = piece->member[piece->want[k]];
         const SharedMesh *mesh = piece->mesh ? piece->mesh : mesh_of_family(before, piece->family);
@@ -125,7 +125,7 @@ static void add_trials(Round *round, const Piece *piece, const Reduction *before
 }
 
 /* Returns the bytes that the answers hold. */
-static double solve_round(const Reduction *reduction, const Round *round) {
+static double solve_round(const SweepReduction *reduction, const Round *round) {
     double bytes = 0;
     reduction->solver(reduction->context, reduction->pool, round->trial, round->count);
     for (int k = 0; k < round->count; k++) {
@@ -140,8 +140,8 @@ static double solve_round(const Reduction *reduction, const Round *round) {
     return bytes;
 }
 
-void reduction_plan(Reduction *reduction, const Reduction *before, SweepCase **cases, int count,
-                    const Status *status) {
+void reduction_plan(SweepReduction *reduction, const SweepReduction *before, SweepCase **cases,
+                    int count, const Status *status) {
     int *first = NEW(reduction->pool, int, count);
     Piece *pieces = find_families(reduction->pool, cases, count, first);
     for (Piece *piece = pieces; piece; piece = piece->next)

@@ -49,11 +49,12 @@ typedef struct {
     void *context;
     int meshes;
     const SharedMesh **mesh; /* the last of each family, from which later cases start */
-} Reduction;
+} SweepReduction;
 
 /* Gives the cases their recipes, which last as long as the reduction's pool. `before` is NULL, or
  * the reduction of the cases before these. */
-void reduction_plan(Reduction *reduction, const Reduction *before, SweepCase **cases, int count, const Status *status);
+void reduction_plan(SweepReduction *reduction, const SweepReduction *before, SweepCase **cases,
+                    int count, const Status *status);
 
 /* The mesh from which a case starts, or NULL. */
 const Mesh *recipe_mesh(Pool *pool, const SweepCase *own);

@@ -55,11 +55,11 @@ static void plan_pilot(const Home *home, Plan *plan) {
     plan->dark = INFINITY;
     plan->dim = height > 0 && !home->hollow ? PILOT_DEPTH : 0;
     Pool *pool = pool_new(NULL);
-    plan->glow.bright = mesh_bounds(mesh_part(
+    plan->envelope.bright = mesh_bounds(mesh_part(
         pool, home->mesh, home_source(pool, home, home->mesh, home->cladding * (1 + APART))));
     pool_free(pool);
-    plan->glow.squared = home->cladding + SHORT_REACH_HEIGHT * height;
-    plan->glow.least_decay = 1 / fmax(box_size(home->bounds), home->guide->section->wavelength);
+    plan->envelope.squared = home->cladding + SHORT_REACH_HEIGHT * height;
+    plan->envelope.least_decay = 1 / fmax(box_size(home->bounds), home->guide->section->wavelength);
 }
 
 /* The lowest squared index that the found modes may turn out to have. */
@@ -74,8 +74,8 @@ static bool mesh_for_found(Pool *pool, Solution *solution, Status *status) {
     Plan *plan = &solution->plan;
     plan->pilot = false;
     plan->lowest = lowest_found(solution);
-    plan->glow = (Glow){pairs_bright(solution->stage.pencil, solution->stage.pairs), plan->lowest,
-                        0, plan->glow.stretches};
+    plan->envelope = (ModeEnvelope){pairs_bright(solution->stage.pencil, solution->stage.pairs),
+                                    plan->lowest, 0, plan->envelope.stretches};
     plan->dim = DIM_MARGIN - 0.5 * log(fmin(solution->request->tolerance, LOOSEST_TOLERANCE));
     plan->dark = plan->dim + 0.5 * log(LOSS_RANGE);
     const Mesh *mesh =
@@ -84,8 +84,8 @@ static bool mesh_for_found(Pool *pool, Solution *solution, Status *status) {
 }
 
 static bool survey_plan(Pool *pool, Solution *solution, Search search, Status *status) {
-    Stage *stage = &solution->stage;
-    *stage = (Stage){.pool = pool_new(pool)};
+    ModeStage *stage = &solution->stage;
+    *stage = (ModeStage){.pool = pool_new(pool)};
     const Mesh *mesh =
         discretise(stage->pool, solution->guide, &solution->spectrum, &solution->plan, status);
     if (!mesh)
@@ -211,7 +211,7 @@ static Search leaky_search(const Solution *solution) {
 static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
     const Spectrum *spectrum = &solution->spectrum;
     const Request *request = solution->request;
-    const Stage guided = solution->stage;
+    const ModeStage guided = solution->stage;
     Solution leaky = *solution;
     const Home *home = &solution->home;
     Search search = leaky_search(solution);
@@ -229,7 +229,7 @@ static bool select_leaky(Pool *pool, Solution *solution, Status *status) {
                          home->cladding < search.high * (1 - APART) &&
                          home->cladding < search.focus;
     plan_pilot(home, &leaky.plan);
-    leaky.plan.glow.squared = fmin(leaky.plan.glow.squared, search.focus);
+    leaky.plan.envelope.squared = fmin(leaky.plan.envelope.squared, search.focus);
     leaky.plan.floor =
         barrier ? home->cladding : fmin(floor_for(solution, -INFINITY), search.focus);
     leaky.plan.floor = fmax(leaky.plan.floor, search.low);
@@ -324,7 +324,7 @@ bool select_modes(Pool *pool, Solution *solution, Status *status) {
     solution->plan.home = &solution->home;
     if (solution->home.crowded) {
         plan_pilot(&solution->home, &solution->plan);
-        solution->plan.glow.stretches = stretches_of(pool, solution->guide, spectrum);
+        solution->plan.envelope.stretches = stretches_of(pool, solution->guide, spectrum);
     }
     if (spectrum->closed)
         return select_closed(pool, solution, status) && leave_pilot(pool, solution, status);
@@ -362,7 +362,7 @@ bool select_modes(Pool *pool, Solution *solution, Status *status) {
 }
 
 bool select_missed_modes(Solution *solution, bool *added, Status *status) {
-    Stage *stage = &solution->stage;
+    ModeStage *stage = &solution->stage;
     const int before = stage->pairs.count, count = request_count(solution->request);
     int above = 0;
     *added = false;

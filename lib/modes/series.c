@@ -28,7 +28,7 @@ struct ModeSeries {
     bool tracking;
     int tracks;
     Track *track;
-    Solver solver;
+    CaseSolver solver;
     void *context;
 };
 
@@ -40,7 +40,7 @@ ModeSeries *mode_series_new(Pool *pool, bool track) {
     return series;
 }
 
-void mode_series_delegate(ModeSeries *series, Solver solver, void *context) {
+void mode_series_delegate(ModeSeries *series, CaseSolver solver, void *context) {
     series->solver = solver;
     series->context = context;
 }

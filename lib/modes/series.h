@@ -16,11 +16,11 @@ uint64_t mode_problem(const Guide *guide, const Request *request);
 bool mode_series_knows(const ModeSeries *series, uint64_t problem);
 
 /* Something that stands in for modes_solve. */
-typedef bool (*Solver)(void *context, Pool *pool, const Guide *guide, const Request *request,
-                       Modes *modes, Status *status);
+typedef bool (*CaseSolver)(void *context, Pool *pool, const Guide *guide, const Request *request,
+                           Modes *modes, Status *status);
 
 /* This must come before any solve. */
-void mode_series_delegate(ModeSeries *series, Solver solver, void *context);
+void mode_series_delegate(ModeSeries *series, CaseSolver solver, void *context);
 
 /* `section` is the place in the device; a track follows that place from case to case. The modes
  * last until the next call. */

@@ -61,7 +61,7 @@ void request_keep_wanted(const Request *request, Eigenpairs *pairs) {
 }
 
 /* Gives the stage these of its pairs, which are in their present order. */
-static void keep_pairs(Stage *stage, Eigenpairs kept) {
+static void keep_pairs(ModeStage *stage, Eigenpairs kept) {
     for (int m = 0, from = 0; m < kept.count && from < stage->pairs.count; from++) {
         if (stage->pairs.item[from].right.data != kept.item[m].right.data)
             continue;
@@ -78,7 +78,7 @@ static void keep_pairs(Stage *stage, Eigenpairs kept) {
 }
 
 static void drop_unwanted(Solution *solution) {
-    Stage *stage = &solution->stage;
+    ModeStage *stage = &solution->stage;
     Eigenpairs kept = {COPY(stage->pool, stage->pairs.item, stage->pairs.count),
                        stage->pairs.count};
     request_keep_wanted(solution->request, &kept);
@@ -96,7 +96,7 @@ static bool is_trapped(const Solution *solution, const Eigenpair *pair) {
 
 /* Returns how many it dropped. */
 static int drop_trapped(Solution *solution, Status *status) {
-    Stage *stage = &solution->stage;
+    ModeStage *stage = &solution->stage;
     const int found = stage->pairs.count;
     Eigenpairs kept = {0};
     for (int m = 0; m < found; m++)
@@ -117,7 +117,7 @@ static double polarization_margin(const Request *request, const Mode *mode) {
 
 /* Those that may yet mix with a wanted mode, or turn into one, stay as spares. */
 static void drop_other_polarization(Solution *solution) {
-    Stage *stage = &solution->stage;
+    ModeStage *stage = &solution->stage;
     if (solution->request->polarization == POLARIZATION_ANY || !stage->pairs.count)
         return;
     Pool *pool = pool_new(NULL);
@@ -141,7 +141,7 @@ static void drop_other_polarization(Solution *solution) {
 }
 
 static void drop_strangers(Solution *solution) {
-    Stage *stage = &solution->stage;
+    ModeStage *stage = &solution->stage;
     const Presence *presence =
         home_presence(stage->pool, &solution->home, stage->pencil, stage->pairs);
     const int found = stage->pairs.count;
@@ -152,24 +152,8 @@ static void drop_strangers(Solution *solution) {
     solution->passed += found - stage->pairs.count;
 }
 
-/* Where unwanted modes may lie between the wanted ones, nothing keeps a shift clear of them. */
-static Spectrum spectrum_to_follow(const Solution *solution) {
-    Spectrum spectrum = solution->spectrum;
-    if (solution->home.crowded || solution->passed)
-        spectrum.cutoff = INFINITY;
-    return spectrum;
-}
-
-bool solution_follow(Pool *pool, const Solution *solution, Pencil *pencil, KnownModes prior,
-                     Eigenpairs *pairs, Status *status) {
-    const Spectrum spectrum = spectrum_to_follow(solution);
-    prior.home =
-        solution->home.crowded || mesh_has_absorber(pencil->space->mesh) ? &solution->home : NULL;
-    return follow_modes(pool, pencil, &spectrum, prior, pairs, status);
-}
-
 /* Returns how many it dropped. */
-static int drop_divergent(Stage *stage, Status *status) {
+static int drop_divergent(ModeStage *stage, Status *status) {
     const int found = stage->pairs.count;
     stage->pairs.count = 0;
     for (int m = 0; m < found; m++)
@@ -185,7 +169,7 @@ bool solution_survey(Solution *solution, Search search, Status *status) {
     if (solution->stage.pencil->space->unknowns > UNKNOWN_LIMIT)
         return FAIL(status, "the mesh has %d unknowns, more than the limit of %d",
                     solution->stage.pencil->space->unknowns, UNKNOWN_LIMIT);
-    Stage *stage = &solution->stage;
+    ModeStage *stage = &solution->stage;
     const bool counting = survey_can_count(stage->pencil, &solution->spectrum) &&
                           isnan(solution->request->near) && !solution->home.crowded &&
                           search.low >= solution->spectrum.cutoff;
@@ -220,7 +204,7 @@ bool solution_survey(Solution *solution, Search search, Status *status) {
 }
 
 bool solution_move(Pool *pool, Solution *solution, const Mesh *mesh, bool exact, Status *status) {
-    Stage next;
+    ModeStage next;
     pencil_release(solution->stage.pencil);
     if (!stage_next(pool, solution, mesh, exact, &next, status))
         return false;

@@ -17,7 +17,7 @@ typedef struct {
     Eigenpairs pairs;
     Indicators indicators;
     unsigned mirrors; /* in which the pairs were found sector by sector */
-} Stage;
+} ModeStage;
 
 typedef struct {
     const Guide *guide;
@@ -32,7 +32,7 @@ typedef struct {
     bool trimmed;     /* the guide has lost its far parts */
     unsigned mirrors; /* the planes of symmetry that may be used, */
     Point centre;     /* and where they lie */
-    Stage stage;
+    ModeStage stage;
 } Solution;
 
 /* How many modes are wanted; 0 for all. */
@@ -50,10 +50,6 @@ int request_choose(const Request *request, const Modes *modes, int *position);
 
 /* Finds the wanted pairs of the stage's pencil, without false ones, and estimates their errors. */
 bool solution_survey(Solution *solution, Search search, Status *status);
-
-/* Finds the solution's modes again with another pencil. */
-bool solution_follow(Pool *pool, const Solution *solution, Pencil *pencil, KnownModes prior,
-                     Eigenpairs *pairs, Status *status);
 
 /* Moves the solution on to another mesh. Unless `exact`, symmetry may replace a part of that by
  * the image of the rest. */

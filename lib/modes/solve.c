@@ -9,6 +9,7 @@
 #include "modes/measure.h"
 #include "modes/radiation.h"
 #include "modes/select.h"
+#include "modes/stage.h"
 #include "modes/symmetry.h"
 #include "modes/trim.h"
 
@@ -38,7 +39,7 @@ static const double STEPPED_ERROR = 1e-8;
 /* The false modes of the H formulation are kept under this share of the lowest guided n^2. */
 static const double FALSE_MODE_SHARE = 0.9;
 
-static void trace_stage(const Stage *stage, double excess, const Status *status) {
+static void trace_stage(const ModeStage *stage, double excess, const Status *status) {
     const Space *space = stage->pencil->space;
     static const char *const parts[] = {"", " in halves", " in halves", " in quarters"};
     char share[40] = "";
@@ -71,7 +72,7 @@ static bool refine_until_met(Pool *pool, Solution *solution, bool *kept, Status 
     const bool shared = solution->request->shares_mesh;
     double best = INFINITY;
     for (int round = 0, stalled = 0, recounts = 0; round < ROUND_LIMIT; round++) {
-        const Stage *stage = &solution->stage;
+        const ModeStage *stage = &solution->stage;
         Budget *budget = NEW(pool, Budget, stage->pairs.count);
         const double excess = find_excess(solution, shared ? SHARED_AIM : 1, budget),
                      limit = !shared ? 1
@@ -220,7 +221,7 @@ static bool follow_forecast(Pool *pool, Solution *solution, const Mesh *mesh,
     own.threshold = -INFINITY;
     own.passed = forecast->passed;
     own.mirrors = forecast->mirrors;
-    own.stage = (Stage){.pool = pool_new(pool), .pairs = known, .mirrors = forecast->mirrors};
+    own.stage = (ModeStage){.pool = pool_new(pool), .pairs = known, .mirrors = forecast->mirrors};
     own.stage.pencil = pencil_new(own.stage.pool, own.guide, own.request->formulation, mesh);
     if (!solution_move(pool, &own, mesh, true, &(Status){0}) ||
         own.stage.pairs.count != known.count)

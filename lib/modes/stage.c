@@ -9,8 +9,23 @@ static const double RESIDUAL_SHARE = 3e-3, LEAST_RESIDUAL = 1e-10, MOST_RESIDUAL
 /* A mode within this many errors of the threshold may sink beneath it without a warning. */
 static const double SINKING_ERRORS = 20;
 
+Spectrum spectrum_to_follow(const Solution *solution) {
+    Spectrum spectrum = solution->spectrum;
+    if (solution->home.crowded || solution->passed)
+        spectrum.cutoff = INFINITY;
+    return spectrum;
+}
+
+bool solution_follow(Pool *pool, const Solution *solution, Pencil *pencil, KnownModes prior,
+                     Eigenpairs *pairs, Status *status) {
+    const Spectrum spectrum = spectrum_to_follow(solution);
+    prior.home =
+        solution->home.crowded || mesh_has_absorber(pencil->space->mesh) ? &solution->home : NULL;
+    return follow_modes(pool, pencil, &spectrum, prior, pairs, status);
+}
+
 /* `known` are some of the present pairs. `found` gets how many were found again. */
-static bool follow_on(const Solution *solution, Eigenpairs known, const Mesh *mesh, Stage *next,
+static bool follow_on(const Solution *solution, Eigenpairs known, const Mesh *mesh, ModeStage *next,
                       int *found, Status *status) {
     Pool *scratch = pool_new(next->pool);
     next->pencil = pencil_new(next->pool, solution->guide, solution->request->formulation, mesh);
@@ -39,7 +54,7 @@ typedef struct {
     const double *vector, *index, *loss;
 } Share;
 
-static void spread_indicators(Stage *next, const Share *share, int triangles) {
+static void spread_indicators(ModeStage *next, const Share *share, int triangles) {
     const int all = next->pencil->space->mesh->triangles;
     const double part = (double)triangles / all;
     next->indicators = (Indicators){matrix_new(next->pool, REAL, all, next->pairs.count),
@@ -56,12 +71,12 @@ static void spread_indicators(Stage *next, const Share *share, int triangles) {
 }
 
 static bool follow_sectors(const Solution *solution, Eigenpairs known, const Mesh *part,
-                           Stage *next, int *found, Status *status) {
+                           ModeStage *next, int *found, Status *status) {
     next->pencil = pencil_new(next->pool, solution->guide, solution->request->formulation,
                               mesh_unfolded(next->pool, part, next->mirrors));
     Share *share = NEW(next->pool, Share, known.count);
     for (unsigned sector = 0; sector < MODE_SECTORS; sector++) {
-        Stage own = {.pool = pool_new(next->pool)};
+        ModeStage own = {.pool = pool_new(next->pool)};
         Eigenpairs chosen = {0};
         for (int m = 0; m < known.count; m++)
             if (known.item[m].sector == sector)
@@ -90,8 +105,8 @@ static bool follow_sectors(const Solution *solution, Eigenpairs known, const Mes
 
 /* The part of the mesh to solve in, or NULL for the whole. Sets the pairs' sectors. */
 static const Mesh *fold(const Solution *solution, Eigenpairs known, const Mesh *mesh, bool exact,
-                        Stage *next) {
-    const Stage *stage = &solution->stage;
+                        ModeStage *next) {
+    const ModeStage *stage = &solution->stage;
     const Point centre = solution->centre;
     unsigned mirrors = known.count && stage->pencil->symmetric && !stage->pencil->quadratic
                            ? solution->mirrors
@@ -107,9 +122,9 @@ static const Mesh *fold(const Solution *solution, Eigenpairs known, const Mesh *
     return part;
 }
 
-bool stage_next(Pool *pool, const Solution *solution, const Mesh *mesh, bool exact, Stage *next,
+bool stage_next(Pool *pool, const Solution *solution, const Mesh *mesh, bool exact, ModeStage *next,
                 Status *status) {
-    *next = (Stage){.pool = pool_new(pool)};
+    *next = (ModeStage){.pool = pool_new(pool)};
     const Eigenpairs known = {
         COPY(next->pool, solution->stage.pairs.item, solution->stage.pairs.count),
         solution->stage.pairs.count};

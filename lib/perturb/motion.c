@@ -32,7 +32,7 @@ typedef struct {
     const Edge *edge;
     Point normal[2];
     double speed[2];
-} Wish;
+} EdgeSpeeds;
 
 typedef struct {
     const Guide *guide;
@@ -42,8 +42,8 @@ typedef struct {
     Motion motion;
     Mesh *moved[2];
     Balance *balance; /* for each node */
-    int wishes;
-    Wish *wish;
+    int edges;
+    EdgeSpeeds *edge;
     double fastest; /* a bound on the speed across any interface */
 } Mover;
 
@@ -126,21 +126,21 @@ static void follow_interfaces(Pool *pool, Mover *mover) {
         if (!border && medium_of(mover, mesh->triangle[edge->triangle[0]].region) ==
                            medium_of(mover, mesh->triangle[edge->triangle[1]].region))
             continue;
-        Wish wish = {.edge = edge};
+        EdgeSpeeds wanted = {.edge = edge};
         for (int end = 0; end < 2; end++) {
             Point tangent;
             mesh_edge_point(mesh, edge, end, &tangent);
-            wish.normal[end] = (Point){-tangent.y, tangent.x};
-            wish.speed[end] =
-                border && mover->segment ? 0 : speed_at_end(mover, edge, end, wish.normal[end]);
+            wanted.normal[end] = (Point){-tangent.y, tangent.x};
+            wanted.speed[end] =
+                border && mover->segment ? 0 : speed_at_end(mover, edge, end, wanted.normal[end]);
             /* A wall must be followed, since nothing can slip along it. */
             const double weight = border ? 1e3 : 1;
             constrain(&mover->balance[edge->node[end]],
-                      point_between((Point){0, 0}, wish.normal[end], weight),
-                      weight * wish.speed[end]);
+                      point_between((Point){0, 0}, wanted.normal[end], weight),
+                      weight * wanted.speed[end]);
         }
         if (!border)
-            APPEND(pool, mover->wish, mover->wishes, wish);
+            APPEND(pool, mover->edge, mover->edges, wanted);
     }
 }
 
@@ -163,8 +163,8 @@ static void follow_boxes(Pool *pool, Mover *mover, const Effect *effect) {
     }
 }
 
-/* `flow` is the speed that the mesh gives to the ends a and b. For a segment the wishes only guide
- * the mesh: the true speed is 1 on it, and 0 beside it. */
+/* `flow` is the speed that the mesh gives to the ends a and b. For a segment the wanted speeds only
+ * guide the mesh: the true speed is 1 on it, and 0 beside it. */
 static void add_slips(Pool *pool, Mover *mover, Point a, Point b, const double wished[2],
                       const double flow[2], Point normal) {
     Motion *motion = &mover->motion;
@@ -188,13 +188,13 @@ static void add_slips(Pool *pool, Mover *mover, Point a, Point b, const double w
 }
 
 /* An interface that reaches an open side runs on outwards, where a segment may yet end. */
-static void settle_wish(Pool *pool, Mover *mover, const Wish *wish) {
+static void settle_edge(Pool *pool, Mover *mover, const EdgeSpeeds *wanted) {
     const Mesh *mesh = mover->motion.still;
-    const Point ends[2] = {mesh->node[wish->edge->node[0]], mesh->node[wish->edge->node[1]]};
+    const Point ends[2] = {mesh->node[wanted->edge->node[0]], mesh->node[wanted->edge->node[1]]};
     double flow[2];
     for (int end = 0; end < 2; end++) {
-        const Point velocity = settle(&mover->balance[wish->edge->node[end]]);
-        flow[end] = point_dot(velocity, wish->normal[end]);
+        const Point velocity = settle(&mover->balance[wanted->edge->node[end]]);
+        flow[end] = point_dot(velocity, wanted->normal[end]);
         for (int side = 0; side < SIDES && mover->segment; side++) {
             const int axis = side / 2;
             if (mesh->border[side] != BORDER_OPEN ||
@@ -203,15 +203,16 @@ static void settle_wish(Pool *pool, Mover *mover, const Wish *wish) {
             const Point far = {ends[end].x + !axis * side_sign(side) * 1e3,
                                ends[end].y + axis * side_sign(side) * 1e3};
             const double across = point_coordinate(velocity, !axis);
-            add_slips(pool, mover, ends[end], far, wish->speed, (const double[]){across, across},
+            add_slips(pool, mover, ends[end], far, wanted->speed, (const double[]){across, across},
                       (Point){axis, !axis});
         }
     }
-    if (wish->edge->arc == STRAIGHT)
-        add_slips(pool, mover, ends[0], ends[1], wish->speed, flow, wish->normal[0]);
+    if (wanted->edge->arc == STRAIGHT)
+        add_slips(pool, mover, ends[0], ends[1], wanted->speed, flow, wanted->normal[0]);
     else
         mover->motion.kinked |=
-            fabs(flow[0] - wish->speed[0]) + fabs(flow[1] - wish->speed[1]) > 1e-3 * mover->fastest;
+            fabs(flow[0] - wanted->speed[0]) + fabs(flow[1] - wanted->speed[1]) >
+            1e-3 * mover->fastest;
 }
 
 static Motion finish_moving(Pool *pool, Mover *mover) {
@@ -225,8 +226,8 @@ static Motion finish_moving(Pool *pool, Mover *mover) {
             mover->moved[k]->node[i] =
                 flow_carry(&flow, mesh->node[i], side_sign(k) * motion->step);
     }
-    for (int w = 0; w < mover->wishes; w++)
-        settle_wish(pool, mover, &mover->wish[w]);
+    for (int w = 0; w < mover->edges; w++)
+        settle_edge(pool, mover, &mover->edge[w]);
     for (int t = 0; t < mesh->triangles; t++) {
         const int *node = mesh->triangle[t].node;
         if (!moves[node[0]] && !moves[node[1]] && !moves[node[2]])

@@ -1,6 +1,6 @@
 #include "perturb/variation.h"
 
-#include "perturb/footing.h"
+#include "perturb/flow_probe.h"
 
 /* (trace L + growth) t - L t - t L' */
 static Tensor strained(const Tensor *tensor, const Tensor *strain, double growth) {
@@ -18,7 +18,7 @@ static Tensor strained(const Tensor *tensor, const Tensor *strain, double growth
 typedef struct {
     const Site *site;
     const Complex *values;
-    const Footing *footing;
+    const FlowProbe *probe;
     Complex weight, metric;
     Tensor eps;
 } Sample;
@@ -40,7 +40,7 @@ static void add_sample(const Coupling *coupling, const Coupling *tilt, const Var
                        const Sample *sample) {
     const Guide *guide = coupling->base->guide, *const *varied = variation->varied;
     const Site *site = sample->site;
-    const Flow flow = footing_flow(sample->footing, &variation->motion);
+    const Flow flow = flow_probe_read(sample->probe, &variation->motion);
     const double step = variation->motion.step, growth = wavenumber_growth(guide, variation);
     const Point back = flow_carry(&flow, site->point, -step),
                 forth = flow_carry(&flow, site->point, step);
@@ -58,7 +58,7 @@ static void add_sample(const Coupling *coupling, const Coupling *tilt, const Var
                 guide_change(varied[k], site->region, k ? forth : back, variation->frozen));
     change = tensor_sum(change, 0.5 / step, imposed);
     if (flow.moves || growth != 0 || stretch != 0) {
-        const Complex shrink = footing_shrink(sample->footing);
+        const Complex shrink = flow_probe_shrink(sample->probe);
         const Tensor strain = {{{shrink * flow.gradient[0][0], shrink * flow.gradient[0][1], 0},
                                 {shrink * flow.gradient[1][0], shrink * flow.gradient[1][1], 0},
                                 {0, 0, stretch}}};
@@ -242,14 +242,14 @@ void couplings_add_variations(const Coupling *coupling, const Variation *variati
                 add_seams(pool, &coupling[k], &variation[k], slot, amount);
     }
     const Field light = with_room(pool, guide, &coupling->base->modes->field);
-    Footing footing = footing_new(pool, &variation->motion, light.mesh);
+    FlowProbe probe = flow_probe_new(pool, &variation->motion, light.mesh);
     for (GaussPoints gauss = gauss_points_of(pool, &light); gauss_points_next(&gauss);) {
         const Site *site = &gauss.site;
         if (moves)
-            footing_move(&footing, site);
+            flow_probe_move(&probe, site);
         Sample sample = {.site = site,
                          .values = gauss.values,
-                         .footing = &footing,
+                         .probe = &probe,
                          .metric = guide_metric(guide, site->x)};
         sample.weight = amount * gauss.weight * site->measure * sample.metric;
         sample.eps = tensor_sum(guide_unbiased(guide, site->region, site->point), 1,

@@ -198,77 +198,78 @@ typedef struct {
     Level *level;
     int depth;
     bool operand, function; /* the last token ended an operand; it named a function */
-} Speller;
+} Rewriter;
 
-static bool respell_name(Scope *scope, Speller *speller, Expression *expression, Status *status) {
-    const size_t length = text_name_length(speller->in);
+static bool respell_name(Scope *scope, Rewriter *rewriter, Expression *expression, Status *status) {
+    const size_t length = text_name_length(rewriter->in);
     const char *name =
-        resolve(scope, text_slice(scope->pool, speller->in, length), expression, status);
+        resolve(scope, text_slice(scope->pool, rewriter->in, length), expression, status);
     if (!name)
         return false;
     const bool declared = words_find(scope->defined.names, name) >= 0;
-    if (!declared && unit_named(scope->pool, name) && speller->level[speller->depth].exponent)
+    if (!declared && unit_named(scope->pool, name) && rewriter->level[rewriter->depth].exponent)
         return FAIL(status, "'%.80s' has a unit in an exponent; use parentheses, as in (10^3)%s",
-                    speller->text, name);
-    speller->out = stpcpy(speller->out, name);
-    speller->in += length;
-    speller->function = !declared && words_find((Words){FUNCTIONS, COUNT_OF(FUNCTIONS)}, name) >= 0;
-    speller->operand = !speller->function;
-    if (speller->function) /* muParser wants the parenthesis at once */
-        speller->in += strspn(speller->in, " \t");
+                    rewriter->text, name);
+    rewriter->out = stpcpy(rewriter->out, name);
+    rewriter->in += length;
+    rewriter->function =
+        !declared && words_find((Words){FUNCTIONS, COUNT_OF(FUNCTIONS)}, name) >= 0;
+    rewriter->operand = !rewriter->function;
+    if (rewriter->function) /* muParser wants the parenthesis at once */
+        rewriter->in += strspn(rewriter->in, " \t");
     return true;
 }
 
-static bool respell_symbol(Speller *speller, Expression *expression, Status *status) {
-    Level *level = &speller->level[speller->depth];
-    const char *in = speller->in;
+static bool respell_symbol(Rewriter *rewriter, Expression *expression, Status *status) {
+    Level *level = &rewriter->level[rewriter->depth];
+    const char *in = rewriter->in;
     const char symbol = (char)(strncmp(in, "**", 2) == 0 ? '^' : *in);
     const bool doubled = strchr("*&|", *in) && in[1] == *in,
                with_equals = strchr("<>!=", *in) && in[1] == '=';
     if (symbol == '=' && !with_equals)
-        return FAIL(status, "'%.80s' has an '='; settings are parted by spaces", speller->text);
+        return FAIL(status, "'%.80s' has an '='; settings are parted by spaces", rewriter->text);
     if (strchr("&|", symbol) && !doubled)
-        return FAIL(status, "'%.80s' has a single '%c'; write it twice", speller->text, symbol);
+        return FAIL(status, "'%.80s' has a single '%c'; write it twice", rewriter->text, symbol);
     if (strchr("<>", symbol) && level->ordered)
         return FAIL(status, "'%.80s' has a chain of comparisons; join them, as in a < b && b < c",
-                    speller->text);
+                    rewriter->text);
     if (symbol == '(') {
-        speller->level[++speller->depth] = (Level){.call = speller->function};
+        rewriter->level[++rewriter->depth] = (Level){.call = rewriter->function};
     } else if (symbol == ')') {
-        speller->depth -= speller->depth > 0;
-    } else if (speller->operand) { /* an operator, and not a sign */
+        rewriter->depth -= rewriter->depth > 0;
+    } else if (rewriter->operand) { /* an operator, and not a sign */
         level->exponent = symbol == '^';
         level->ordered = strchr("<>", symbol) || (level->ordered && strchr("+-*/^", symbol));
     }
     expression->stray_comma |= symbol == ',' && !level->call;
-    speller->operand = symbol == ')';
-    speller->function = false;
-    *speller->out++ = symbol;
+    rewriter->operand = symbol == ')';
+    rewriter->function = false;
+    *rewriter->out++ = symbol;
     if (with_equals || (doubled && symbol != '^')) /* muParser's messages count places */
-        *speller->out++ = with_equals ? '=' : ' ';
-    speller->in += 1 + (doubled || with_equals);
+        *rewriter->out++ = with_equals ? '=' : ' ';
+    rewriter->in += 1 + (doubled || with_equals);
     return true;
 }
 
 static bool respell(Scope *scope, const char *text, Expression *expression, Status *status) {
     *expression = (Expression){.text = NEW(scope->pool, char, strlen(text) + 1)};
     Level level[EXPRESSION_LIMIT + 1];
-    Speller speller = {.text = text, .in = text, .out = expression->text, .level = level};
+    Rewriter rewriter = {.text = text, .in = text, .out = expression->text, .level = level};
     level[0] = (Level){0};
-    for (bool ok = true; *speller.in;) {
-        const unsigned char first = (unsigned char)*speller.in;
+    for (bool ok = true; *rewriter.in;) {
+        const unsigned char first = (unsigned char)*rewriter.in;
         char *end = NULL;
-        if ((isdigit(first) || first == '.') && isinf(strtod(speller.in, &end)))
+        if ((isdigit(first) || first == '.') && isinf(strtod(rewriter.in, &end)))
             return FAIL(status, "'%.80s' is not finite", text);
-        if (end && end > speller.in) {
-            while (speller.in < end)
-                *speller.out++ = *speller.in++;
-            speller.operand = true;
+        if (end && end > rewriter.in) {
+            while (rewriter.in < end)
+                *rewriter.out++ = *rewriter.in++;
+            rewriter.operand = true;
         } else if (isspace(first)) {
-            *speller.out++ = *speller.in++;
+            *rewriter.out++ = *rewriter.in++;
         } else {
-            ok = text_name_length(speller.in) ? respell_name(scope, &speller, expression, status)
-                                              : respell_symbol(&speller, expression, status);
+            ok = text_name_length(rewriter.in) ? respell_name(scope, &rewriter, expression, status)
+                                               : respell_symbol(&rewriter, expression, status);
         }
         if (!ok)
             return false;

@@ -7,7 +7,7 @@
 enum { BATCH_RECORDS = 1024, BATCH_BYTES = 64 << 20 };
 
 typedef struct {
-    Reduction reduction;
+    SweepReduction reduction;
     int cases;
     SweepCase **sweep_case;
     int records, waiting; /* all that it spans, and those that are not retired */
@@ -139,7 +139,7 @@ static void join_batch(Prefetch *prefetch, Task *task) {
         Pool *pool = pool_new(prefetch->pool);
         prefetch->open = NEW(pool, Batch, 1);
         prefetch->open->reduction =
-            (Reduction){.pool = pool, .solver = solve_trials, .context = prefetch};
+            (SweepReduction){.pool = pool, .solver = solve_trials, .context = prefetch};
     }
     Batch *batch = task->batch = prefetch->open;
     if (!batch)

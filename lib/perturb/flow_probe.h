@@ -2,8 +2,8 @@
  * round a fibre and in a PML, and cuts far parts off. There the motion of the section's mesh would
  * have kinks inside triangles, which no quadrature follows, so it is replaced by one that moves the
  * interfaces alike, is smooth in each triangle, and does not stretch a PML along its depth. */
-#ifndef WG_PERTURB_FOOTING_H
-#define WG_PERTURB_FOOTING_H
+#ifndef WG_PERTURB_FLOW_PROBE_H
+#define WG_PERTURB_FLOW_PROBE_H
 
 #include "fem/site.h"
 #include "mesh/annuli.h"
@@ -19,15 +19,15 @@ typedef struct {
     Point point;
     Spot spot[3];
     Point anchor[3]; /* the corners; or the places on the circles that lie inside and outside */
-} Footing;
+} FlowProbe;
 
-Footing footing_new(Pool *pool, const Motion *motion, const Mesh *light);
+FlowProbe flow_probe_new(Pool *pool, const Motion *motion, const Mesh *light);
 
-void footing_move(Footing *footing, const Site *site);
+void flow_probe_move(FlowProbe *probe, const Site *site);
 
-Flow footing_flow(const Footing *footing, const Motion *motion);
+Flow flow_probe_read(const FlowProbe *probe, const Motion *motion);
 
 /* What turns the flow's gradient into that by the complex coordinates. */
-Complex footing_shrink(const Footing *footing);
+Complex flow_probe_shrink(const FlowProbe *probe);
 
 #endif
