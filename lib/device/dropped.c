@@ -41,7 +41,8 @@ struct PowerBudget {
     int parts, places;
     double negligible;
     Scatterer *place;
-    UnlistedCache *cache;
+    Pool *pool;
+    Cache *cache;     /* of the sections' unlisted modes */
     double *cladding; /* the square of each section's index of radiation; NaN until asked for */
     Matrix *light;    /* the forward amplitudes in each section */
 };
@@ -92,7 +93,8 @@ PowerBudget *power_budget_new(Pool *pool, const Part *part, int parts, const Rep
     *budget = (PowerBudget){.part = part,
                             .parts = parts,
                             .negligible = negligible,
-                            .cache = unlisted_cache_new(pool),
+                            .pool = pool,
+                            .cache = cache_new(pool, parts, SIZE_MAX),
                             .cladding = NEW(pool, double, parts),
                             .light = NEW(pool, Matrix, parts)};
     JunctionLoss *joint = NEW(pool, JunctionLoss, parts), *back = NEW(pool, JunctionLoss, repeats);
@@ -181,9 +183,9 @@ typedef struct {
 static Share unlisted_share(PowerBudget *budget, JunctionLoss *joint, int in) {
     Unlisted *unlisted = &joint->unlisted[in];
     if (!unlisted->neff)
-        *unlisted = unlisted_find(budget->cache, &budget->part[joint->section[in]].face,
-                                  &budget->part[joint->section[!in]].face,
-                                  scattering_block(joint->scattering, !in, in));
+        *unlisted = unlisted_find(
+            budget->pool, budget->cache, &budget->part[joint->section[in]].face,
+            &budget->part[joint->section[!in]].face, scattering_block(joint->scattering, !in, in));
     Share share = {0, 0};
     for (int m = 0; m < unlisted->count; m++) {
         const double power =

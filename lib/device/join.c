@@ -26,7 +26,7 @@ static int modes_wanted(const Part *left, const Part *right, int mode) {
     const Junction *junction = &right->junction;
     const Matrix onward = scattering_block(junction->scattering, 1, 0);
     const Unlisted unlisted =
-        unlisted_find(unlisted_cache_new(pool), &left->face, &right->face, onward);
+        unlisted_find(pool, cache_new(pool, 1, SIZE_MAX), &left->face, &right->face, onward);
     const double missed =
         1 - square(matrix_norm(matrix_columns(junction->scattering.matrix, mode, 1)));
     double taken = 0;

@@ -8,22 +8,9 @@ enum { ROUGH_ORDER = 3, MOST_UNLISTED = 8 };
 static const double LISTED_SHARE = 0.75; /* of a rough mode that is a listed one */
 
 typedef struct {
-    uint64_t print;
     int guided;
     Modes modes;
 } Found;
-
-struct UnlistedCache {
-    Pool *pool;
-    Found *found;
-    int count;
-};
-
-UnlistedCache *unlisted_cache_new(Pool *pool) {
-    UnlistedCache *cache = NEW(pool, UnlistedCache, 1);
-    cache->pool = pool;
-    return cache;
-}
 
 /* Amplitudes of the modes `onto` in each of the modes `of`: the mean of E x H* and E* x H. */
 static Matrix overlaps(Pool *pool, const Modes *onto, const Modes *of) {
@@ -51,7 +38,7 @@ static const Guide *boxed(Pool *pool, const Guide *guide) {
 }
 
 static Found find(Pool *pool, const Face *face) {
-    Found found = {.print = face->print};
+    Found found = {0};
     for (int m = 0; m < face->modes.count; m++)
         if (face->modes.mode[m].kind == MODE_LEAKY)
             return found;
@@ -81,19 +68,17 @@ static Found find(Pool *pool, const Face *face) {
 }
 
 /* It is the mismatch that is projected, since rough modes are not quite orthogonal to fine ones. */
-Unlisted unlisted_find(UnlistedCache *cache, const Face *from, const Face *to,
+Unlisted unlisted_find(Pool *pool, Cache *cache, const Face *from, const Face *to,
                        Matrix transmission) {
-    int k = 0;
-    while (k < cache->count && cache->found[k].print != to->print)
-        k++;
-    if (k == cache->count) {
-        const Found found = find(cache->pool, to);
-        APPEND(cache->pool, cache->found, cache->count, found);
+    const Found *found = cache_find(cache, to->print);
+    if (!found) {
+        Pool *own = pool_new(pool);
+        const Found fresh = find(own, to);
+        found = cache_add(cache, to->print, own, COPY(own, &fresh, 1), 0);
     }
-    const Modes *modes = &cache->found[k].modes;
-    const Unlisted unlisted = {cache->found[k].guided, modes->count,
-                               NEW(cache->pool, double, modes->count),
-                               matrix_new(cache->pool, REAL, modes->count, from->modes.count)};
+    const Modes *modes = &found->modes;
+    const Unlisted unlisted = {found->guided, modes->count, NEW(pool, double, modes->count),
+                               matrix_new(pool, REAL, modes->count, from->modes.count)};
     if (!modes->count)
         return unlisted;
     Pool *scratch = pool_new(NULL);

@@ -12,13 +12,10 @@ typedef struct {
     Matrix power; /* real: the share that each of them takes, by the other side's listed modes */
 } Unlisted;
 
-/* Remembers the sections that it has solved. */
-typedef struct UnlistedCache UnlistedCache;
-
-UnlistedCache *unlisted_cache_new(Pool *pool);
-
 /* Those of `to`, for light from `from`; `transmission` leads between their listed modes. None are
- * found in a section whose modes leak, or are too many. */
-Unlisted unlisted_find(UnlistedCache *cache, const Face *from, const Face *to, Matrix transmission);
+ * found in a section whose modes leak, or are too many. The cache, of the same pool, keeps the
+ * sections that were solved. */
+Unlisted unlisted_find(Pool *pool, Cache *cache, const Face *from, const Face *to,
+                       Matrix transmission);
 
 #endif
