@@ -1,5 +1,7 @@
 #include "modes/inputs.h"
 
+#include <string.h>
+
 /* As a share of the largest number of a kind. A slope is a difference, and has lost four digits. */
 static const double ROUNDING = 1e-10;
 
@@ -24,10 +26,10 @@ static void add_numbers(Numbers *numbers, int kind, const void *values, size_t b
     const int end = numbers->count + (int)(bytes / sizeof(double));
     numbers->value = pool_grow(numbers->pool, numbers->value, (size_t)end, sizeof(double));
     numbers->kind = pool_grow(numbers->pool, numbers->kind, (size_t)end, sizeof(int));
-    for (const double *value = values; numbers->count < end; numbers->count++) {
-        numbers->value[numbers->count] = *value++;
-        numbers->kind[numbers->count] = kind;
-    }
+    if (bytes)
+        memcpy(numbers->value + numbers->count, values, bytes);
+    while (numbers->count < end)
+        numbers->kind[numbers->count++] = kind;
 }
 
 static void add_medium(Numbers *numbers, const Guide *guide, int region, Point point) {
