@@ -12,9 +12,10 @@ enum { ROUND_LIMIT = 14, FIELD_COUNT_LIMIT = 900 };
  * serves for comparison. */
 static const double BASIS_SHARE = 0.4, FIRST_LEVEL = 2;
 
-/* The residual may overstate the error by the factor DOUBT. It is believed to, if the last two
- * rounds have each changed the amplitudes by CHANGES times less. */
-static const double DOUBT = 8, CHANGES = 2;
+/* The residual may overstate the error by the factor DOUBT. How far it does shows in what each of
+ * the last two rounds changed, beside the estimate before it; that ratio is taken CHANGES times. An
+ * estimate counts as at most FALL times the next, since some are mere spikes. */
+static const double DOUBT = 8, CHANGES = 2, FALL = 3;
 
 /* Two rounds should cut the error to the share PROGRESS. If they do not, fields are kept that hold
  * THRIFT_STEP times less, down to a limit; after STALL_LIMIT more such rounds the stage gives up.
@@ -134,8 +135,8 @@ static bool take_round(Pool *pool, Solver *solver, const Course *course, Matrix 
 
 /* How a stage's rounds are going. */
 typedef struct {
-    double change;   /* in the last one */
-    double least[2]; /* the residual's estimate, up to it and up to the one before */
+    double estimate, effect; /* of the last one, and its change for unit estimate before it */
+    double least[2];         /* the residual's estimate, up to it and up to the one before */
     int stalls;
 } Progress;
 
@@ -145,15 +146,18 @@ static bool judge(const Solver *solver, int round, double estimate, double chang
     const Stage *before = &solver->stage[0][stage->reduction.sector];
     const double target =
                      BASIS_SHARE * solver->geometry.tolerance * (solver->level ? 1 : FIRST_LEVEL),
-                 trust = clamp(CHANGES * fmax(change, progress->change) / estimate, 1 / DOUBT, 1);
+                 effect = change / fmin(progress->estimate, FALL * estimate),
+                 trust = clamp(CHANGES * fmax(effect, progress->effect), 1 / DOUBT, 1);
     stage->trust = solver->level && round < 2 ? before->trust : trust;
     stage->error = stage->trust * estimate;
     if (estimate > PROGRESS * progress->least[1]) {
         progress->stalls += stage->thrift <= LEAST_THRIFT;
         stage->thrift = fmax(stage->thrift / THRIFT_STEP, LEAST_THRIFT);
     }
-    *progress = (Progress){
-        change, {fmin(estimate, progress->least[0]), progress->least[0]}, progress->stalls};
+    *progress = (Progress){estimate,
+                           effect,
+                           {fmin(estimate, progress->least[0]), progress->least[0]},
+                           progress->stalls};
     return (stage->error < target && (round || solver->level)) || round + 1 == ROUND_LIMIT ||
            progress->stalls == STALL_LIMIT || most_fields(&stage->reduction) > FIELD_COUNT_LIMIT;
 }
@@ -188,7 +192,7 @@ static bool converge(Solver *solver, const Course *course, int sector) {
     if (solver->level ? !inherit(solver, &solver->stage[0][sector], stage)
                       : !seed(solver, course, load, stage))
         return false;
-    Progress progress = {INFINITY, {INFINITY, INFINITY}, 0};
+    Progress progress = {1, INFINITY, {INFINITY, INFINITY}, 0};
     for (int round = 0; stage->excited; round++) {
         Enrichment enrichment;
         double change = 0;
