@@ -6,9 +6,10 @@ WIDTHS ?= 2.5,3,3.7,4.5,5.2,6
 WAVELENGTHS ?= 1.544:1.556:7
 LENGTH ?= 1641
 FEED ?= 1.3
+FULL_TOL ?= 0.1
 
 results: $(addprefix out/,beats.png rule.png images.png paired.png lengths.png spectrum.png \
-    best.tsv amplitudes.tsv halves.tsv)
+    best.tsv amplitudes.tsv halves.tsv) $(if $(COARSE),,out/methods.tsv)
 
 # Numbers the modes of each polarization. By the quadratic rule, mode m implies this l_pi.
 IMPLIED = $(MLR) put '$$polarization = $$te_fraction > 0.5 ? "TE" : "TM"' \
@@ -83,3 +84,14 @@ out/spectrum.png: out/ports.tsv
 
 out/best.tsv: out/ports.tsv
 	$(MLR) put '$$power = $$launch == "TE" ? $$bar : $$cross' then top -a -f power -g wavelength,launch $< $(SAVE)
+
+# The same splitter with all its radiation: o3 is the cross guide, and o2 the bar guide.
+out/full.nc: whole.wg $(call uses,FEED LENGTH TOL FULL_TOL)
+	wg-mesh $<:W=$(FEED),L=$(LENGTH) | wg-modes -n 2 --tol $(TOL) | wg-evolve --tol $(FULL_TOL) --no-fields -o $@
+
+out/methods.tsv: out/ports.tsv out/full.nc
+	$(MLR) unsparsify --fill-with nan \
+	    <($(MLR) filter '$$wavelength == 1.55 && $$length == $(LENGTH)' then cut -o -f launch,bar,cross then put '$$method = "modal"' $<) \
+	    <(wg-table out/full.nc | $(MLR) filter '$$from == "o1" && $$to != "o1" && $$to_mode == $$from_mode' \
+	        then put '$$launch = $$from_mode[1:2]; $$to = $$to == "o2" ? "bar" : "cross"; $$method = "full"' \
+	        then cut -o -f launch,method,s_err,to,power then reshape -s to,power) $(SAVE)

@@ -8,6 +8,7 @@ SWEEP_n_substrate ?= 3.23:3.31:5
 SWEEP_X ?= -0.5:0.1:7
 SWEEP_wavelength ?= 1.5:1.6:5
 LENGTH ?= 327.8
+FULL_TOL ?= 0.01
 
 SWEPT = W A n_substrate X wavelength
 LABEL_W = base width (µm)
@@ -16,7 +17,7 @@ LABEL_n_substrate = index of the substrate, under a core of 3.37
 LABEL_X = offset of the feeds (µm)
 LABEL_wavelength = wavelength (µm)
 
-results: $(SWEPT:%=out/%.png) $(addprefix out/,modes.png power.png junctions.tsv weak.tsv methods.tsv)
+results: $(SWEPT:%=out/%.png) $(addprefix out/,modes.png power.png junctions.tsv weak.tsv) $(if $(COARSE),,out/methods.tsv)
 
 # An operand's own values win over -D: so X moves only the feeds, and A tilts only the rotator.
 DEVICE = $<:A=90 $<:X=0 $<:A=90
@@ -46,12 +47,13 @@ $(SWEPT:%=out/%.png): out/%.png: out/%.tsv
 	    --title 'The rotator, $(LENGTH) µm long' -o $@
 
 # The whole device by least squares, and with all its radiation.
-out/common.nc: rotator.wg $(call uses,TOL)
-	wg-mesh --common $(DEVICE) | wg-modes -n 2 --tol $(TOL) -o $@
+out/full.nc: out/device.nc $(call uses,LENGTH FULL_TOL)
+	wg-evolve $< --length 1=$(LENGTH) --tol $(FULL_TOL) --no-fields -o $@
 
-out/methods.tsv: out/common.nc $(call uses,LENGTH)
-	$(MLR) unsparsify --fill-with nan $(foreach method,modal full,<(wg-evolve $< --method $(method) --length 1=$(LENGTH) | \
-	    wg-table --view device | $(MLR) cut -f p_te,p_tm,loss_db,s_err then put '$$method = "$(method)"')) $(SAVE)
+out/methods.tsv: out/device.nc out/full.nc
+	$(MLR) unsparsify --fill-with nan \
+	    <(wg-evolve $< --length 1=$(LENGTH) | wg-table --view device -c p_te,p_tm,loss_db | $(MLR) put '$$method = "modal"') \
+	    <(wg-table out/full.nc --view device -c p_te,p_tm,loss_db,s_err | $(MLR) put '$$method = "full"') $(SAVE)
 
 # A design of weaker contrast.
 out/weak.tsv: rotator.wg $(call uses,TOL)
