@@ -117,3 +117,12 @@ slab() {
     near "$(entry s_phase o2:TM0 o1:TM0)" "$back" 1e-4
     near "$(entry s_phase o1:TM0 o2:TM0)" "$on" 1e-4
 }
+
+@test "two equal guides that are far apart keep their light to themselves" {
+    printf '%s\n' 'wavelength 1.55' 'material silicon n=3.476' 'material oxide n=1.444' \
+        'background oxide' 'length 0.3' 'rect silicon x=-2.5:-2 y=0:0.22' 'rect silicon x=2:2.5 y=0:0.22' \
+        'rect oxide x=2:2.5 y=0:0.22 z=0.1:0.12' >d.wg
+    ports d.wg 1 --tol 5e-3
+    sends 2e-3 o4:TE0=1 o3:TE0=0 o2:TE0=0
+    holds "$(entry s o3:TE0 o2:TE0) < 0.995"
+}

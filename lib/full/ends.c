@@ -11,6 +11,10 @@ static const double PICKED = 0.02;
 /* A wave is guided if it loses less than this for each radian in a vacuum. */
 static const double GUIDED_LOSS = 1e-5;
 
+/* Waves whose indices are nearer than this are twins. The least false loss mixes those of two
+ * distant guides in a way that is not unitary, so their powers do not add. */
+static const double TWINS = 1e-3;
+
 static void probe_field(const Probes *probes, const Field *field, const Complex *flux,
                         const Point *point, int first) {
     Pool *pool = pool_new(NULL);
@@ -160,6 +164,34 @@ static double wave_power(const Cascade *cascade, const WaveSet *waves, int way, 
            cascade->course->kappa;
 }
 
+static bool are_twins(const WaveSet *waves, int way, const double *root, int k, int l) {
+    return k != l && root[k] > 0 && root[l] > 0 &&
+           cabs(waves->rate[way][k] - waves->rate[way][l]) < TWINS;
+}
+
+/* The sums of waves that have these amounts: those divided by the form of the power. */
+static Matrix waves_with(Pool *pool, const Cascade *cascade, int end, int way, const double *root,
+                         Matrix amount) {
+    const WaveSet *waves = cascade_lead(cascade, end);
+    const Matrix sums = matrix_copy(pool, COMPLEX, amount),
+                 power = matrix_identity(pool, COMPLEX, amount.rows);
+    bool twins = false;
+    for (int k = 0; k < amount.rows; k++)
+        for (int l = 0; l < amount.rows && root[k] > 0; l++)
+            if (are_twins(waves, way, root, k, l)) {
+                const Complex half = -side_sign(way) * I *
+                                     conjugate_dot(matrix_columns(waves->a[way], k, 1),
+                                                   matrix_columns(waves->p[way], l, 1)) /
+                                     (2 * cascade->course->kappa * root[k] * root[l]);
+                matrix_increase(power, k, l, half);
+                matrix_increase(power, l, k, conj(half));
+                twins = true;
+            }
+    if (twins)
+        matrix_solve(power, sums);
+    return sums;
+}
+
 /* The amount of each wave, at unit power, in each listed mode; zero for a wave that none picks. A
  * single guide picks only waves of its own index. In a tilted crystal a backward mode is not the
  * forward one's mirror image, but its conjugate. */
@@ -191,6 +223,12 @@ static Matrix pick_waves(Pool *pool, const Cascade *cascade, int end, int way, c
                                    : off[k] < 3 * off[best] + 1e-4)))
                 root[k] = sqrt(wave_power(cascade, waves, way, k, true));
     }
+    for (int k = 0; k < amount.rows; k++)
+        for (int l = 0; l < amount.rows && root[k] > 0; l++)
+            if (are_twins(waves, way, root, k, l))
+                root[k] = sqrt(fabs(cimag(conjugate_dot(matrix_columns(waves->a[way], k, 1),
+                                                        matrix_columns(waves->p[way], k, 1)))) /
+                               cascade->course->kappa);
     for (int k = 0; k < amount.rows; k++)
         matrix_scale(matrix_rows(amount, k, 1), root[k] > 0 ? 1 / root[k] : 0);
     return amount;
@@ -227,10 +265,11 @@ Terminals terminals_new(Pool *pool, const Cascade *cascade, const Probes probes[
             root[end][out] = NEW(pool, double, size);
             const Matrix amount = pick_waves(pool, cascade, end, end ^ out, &probes[end],
                                              reduced[end], root[end][out]);
+            const Matrix sums = waves_with(pool, cascade, end, end ^ out, root[end][out], amount);
             matrix_multiply(
-                "CN", 1, amount, amount, 0,
+                "CN", 1, amount, sums, 0,
                 matrix_block(terminals.gram[out], first, first, amount.columns, amount.columns));
-            *(out ? &terminals.pick[end] : &entering[end]) = amount;
+            *(out ? &terminals.pick[end] : &entering[end]) = out ? amount : sums;
         }
         for (int k = 0; k < size; k++) {
             inputs += root[end][0][k] > 0;
