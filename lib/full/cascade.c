@@ -102,7 +102,7 @@ static void make_leaf(const Work *work, int index) {
             leaf->stretch ? leaf->stretch : reduction->geometry->cut[leaf->number].stretch[end];
         port->size[end] = reduction->model[stretch->zone]->transverse.rows;
     }
-    if (leaf->kind == LEAF_CUT)
+    if (!leaf->stretch)
         port->stiffness = reduction->coupler[leaf->number].stiffness;
     else if (leaf->kind == LEAF_UNIFORM)
         port->stiffness = waves_stiffness(pool, &cascade->waves[leaf->number], leaf->length);
@@ -198,7 +198,7 @@ bool cascade_new(Pool *pool, const Reduction *reduction, const Course *course, C
     double bytes = 0;
     for (const Leaf *leaf = course->leaf; leaf < course->leaf + course->leaves; leaf++)
         if (leaf->stretch)
-            bytes += sizeof(Complex) *
+            bytes += (double)sizeof(Complex) *
                      (leaf->blend.summed ? 2 : 4 + larger(leaf->order * (leaf->order + 1) / 2, 1)) *
                      square(reduction->model[leaf->stretch->zone]->transverse.rows);
     if (bytes > MEMORY_LIMIT)

@@ -101,9 +101,9 @@ static bool extend(Pool *pool, const Model *model, const Batch *batch, int batch
     int *owner = NULL;
     double *own = NEW(scratch, double, batches);
     const bool ok = split(scratch, model, batch, batches, candidate, &owner, status);
-    const int rows = ok ? candidate[VECTOR].rows : 0;
+    const int rows = ok && owner ? candidate[VECTOR].rows : 0;
     *energy = 0;
-    for (Family family = 0; ok && family < FAMILIES; family++) {
+    for (Family family = 0; rows && family < FAMILIES; family++) {
         const Matrix old = basis->of[family], fresh = candidate[family];
         matrix_multiply(
             "NN", -1, matrix_product(scratch, "NT", norm_loads(scratch, model, family, fresh), old),
@@ -117,7 +117,7 @@ static bool extend(Pool *pool, const Model *model, const Batch *batch, int batch
         *energy += isnan(batch[b].energy) ? own[b] : batch[b].energy;
         own[b] = isnan(batch[b].energy) || !(own[b] > 0) ? 1 : sqrt(batch[b].energy / own[b]);
     }
-    for (Family family = 0; ok && family < FAMILIES; family++) {
+    for (Family family = 0; rows && family < FAMILIES; family++) {
         const Matrix vectors = gram[family];
         for (int i = 0; i < vectors.rows; i++) {
             matrix_scale(matrix_rows(vectors, i, 1), own[owner[i % rows]]);

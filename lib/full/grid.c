@@ -274,9 +274,10 @@ static void add_pml(const Survey *survey, Mesh *mesh) {
         look_across(survey, side / 2, edge, &media);
         double coordinates[LAYER_LIMIT], distance = 0, step = PML_PHASE / media.wave;
         int count = 0;
-        for (; distance < thickness && count < LAYER_LIMIT; step *= PML_GROWTH) {
+        while (distance < thickness && count < LAYER_LIMIT) {
             distance = distance + 1.4 * step >= thickness ? thickness : distance + step;
             coordinates[count++] = edge + side_sign(side) * distance;
+            step *= PML_GROWTH;
         }
         mesh_extend(mesh, side, coordinates, count);
         mesh->absorber.edge[side] = edge;

@@ -185,7 +185,8 @@ static bool converge(Solver *solver, const Course *course, int sector) {
                      .reduction = reduction_new(pool, &solver->geometry, sector,
                                                 FIRST_SECTION_ORDER + solver->level),
                      .thrift = solver->level ? solver->stage[0][sector].thrift : 1};
-    Matrix load[COUNT_OF(solver->anchor)][2], latest[COUNT_OF(solver->anchor)];
+    Matrix load[COUNT_OF(solver->anchor)][2] = {{{0}}},
+           *latest = NEW(pool, Matrix, solver->anchors);
     Solved solved[COUNT_OF(solver->anchor)];
     for (int k = 0; k < solver->anchors; k++)
         course_load_ends(pool, &stage->reduction, &course[k], solver->probes[k], load[k]);
@@ -247,7 +248,7 @@ double estimate_error(const Device *device, double tolerance, const Outcome *bef
 
 bool level_take(Solver *solver, double *error) {
     Pool *pool = pool_new(solver->pool);
-    Course course[COUNT_OF(solver->anchor)];
+    Course *course = NEW(pool, Course, solver->anchors);
     for (int d = 0; d < solver->devices; d++) {
         pool_free(solver->outcome[0][d].pool);
         solver->outcome[0][d] = solver->outcome[1][d];

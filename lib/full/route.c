@@ -53,7 +53,8 @@ static void add_spans(Pool *pool, Route *route, Spans spans, int repeat) {
     }
 }
 
-static bool list_stretches(Pool *pool, const Device *device, double tolerance, Route *route, Status *status) {
+static bool list_stretches(Pool *pool, const Device *device, double tolerance, Route *route,
+                           Status *status) {
     const Span *lead[2] = {span_of_lead(pool, device, 0, status),
                            span_of_lead(pool, device, 1, status)};
     if (!lead[0] || !lead[1])
@@ -66,7 +67,8 @@ static bool list_stretches(Pool *pool, const Device *device, double tolerance, R
         if (!spans_of_segment(pool, device, s, &spans, status))
             return false;
         spans = spans_with_stairs(pool, spans, device->segment[s].length,
- TREAD * device->wavelength * sqrt(fmin(tolerance / 1e-3, 4)), &route->stair_area);
+                                  TREAD * device->wavelength * sqrt(fmin(tolerance / 1e-3, 4)),
+                                  &route->stair_area);
         if (repeat && repeat->first == s)
             APPEND(pool, route->times, route->repeats, repeat->times);
         add_spans(pool, route, spans, repeat ? route->repeats - 1 : -1);

@@ -42,8 +42,10 @@ static Station *stations_of(Pool *pool, const Device *device, int *count) {
             period += device->segment[s].length;
         for (int k = 0; k < own.times; k = next_sampled_period(own.times, VISITED_PERIODS, k + 1)) {
             double start = z + k * period;
-            for (int s = first; s <= own.last; start += device->segment[s++].length)
+            for (int s = first; s <= own.last; s++) {
                 add_segment(pool, &device->segment[s], start, &station, count);
+                start += device->segment[s].length;
+            }
         }
         z += own.times * period;
         first = own.last + 1;
