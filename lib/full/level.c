@@ -233,7 +233,7 @@ double estimate_error(const Device *device, double tolerance, const Outcome *bef
                                                       before->scattering, outcome->phase_error);
     for (int j = 0; j < sources; j++) {
         outcome->error[j] =
-            remainder_of(difference[j], EDGES * tolerance) + outcome->basis_error[j];
+            hypot(remainder_of(difference[j], EDGES * tolerance), outcome->basis_error[j]);
         outcome->phase_error[j] =
             remainder_of(outcome->phase_error[j], tolerance) + outcome->error[j];
     }
