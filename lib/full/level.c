@@ -17,6 +17,10 @@ static const double BASIS_SHARE = 0.4, FIRST_LEVEL = 2;
  * estimate counts as at most FALL times the next, since some are mere spikes. */
 static const double DOUBT = 8, CHANGES = 2, FALL = 3;
 
+/* A round whose estimate is this many times the least so far has met a false wave. It mends the
+ * basis, but is neither judged nor compared with. */
+static const double SPIKE = 10;
+
 /* Two rounds should cut the error to the share PROGRESS. If they do not, fields are kept that hold
  * THRIFT_STEP times less, down to a limit; after STALL_LIMIT more such rounds the stage gives up.
  */
@@ -108,10 +112,10 @@ static double largest(const double *value, int count) {
     return most;
 }
 
-/* Solves the anchors in the present bases. Each one's outcome so far is in `before`, and gets this
- * sector added in `after`; `change` gets the largest difference from what `after` had. */
+/* Solves the anchors in the present bases, and gathers their residual. `change` gets the largest
+ * difference from the amplitudes of an earlier round. */
 static bool take_round(Pool *pool, Solver *solver, const Course *course, Matrix (*load)[2],
-                       int round, Stage *stage, Solved *solved, Matrix *latest, double *change) {
+                       int round, Stage *stage, Solved *solved, const Matrix *latest, double *change) {
     reduction_project(&stage->reduction);
     stage->residual =
         residual_new(pool, &stage->reduction, (uint64_t)(round + ROUND_LIMIT * solver->level));
@@ -126,7 +130,6 @@ static bool take_round(Pool *pool, Solver *solver, const Course *course, Matrix 
                 fmax(*change,
                      largest(scattering_differences(pool, course[k].device, now, latest[k], NULL),
                              now.columns));
-        latest[k] = matrix_copy(stage->pool, COMPLEX, now);
         residual_add(&stage->residual, &solved[k].cascade,
                      1 / sqrt(solver->anchors * fmax(solved[k].terminals.feed.rows / 2.0, 1)));
     }
@@ -208,8 +211,11 @@ static bool converge(Solver *solver, const Course *course, int sector) {
                      "order %d, symmetry %d, round %d: %d fields, error %.1e, change %.1e",
                      FIRST_SECTION_ORDER + solver->level, sector, round,
                      most_fields(&stage->reduction), enrichment.error, change);
-        if (judge(solver, round, enrichment.error, change, &progress, stage))
+        const bool spike = enrichment.error > SPIKE * progress.least[0] && round + 1 < ROUND_LIMIT;
+        if (!spike && judge(solver, round, enrichment.error, change, &progress, stage))
             break;
+        for (int k = 0; !spike && k < solver->anchors; k++)
+            latest[k] = terminals_scattering(pool, &solved[k].terminals, &solved[k].cascade);
         for (int k = 0; k < solver->anchors &&
                         (solver->level ? round == 0 : round > 0 && round <= REFINING_ROUNDS);
              k++)
