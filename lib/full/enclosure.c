@@ -19,10 +19,10 @@ typedef struct {
     const Segment *segment;
     const Section *section;
     Knots knots;
-} Glimpse;
+} SampledSection;
 
-static bool glimpse_all(Pool *pool, const Device *device, Spans spans, Glimpse **glimpse,
-                        int *count, Status *status) {
+static bool sample_sections(Pool *pool, const Device *device, Spans spans, SampledSection **sampled,
+                            int *count, Status *status) {
     enum { PLACES = 5 };
     for (int s = 0; s < spans.count; s++) {
         const Span *span = spans.item[s];
@@ -36,7 +36,8 @@ static bool glimpse_all(Pool *pool, const Device *device, Spans spans, Glimpse *
                            status);
             if (!section)
                 return false;
-            APPEND(pool, *glimpse, *count, (Glimpse){segment, section, knots_of(pool, section)});
+            APPEND(pool, *sampled, *count,
+                   (SampledSection){segment, section, knots_of(pool, section)});
         }
     }
     return true;
@@ -59,14 +60,14 @@ static Knots knots_along(Pool *pool, const Span *span, int sample) {
                : span->knots;
 }
 
-static bool find_features(Pool *pool, Spans spans, const Glimpse *glimpse, int glimpses,
+static bool find_features(Pool *pool, Spans spans, const SampledSection *sampled, int samples,
                           Box *features, Status *status) {
     *features = box_empty();
     for (int s = 0; s < spans.count; s++)
         for (int k = 0; k <= (spans.item[s]->moves ? MOTION_SAMPLES : 0); k++)
             *features = with_knots(*features, knots_along(pool, spans.item[s], k));
-    for (int g = 0; g < glimpses; g++) {
-        Section *section = (Section *)glimpse[g].section;
+    for (int g = 0; g < samples; g++) {
+        Section *section = (Section *)sampled[g].section;
         Box box = box_empty();
         if (section_is_graded(section) && !window_choose(&section, 1, &box, status))
             return false;
@@ -90,9 +91,9 @@ static Box light_bounds(const Device *device, double share) {
     return box;
 }
 
-static Tensor permittivity(const Glimpse *glimpse, Box box, Point point) {
-    return segment_permittivity(glimpse->segment, glimpse->section,
-                                section_region_beyond(glimpse->section, point), box, point);
+static Tensor permittivity(const SampledSection *sampled, Box box, Point point) {
+    return segment_permittivity(sampled->segment, sampled->section,
+                                section_region_beyond(sampled->section, point), box, point);
 }
 
 /* Some places in each cell between the knots. */
@@ -125,7 +126,7 @@ static bool knots_mirror(Knots knots, int axis, double centre) {
 }
 
 /* Sets what follows from the media. The box's centre is that of the features. */
-static void survey_media(Pool *pool, Spans spans, const Glimpse *glimpse, int glimpses,
+static void survey_media(Pool *pool, Spans spans, const SampledSection *sampled, int samples,
                          Enclosure *enclosure) {
     const Box box = enclosure->box;
     for (int axis = 0; axis < 2; axis++) {
@@ -136,7 +137,7 @@ static void survey_media(Pool *pool, Spans spans, const Glimpse *glimpse, int gl
                 *mirror &= knots_mirror(knots_along(pool, spans.item[s], k), axis,
                                         point_coordinate(box_centre(box), axis));
     }
-    for (const Glimpse *own = glimpse; own < glimpse + glimpses; own++) {
+    for (const SampledSection *own = sampled; own < sampled + samples; own++) {
         int count = 0;
         const Point *point = look_points(pool, own->knots, box, &count);
         enclosure->mirror[0] &= own->section->bend.curvature == 0;
@@ -158,11 +159,11 @@ static void survey_media(Pool *pool, Spans spans, const Glimpse *glimpse, int gl
     }
 }
 
-static bool check_walls(const Glimpse *glimpse, int glimpses, Status *status) {
-    const Section *first = glimpse->section;
+static bool check_walls(const SampledSection *sampled, int samples, Status *status) {
+    const Section *first = sampled->section;
     int magnetic = 0;
-    for (int k = 0; k < glimpses * SIDES; k++) {
-        const Section *own = glimpse[k / SIDES].section;
+    for (int k = 0; k < samples * SIDES; k++) {
+        const Section *own = sampled[k / SIDES].section;
         const int side = k % SIDES;
         magnetic += k < SIDES && own->border[side] == BORDER_MAGNETIC;
         if (own->border[side] != first->border[side] ||
@@ -200,8 +201,8 @@ static void choose_box(Box features, Box light, Box window, double wavelength, b
 
 /* The PML holds the modes' tails, and radiation so shallow that it crosses it only once along the
  * device. On the inside of a bend it stops short of the axis. */
-static bool choose_pml(const Device *device, const Glimpse *glimpse, int glimpses, double length,
-                       double tolerance, Enclosure *enclosure, Status *status) {
+static bool choose_pml(const Device *device, const SampledSection *sampled, int samples,
+                       double length, double tolerance, Enclosure *enclosure, Status *status) {
     const Box tails = light_bounds(device, 0.1 * tolerance);
     const double wavelength = device->wavelength / sqrt(enclosure->lowest),
                  radiation = (4 * wavelength + 1.5 * sqrt(length * wavelength)) *
@@ -211,15 +212,15 @@ static bool choose_pml(const Device *device, const Glimpse *glimpse, int glimpse
         *thickness = enclosure->border[side] != BORDER_OPEN
                          ? 0
                          : fmax(radiation, side_sign(side) * (tails.edge[side] - *edge));
-        for (int g = 0; g < glimpses && side <= RIGHT; g++) {
-            const Bend bend = glimpse[g].section->bend;
+        for (int g = 0; g < samples && side <= RIGHT; g++) {
+            const Bend bend = sampled[g].section->bend;
             if (side_sign(side) * bend.curvature >= 0)
                 continue;
             const double room = side_sign(side) * (bend.origin - 1 / bend.curvature - *edge);
             if (room <= 0)
                 return FAIL(status,
                             "%s: the bend's axis is too near for the full method, at x = %g",
-                            section_name(glimpse[g].section), bend.origin - 1 / bend.curvature);
+                            section_name(sampled[g].section), bend.origin - 1 / bend.curvature);
             *thickness = fmin(*thickness, 0.9 * room);
         }
     }
@@ -249,10 +250,10 @@ static void choose_resolution(const Device *device, Enclosure *enclosure) {
 }
 
 /* Of the media at the box's edges, which run on for ever. */
-static void find_cladding(const Glimpse *glimpse, int glimpses, Enclosure *enclosure) {
+static void find_cladding(const SampledSection *sampled, int samples, Enclosure *enclosure) {
     Pool *pool = pool_new(NULL);
     enclosure->cladding = fmin(enclosure->lowest, enclosure->guided);
-    for (const Glimpse *own = glimpse; own < glimpse + glimpses; own++) {
+    for (const SampledSection *own = sampled; own < sampled + samples; own++) {
         int count = 0;
         const Point *point = look_points(pool, own->knots, enclosure->box, &count);
         for (int k = 0; k < SIDES * smaller(count, 200); k++) {
@@ -278,25 +279,26 @@ bool enclosure_choose(const Device *device, int devices, Spans spans, double tol
         enclosure->wavenumber = fmax(enclosure->wavenumber, 2 * PI / own->wavelength);
     }
     enclosure->length = length * enclosure->wavenumber;
-    Glimpse *glimpse = NULL;
-    int glimpses = 0;
+    SampledSection *sampled = NULL;
+    int samples = 0;
     Box features, window = box_empty();
-    bool ok = glimpse_all(pool, device, spans, &glimpse, &glimpses, status) &&
-              (longest == device || glimpse_all(pool, longest, spans, &glimpse, &glimpses, status));
-    ok = ok && glimpse && check_walls(glimpse, glimpses, status) &&
-         find_features(pool, spans, glimpse, glimpses, &features, status);
+    bool ok =
+        sample_sections(pool, device, spans, &sampled, &samples, status) &&
+        (longest == device || sample_sections(pool, longest, spans, &sampled, &samples, status));
+    ok = ok && sampled && check_walls(sampled, samples, status) &&
+         find_features(pool, spans, sampled, samples, &features, status);
     if (ok) {
-        for (int g = 0; g < glimpses; g++)
-            window = box_union(window, glimpse[g].section->window);
+        for (int g = 0; g < samples; g++)
+            window = box_union(window, sampled[g].section->window);
         for (int side = 0; side < SIDES; side++)
-            enclosure->border[side] = glimpse->section->border[side];
+            enclosure->border[side] = sampled->section->border[side];
         choose_box(features, light_bounds(longest, SEEN), window, longest->wavelength,
                    device->beam != NULL, enclosure);
-        survey_media(pool, spans, glimpse, glimpses, enclosure);
+        survey_media(pool, spans, sampled, samples, enclosure);
         enclosure->lowest = fmin(enclosure->lowest, fmax(enclosure->highest, 1));
         choose_resolution(longest, enclosure);
-        find_cladding(glimpse, glimpses, enclosure);
-        ok = choose_pml(longest, glimpse, glimpses, length, tolerance, enclosure, status);
+        find_cladding(sampled, samples, enclosure);
+        ok = choose_pml(longest, sampled, samples, length, tolerance, enclosure, status);
     }
     pool_free(pool);
     return ok;

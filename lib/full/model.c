@@ -139,10 +139,10 @@ Form model_norm_form(const Model *model, Family family) {
 typedef struct {
     Model *model;
     Pool **pool;
-} Keeping;
+} TermAssembly;
 
 static void keep_term(void *context, int term, int thread) {
-    const Keeping *work = context;
+    const TermAssembly *work = context;
     (void)thread;
     work->model->kept[term] =
         model_assemble(work->pool[term], work->model, &work->model->zone->term[term]);
@@ -151,7 +151,7 @@ static void keep_term(void *context, int term, int thread) {
 void model_keep_matrices(Model *model, double *budget) {
     Pool *pool = model->matrix_pool = pool_new(model->space->mesh->pool);
     const int terms = model->zone->terms;
-    Keeping work = {model, NEW(pool, Pool *, terms)};
+    TermAssembly work = {model, NEW(pool, Pool *, terms)};
     for (Family family = 0; family < FAMILIES; family++) {
         const Form form = model_norm_form(model, family);
         model->norm[family] =

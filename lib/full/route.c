@@ -112,10 +112,10 @@ typedef struct {
     double *narrowest, *widest; /* of each strip, since then */
     Knots all;                  /* of the cross-sections at its steps */
     int richest;
-} Gathering;
+} ZoneBuilder;
 
 /* Takes in the strips' widths, unless they would have changed by more than the factor. */
-static bool admit(Gathering *zone, Knots knots, double factor, bool keep) {
+static bool admit(ZoneBuilder *zone, Knots knots, double factor, bool keep) {
     const Enclosure *enclosure = &zone->route->enclosure;
     const int strips = knots.count[0] + knots.count[1] + 2;
     const bool fresh = !zone->widest;
@@ -142,7 +142,7 @@ static bool admit(Gathering *zone, Knots knots, double factor, bool keep) {
 }
 
 /* Adds a cross-section's knots to the zone's; false if there are then too many. */
-static bool unite(Gathering *zone, Knots knots) {
+static bool unite(ZoneBuilder *zone, Knots knots) {
     for (int axis = 0; axis < 2; axis++) {
         for (int k = 0; k < knots.count[axis]; k++)
             APPEND(zone->pool, zone->all.at[axis], zone->all.count[axis], knots.at[axis][k]);
@@ -153,14 +153,14 @@ static bool unite(Gathering *zone, Knots knots) {
     return zone->all.count[0] + zone->all.count[1] <= zone->richest + SPARE_KNOTS;
 }
 
-static void start_zone(Gathering *zone, Knots knots) {
-    *zone = (Gathering){.pool = zone->pool, .route = zone->route};
+static void start_zone(ZoneBuilder *zone, Knots knots) {
+    *zone = (ZoneBuilder){.pool = zone->pool, .route = zone->route};
     zone->route->zones++;
     admit(zone, knots, INFINITY, true);
 }
 
 /* Ends the zone within its last stretch, whose rest begins the next. */
-static void cut_last(Gathering *zone, double fraction) {
+static void cut_last(ZoneBuilder *zone, double fraction) {
     Route *route = zone->route;
     Stretch rest = route->stretch[route->stretches - 1];
     route->stretch[route->stretches - 1].to = rest.from = fraction;
@@ -172,7 +172,7 @@ static void cut_last(Gathering *zone, double fraction) {
 
 /* Follows the last stretch's walls. It is not cut if a little more stretching takes it to its end.
  */
-static void follow_walls(Gathering *zone) {
+static void follow_walls(ZoneBuilder *zone) {
     const Stretch whole = zone->route->stretch[zone->route->stretches - 1];
     const Knots last = knots_at_end(zone->pool, &whole, 1);
     for (int k = 1; k <= MOTION_STEPS; k++) {
@@ -187,7 +187,7 @@ static void follow_walls(Gathering *zone) {
     zone->moved = true;
 }
 
-static void take_step(Gathering *zone, const Stretch *next) {
+static void take_step(ZoneBuilder *zone, const Stretch *next) {
     Route *route = zone->route;
     const Stretch *last = &route->stretch[route->stretches - 1];
     const Knots before = knots_at_end(zone->pool, last, 1),
@@ -207,7 +207,7 @@ static void take_step(Gathering *zone, const Stretch *next) {
 static void gather_zones(Pool *pool, Route *route) {
     const Stretch *listed = route->stretch;
     const int count = route->stretches;
-    Gathering zone = {.pool = pool, .route = route};
+    ZoneBuilder zone = {.pool = pool, .route = route};
     route->stretch = NULL;
     route->stretches = 0;
     for (int s = 0; s < count; s++) {
