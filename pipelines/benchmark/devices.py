@@ -13,14 +13,10 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
 from measure import HERE, read_lines, run_once
-from report import Target, figure
+from report import figure
 
 # A pipeline is repeated so many times, or for so many seconds.
 REPEATS, PATIENCE = 5, 4.0
-ACCURATE = 0.002
-GROWTH_TARGETS = {"wavelengths": ("101 wavelengths / one", 10),
-                  "periods": ("2000 periods / 20", 2),
-                  "length": ("a taper of 10 um / one of 1 um", 4)}
 
 
 @dataclass(frozen=True)
@@ -76,20 +72,6 @@ def print_measurements(wanted: str) -> None:
                   flush=True)
 
 
-def targets(results: list[Result]) -> Iterator[Target]:
-    devices = [each for each in results if each.part == "devices"]
-    sound = all(each.error <= ACCURATE for each in devices)
-    for gap in (each for each in devices if each.case == "gap"):
-        yield Target("gap: seconds", gap.seconds, most=5, sound=gap.error <= ACCURATE)
-    yield Target("devices: most seconds", max(each.seconds for each in devices), most=30,
-                 sound=sound)
-    yield Target("devices: most MB", max(each.megabytes for each in devices), most=3000,
-                 sound=sound)
-    for case, (name, most) in GROWTH_TARGETS.items():
-        small, large = (each for each in results if (each.part, each.case) == ("growth", case))
-        yield Target(name, large.seconds / small.seconds, most=most)
-
-
 def label(result: Result) -> str:
     if result.part == "curves":
         return f"{result.case}, " + (f"--tol {result.setting}" if result.half == "wg"
@@ -115,9 +97,6 @@ def report(results: list[Result]) -> Iterator[str]:
                f"{figure(each.cpu_seconds):>8}{each.megabytes:>7.0f}{figure(each.error, '.4f'):>8}"
                + (f"{figure(each.estimate, '.4f'):>8}" if ours else "")
                + ("  warned" if each.warnings else ""))
-    if ours:
-        yield from ("", f"{'target':<46}{'measured':>8}{'wanted':>9}")
-        yield from (target.line() for target in targets(results))
 
 
 def read_results(path: str) -> list[Result]:
