@@ -8,6 +8,12 @@ enum { RULE = 5 };
 /* A wave belongs to a port if it has this share of a listed mode. */
 static const double PICKED = 0.02;
 
+/* A mode takes a smaller share of the waves that other modes pick only if their index is within
+ * this share of its own excess over the cladding. Else a port's TE0 would depend on whether TE1 is
+ * listed.
+ */
+static const double KINDRED = 0.5;
+
 /* A wave is guided if it loses less than this for each radian in a vacuum. */
 static const double GUIDED_LOSS = 1e-5;
 
@@ -222,6 +228,11 @@ static Matrix pick_waves(Pool *pool, const Cascade *cascade, int end, int way, c
                                          1e3 * GUIDED_LOSS - 10 * cimag(probes->index[m])
                                    : off[k] < 3 * off[best] + 1e-4)))
                 root[k] = sqrt(wave_power(cascade, waves, way, k, true));
+        const double reach =
+            KINDRED * fabs(creal(probes->index[m]) - sqrt(probes->enclosure->cladding));
+        for (int k = 0; k < amount.rows && faces.faces > 1; k++)
+            if (off[k] > reach && magnitude_squared(matrix_get(amount, k, m)) <= PICKED * rough[k])
+                matrix_set(amount, k, m, 0);
     }
     for (int k = 0; k < amount.rows; k++)
         for (int l = 0; l < amount.rows && root[k] > 0; l++)

@@ -14,6 +14,10 @@ load ../devices
 @test "a splitter" {
     ports splitter.wg 1
     sends 0.002 o1:TE0=0.063 o2:TE0=0.672 o3:TE0=0.672
+    local alone
+    alone=$(entry s o2:TE0)
+    ports splitter.wg 3
+    sends 5e-4 "o2:TE0=$alone"
 }
 
 @test "a coupler" {
