@@ -115,7 +115,8 @@ static double largest(const double *value, int count) {
 /* Solves the anchors in the present bases, and gathers their residual. `change` gets the largest
  * difference from the amplitudes of an earlier round. */
 static bool take_round(Pool *pool, Solver *solver, const Course *course, Matrix (*load)[2],
-                       int round, Stage *stage, Solved *solved, const Matrix *latest, double *change) {
+                       int round, Stage *stage, Solved *solved, const Matrix *latest,
+                       double *change) {
     reduction_project(&stage->reduction);
     stage->residual =
         residual_new(pool, &stage->reduction, (uint64_t)(round + ROUND_LIMIT * solver->level));
