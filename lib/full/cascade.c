@@ -67,12 +67,10 @@ void reduction_project(Reduction *reduction) {
 }
 
 static void stiffness_to_scattering(Matrix matrix, Complex admittance) {
-    for (int i = 0; i < matrix.rows; i++)
-        matrix_increase(matrix, i, i, admittance);
+    matrix_shift(matrix, admittance);
     matrix_invert(matrix);
     matrix_scale(matrix, 2 * admittance);
-    for (int i = 0; i < matrix.rows; i++)
-        matrix_increase(matrix, i, i, -1);
+    matrix_shift(matrix, -1);
 }
 
 typedef struct {

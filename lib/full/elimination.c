@@ -42,11 +42,6 @@ static Matrix applied(Pool *pool, Matrix affine, Matrix state) {
     return result;
 }
 
-static void add_to_diagonal(Matrix matrix, Complex value) {
-    for (int i = 0; i < matrix.rows; i++)
-        matrix_increase(matrix, i, i, value);
-}
-
 /* The new response is `own` plus `coupling` times `passed`. */
 static void set_response(Half *half, Matrix own, Matrix coupling, Matrix passed) {
     Pool *pool = pool_new(half->pool);
@@ -77,14 +72,14 @@ static void change_form(Half *half) {
     const Complex admittance = half->admittance;
     const Matrix other = half->response,
                  before = matrix_new(half->pool, COMPLEX, size, other.columns);
-    add_to_diagonal(other, half->of_waves ? 1 : admittance);
-    add_to_diagonal(before, half->of_waves ? 2 * admittance : 1);
+    matrix_shift(other, half->of_waves ? 1 : admittance);
+    matrix_shift(before, half->of_waves ? 2 * admittance : 1);
     matrix_add(constant_part(before, size), -1, constant_part(other, size));
     half->regular &= matrix_solve(linear_part(other, size), before);
     matrix_assign(half->response, before);
     if (!half->of_waves)
         matrix_scale(half->response, 2 * admittance);
-    add_to_diagonal(half->response, half->of_waves ? -admittance : -1);
+    matrix_shift(half->response, half->of_waves ? -admittance : -1);
     half->of_waves = !half->of_waves;
     APPEND(half->pool, half->step, half->steps, (Step){-1, before, {0}});
 }

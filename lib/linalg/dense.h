@@ -79,6 +79,12 @@ static inline void matrix_increase(Matrix matrix, int row, int column, Complex v
     matrix_set(matrix, row, column, matrix_get(matrix, row, column) + value);
 }
 
+/* Adds a multiple of the identity to its first columns. */
+static inline void matrix_shift(Matrix matrix, Complex value) {
+    for (int i = 0; i < matrix.rows; i++)
+        matrix_increase(matrix, i, i, value);
+}
+
 /* c = alpha op(a) op(b) + beta c, all of one width. `operations` has a letter for each factor:
  * N as it is, T transposed, C conjugate transposed. */
 void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, Complex beta,
