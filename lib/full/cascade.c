@@ -2,6 +2,8 @@
 
 #include "base/parallel.h"
 #include "full/collocation.h"
+#include "full/projection.h"
+#include "linalg/symmetric.h"
 
 /* In bytes: what the elements along z may take, and what the terms' matrices may, which are
  * otherwise assembled again in every round. */
@@ -66,9 +68,10 @@ void reduction_project(Reduction *reduction) {
     parallel_for(geometry->cuts, true, make_coupler, reduction);
 }
 
-static void stiffness_to_scattering(Matrix matrix, Complex admittance) {
+static void stiffness_to_scattering(Matrix matrix, const Geometry *geometry) {
+    const Complex admittance = wave_admittance(geometry);
     matrix_shift(matrix, admittance);
-    matrix_invert(matrix);
+    symmetric_invert(geometry->route.enclosure.reciprocal, matrix);
     matrix_scale(matrix, 2 * admittance);
     matrix_shift(matrix, -1);
 }
@@ -85,7 +88,7 @@ static void make_source(Pool *pool, const Reduction *reduction, TwoPort *port) {
         return;
     port->scattering =
         collocation_stiffness(pool, reduction->model[leaf->stretch->zone], leaf, &port->inner);
-    stiffness_to_scattering(port->scattering, wave_admittance(reduction->geometry));
+    stiffness_to_scattering(port->scattering, reduction->geometry);
 }
 
 static void make_leaf(const Work *work, int index) {

@@ -1,8 +1,10 @@
 #include "full/collocation.h"
 
 #include "linalg/hermitian.h"
+#include "linalg/symmetric.h"
 
-/* What couples b at each Gauss point: to itself, and to (a', a) as a trial and a test function. */
+/* What couples b at each Gauss point: to itself, and to (a', a) as a trial and a test function.
+ * `left` is stored transposed. */
 typedef struct {
     Matrix axial[Z_ORDER_LIMIT], right[Z_ORDER_LIMIT], left[Z_ORDER_LIMIT];
 } Axial;
@@ -54,11 +56,14 @@ static Axial axial_new(Pool *pool, const Model *model, const Leaf *leaf) {
                    matrix_as_real(matrix_rows(own.right[g], first, scalars)));
         matrix_add(matrix_as_real(matrix_rows(tz[g], 0, first)), 1,
                    matrix_as_real(matrix_transposed(pool, curl[g])));
-        own.left[g] = matrix_transposed(pool, own.right[g]);
+        own.left[g] = reciprocal ? own.right[g] : matrix_copy(pool, COMPLEX, own.right[g]);
     }
     if (!reciprocal) {
         add_parts(model, leaf, TZ, 0, 0, 1, tz);
-        add_parts(model, leaf, ZT, 0, 0, 1, parts_of(pool, leaf, own.left, 0, size, scalars, size));
+        const Matrix *zt = parts_of(pool, leaf, NULL, 0, 0, scalars, size);
+        add_parts(model, leaf, ZT, 0, 0, 1, zt);
+        for (int g = 0; g < leaf->order; g++)
+            matrix_add(matrix_rows(own.left[g], size, size), 1, matrix_transposed(pool, zt[g]));
     }
     return own;
 }
@@ -78,18 +83,20 @@ static Matrix transverse_forms(Pool *pool, const Model *model, const Leaf *leaf)
     add_parts(model, leaf, TT, 0, 0, 1, parts_of(scratch, leaf, form, 0, 3 * size, size, size));
     add_parts(model, leaf, CC, 0, 0, 1, parts_of(scratch, leaf, form, 0, 3 * size, first, first));
     const Axial own = axial_new(scratch, model, leaf);
+    const bool symmetric = model->enclosure->reciprocal;
     for (int g = 0; g < leaf->order; g++) {
-        matrix_assign(matrix_block(form[g], 0, size, first, size),
-                      matrix_transposed(scratch, uc[g]));
-        matrix_solve(own.axial[g], own.left[g]);
+        matrix_assign_transposed(matrix_block(form[g], 0, size, first, size), uc[g]);
+        symmetric_invert(symmetric, own.axial[g]);
+        const Matrix ez = matrix_product(scratch, "NT", own.axial[g], own.left[g]);
         for (int k = 0; k < 4; k++)
-            if (k == 2 && model->enclosure->reciprocal)
-                matrix_assign(matrix_columns(form[g], 2 * size, size),
-                              matrix_transposed(scratch, matrix_columns(form[g], size, size)));
+            if (k == 2 && symmetric)
+                matrix_assign_transposed(matrix_columns(form[g], 2 * size, size),
+                                         matrix_columns(form[g], size, size));
             else
-                matrix_multiply("NN", -1, matrix_rows(own.right[g], k % 2 * size, size),
-                                matrix_columns(own.left[g], k / 2 * size, size), 1,
-                                matrix_columns(form[g], k * size, size));
+                symmetric_multiply(symmetric && k != 1, "NN", -1,
+                                   matrix_rows(own.right[g], k % 2 * size, size),
+                                   matrix_columns(ez, k / 2 * size, size), 1,
+                                   matrix_columns(form[g], k * size, size));
     }
     pool_free(scratch);
     return forms;
@@ -149,28 +156,33 @@ Matrix collocation_stiffness(Pool *pool, const Model *model, const Leaf *leaf, M
     for (int k = order; k >= 2; k--) {
         const Matrix bubble = bubble_matrix(*inner, k),
                      pivot = matrix_columns(row[k], k * size, size);
-        matrix_invert(pivot);
+        symmetric_invert(symmetric, pivot);
         matrix_multiply("NN", -1, pivot, matrix_columns(row[k], 0, k * size), 0, bubble);
         for (int i = 0; i < k; i++) {
-            const int columns = (symmetric ? i + 1 : k) * size;
-            matrix_multiply(symmetric ? "TN" : "NN", 1,
-                            symmetric ? matrix_columns(row[k], i * size, size)
-                                      : matrix_columns(row[i], k * size, size),
+            const int columns = (symmetric ? i : k) * size;
+            const Matrix coupling = symmetric ? matrix_columns(row[k], i * size, size)
+                                              : matrix_columns(row[i], k * size, size);
+            matrix_multiply(symmetric ? "TN" : "NN", 1, coupling,
                             matrix_columns(bubble, 0, columns), 1,
                             matrix_columns(row[i], 0, columns));
+            if (symmetric)
+                symmetric_multiply(true, "TN", 1, coupling, matrix_columns(bubble, columns, size),
+                                   1, matrix_columns(row[i], columns, size));
         }
     }
     const Matrix stiffness = matrix_raw(pool, COMPLEX, 2 * size, 2 * size);
-    for (int k = 0; k < 4; k++)
-        matrix_assign(matrix_block(stiffness, k % 2 * size, k / 2 * size, size, size),
-                      k == 2 && symmetric
-                          ? matrix_transposed(scratch, matrix_columns(row[1], 0, size))
-                          : matrix_columns(row[k % 2], k / 2 * size, size));
+    for (int k = 0; k < 4; k++) {
+        const Matrix block = matrix_block(stiffness, k % 2 * size, k / 2 * size, size, size);
+        if (k == 2 && symmetric)
+            matrix_assign_transposed(block, matrix_columns(row[1], 0, size));
+        else
+            matrix_assign(block, matrix_columns(row[k % 2], k / 2 * size, size));
+    }
     pool_free(scratch);
     return stiffness;
 }
 
-Matrix collocation_coefficients(Pool *pool, int order, Matrix inner, const Matrix a[2]) {
+static Matrix all_coefficients(Pool *pool, int order, Matrix inner, const Matrix a[2]) {
     const int size = a->rows;
     const Matrix all = matrix_raw(pool, COMPLEX, (order + 1) * size, a->columns);
     for (int k = 0; k <= order; k++)
@@ -182,9 +194,10 @@ Matrix collocation_coefficients(Pool *pool, int order, Matrix inner, const Matri
     return all;
 }
 
-void collocation_states(const Model *model, const Leaf *leaf, Matrix coefficients,
+void collocation_states(const Model *model, const Leaf *leaf, Matrix inner, const Matrix a[2],
                         const Matrix state[3]) {
     Pool *pool = pool_new(NULL);
+    const Matrix coefficients = all_coefficients(pool, leaf->order, inner, a);
     const int size = model->transverse.rows, inputs = coefficients.columns,
               first = model->basis.of[VECTOR].rows;
     const Shapes shapes = shapes_of(leaf);
@@ -197,7 +210,7 @@ void collocation_states(const Model *model, const Leaf *leaf, Matrix coefficient
             matrix_add(matrix_as_real(matrix_rows(jet, k % 2 * size, size)),
                        shapes.at[g][k % 2][k / 2],
                        matrix_as_real(matrix_rows(coefficients, k / 2 * size, size)));
-        matrix_multiply("NN", -1, own.left[g], jet, 0, b);
+        matrix_multiply("TN", -1, own.left[g], jet, 0, b);
         matrix_solve(own.axial[g], b);
         matrix_assign(matrix_columns(state[0], g * inputs, inputs), matrix_rows(jet, size, size));
         matrix_assign(q, matrix_rows(jet, 0, size));

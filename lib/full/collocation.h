@@ -12,11 +12,9 @@
  * it. */
 Matrix collocation_stiffness(Pool *pool, const Model *model, const Leaf *leaf, Matrix *inner);
 
-/* All coefficients, from a at the two ends. */
-Matrix collocation_coefficients(Pool *pool, int order, Matrix inner, const Matrix a[2]);
-
-/* Fills a, q and b at the Gauss points: the inputs' columns for each point in turn. */
-void collocation_states(const Model *model, const Leaf *leaf, Matrix coefficients,
+/* Fills a, q and b at the Gauss points, from a at the two ends: the inputs' columns for each point
+ * in turn. */
+void collocation_states(const Model *model, const Leaf *leaf, Matrix inner, const Matrix a[2],
                         const Matrix state[3]);
 
 #endif

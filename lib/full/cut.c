@@ -3,6 +3,7 @@
 #include "fem/overlap.h"
 #include "full/sampling.h"
 #include "linalg/hermitian.h"
+#include "linalg/symmetric.h"
 
 /* The share of an amplitude that a cut always loses. It lets two equal bases have a stiffness. */
 static const double LEAK = 1e-8;
@@ -152,20 +153,20 @@ Coupler cut_couple(Pool *pool, const Mortar *mortar) {
               total = size[0] + size[1];
     Coupler coupler = {.index = sqrt(model[0]->enclosure->guided),
                        .overlap = local_sum_project(pool, &mortar->overlap, model[0]->transverse,
-                                                    model[1]->transverse),
+                                                    model[1]->transverse, false),
                        .stiffness = matrix_new(pool, COMPLEX, total, total)};
     const Matrix left = matrix_identity(scratch, COMPLEX, total);
     for (int side = 0; side < 2; side++) {
         const int own = side * size[0], other = !side * size[0];
         const Matrix mass = coupler.inverse_mass[side] =
                          local_sum_project(pool, &mortar->mass[side], model[side]->transverse,
-                                           model[side]->transverse),
+                                           model[side]->transverse, true),
                      across = side ? coupler.overlap : matrix_transposed(scratch, coupler.overlap);
         matrix_add(matrix_block(coupler.stiffness, own, own, size[side], size[side]),
                    I * coupler.index, mass);
         matrix_add(matrix_block(coupler.stiffness, other, own, size[!side], size[side]),
                    -I * coupler.index * (1 - LEAK), across);
-        matrix_invert(mass);
+        symmetric_invert(true, mass);
         matrix_multiply("NN", 1 - LEAK, across, mass, 0,
                         matrix_block(left, other, own, size[!side], size[side]));
     }

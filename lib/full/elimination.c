@@ -2,6 +2,8 @@
 #include "full/elimination.h"
 
 #include "base/parallel.h"
+#include "linalg/hermitian.h"
+#include "linalg/symmetric.h"
 
 /* A half takes in a link, or changes its form. Its state is a, or else the wave that enters it.
  * Each matrix gives something from the state after the step: its first columns times that state,
@@ -17,7 +19,7 @@ typedef struct {
     Pool *pool, *response_pool;
     Complex admittance;
     Matrix response;
-    bool of_waves, regular;
+    bool of_waves, regular, reciprocal;
     int steps;
     Step *step;
 } Half;
@@ -47,7 +49,10 @@ static void set_response(Half *half, Matrix own, Matrix coupling, Matrix passed)
     Pool *pool = pool_new(half->pool);
     half->response = matrix_new(pool, COMPLEX, own.rows, passed.columns);
     matrix_assign(linear_part(half->response, own.rows), own);
-    matrix_multiply("NN", 1, coupling, passed, 1, half->response);
+    symmetric_multiply(half->reciprocal && half->of_waves, "NN", 1, coupling,
+                       linear_part(passed, own.rows), 1, linear_part(half->response, own.rows));
+    matrix_multiply("NN", 1, coupling, constant_part(passed, own.rows), 0,
+                    constant_part(half->response, own.rows));
     pool_free(half->response_pool);
     half->response_pool = pool;
 }
@@ -98,15 +103,28 @@ static Step take_stiffness(Half *half, const TwoPort *port, int end) {
     return (Step){.before = before};
 }
 
-static Matrix blended_scattering(Pool *pool, const TwoPort *port) {
+/* The sum is bound by the reading of its sources. Of symmetric ones only the lower half is read. */
+static Matrix blended_scattering(Pool *pool, const TwoPort *port, bool symmetric) {
+    enum { STRIP = 32 };
     const Blend *blend = &port->leaf->blend;
     if (!blend->summed)
         return port->scattering;
-    const Matrix sum = matrix_new(pool, COMPLEX, 2 * port->size[0], 2 * port->size[0]);
-    for (int j = 0; j < sum.columns; j++)
-        for (int k = 0; k < blend->sources; k++)
-            matrix_add(matrix_as_real(matrix_columns(sum, j, 1)), blend->share[k],
-                       matrix_as_real(matrix_columns(port[blend->offset[k]].scattering, j, 1)));
+    const int size = 2 * port->size[0];
+    const Matrix sum = matrix_raw(pool, COMPLEX, size, size);
+    for (int first = 0; first < size; first += STRIP) {
+        const int top = symmetric ? first : 0, end = smaller(first + STRIP, size);
+        for (int j = first; j < end; j++) {
+            const Matrix column = matrix_as_real(matrix_block(sum, top, j, size - top, 1));
+            matrix_scale(column, 0);
+            for (int k = 0; k < blend->sources; k++)
+                matrix_add(column, blend->share[k],
+                           matrix_as_real(matrix_block(port[blend->offset[k]].scattering, top, j,
+                                                       size - top, 1)));
+        }
+        if (symmetric)
+            matrix_assign_transposed(matrix_block(sum, first, end, end - first, size - end),
+                                     matrix_block(sum, end, first, size - end, end - first));
+    }
     return sum;
 }
 
@@ -114,7 +132,8 @@ static Matrix blended_scattering(Pool *pool, const TwoPort *port) {
 static Step take_blend(Half *half, const TwoPort *port, int end) {
     Pool *pool = pool_new(NULL);
     const int size = port->size[0];
-    const TwoPort waves = {.size = {size, size}, .stiffness = blended_scattering(pool, port)};
+    const TwoPort waves = {.size = {size, size},
+                           .stiffness = blended_scattering(pool, port, half->reciprocal)};
     const Matrix before = matrix_product(half->pool, "NN", two_port_block(&waves, end, end),
                                          half->response),
                  pivot = matrix_identity(pool, COMPLEX, size);
@@ -174,9 +193,11 @@ bool cascade_solve(Pool *pool, Cascade *cascade, const Matrix incoming[2], Statu
     Elimination work = {.cascade = cascade, .middle = cascade->links / 2};
     for (int end = 0; end < 2; end++) {
         cascade->incoming[end] = incoming[end];
-        work.half[end] = (Half){.pool = pool_new(scratch),
-                                .admittance = wave_admittance(cascade->course->geometry),
-                                .regular = true};
+        work.half[end] =
+            (Half){.pool = pool_new(scratch),
+                   .admittance = wave_admittance(cascade->course->geometry),
+                   .regular = true,
+                   .reciprocal = cascade->course->geometry->route.enclosure.reciprocal};
     }
     parallel_for(2, true, grow_half, &work);
     const Matrix both = work.half[0].response;

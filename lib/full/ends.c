@@ -1,5 +1,6 @@
 #include "full/ends.h"
 
+#include "full/projection.h"
 #include "full/sampling.h"
 #include "linalg/hermitian.h"
 

@@ -2,6 +2,7 @@
 
 #include "fem/system.h"
 #include "linalg/hermitian.h"
+#include "linalg/symmetric.h"
 
 /* Shares of the target: what all the fields that are dropped from a zone may hold, and what a new
  * one must hold. A new one must also hold a share of the zone's present error, since a rough
@@ -108,8 +109,9 @@ static bool extend(Pool *pool, const Model *model, const Batch *batch, int batch
         matrix_multiply(
             "NN", -1, matrix_product(scratch, "NT", norm_loads(scratch, model, family, fresh), old),
             old, 1, fresh);
-        gram[family] =
-            matrix_product(scratch, "NT", norm_loads(scratch, model, family, fresh), fresh);
+        gram[family] = matrix_raw(scratch, REAL, fresh.rows, fresh.rows);
+        symmetric_multiply(true, "NT", 1, norm_loads(scratch, model, family, fresh), fresh, 0,
+                           gram[family]);
         for (int i = 0; i < fresh.rows; i++)
             own[owner[i % rows]] += *matrix_entry(gram[family], i, i);
     }
@@ -187,6 +189,20 @@ static bool find_wave(Pool *pool, const Model *model, System *system, const Cros
     return true;
 }
 
+static bool is_seed(const Probes *probes, const double *share, int m) {
+    return share[m] > (isnan(creal(probes->index[m])) ? BEAM_SHARE : MODE_SHARE);
+}
+
+bool end_excites(const Probes *probes, int sector) {
+    Pool *pool = pool_new(NULL);
+    const double *share = probes_shares(pool, probes, sector);
+    bool any = false;
+    for (int m = 0; m < probes->count; m++)
+        any |= is_seed(probes, share, m);
+    pool_free(pool);
+    return any;
+}
+
 bool enrich_from_end(Model *model, const CrossSection *lead, const Probes *probes, Matrix loads,
                      int sector, Status *status) {
     Pool *pool = pool_new(NULL);
@@ -198,7 +214,7 @@ bool enrich_from_end(Model *model, const CrossSection *lead, const Probes *probe
     for (int m = 0; ok && m < probes->count; m++) {
         const bool beam = isnan(creal(probes->index[m]));
         Matrix load = matrix_copy(pool, COMPLEX, matrix_rows(loads, m, 1));
-        if (!(share[m] > (beam ? BEAM_SHARE : MODE_SHARE)))
+        if (!is_seed(probes, share, m))
             continue;
         if (beam) {
             const Integrand mass = {INTEGRAND_MASS, lead, TT, 0};
@@ -345,8 +361,8 @@ static bool shifted_batches(Pool *pool, const Model *model, const Residual *resi
     return ok;
 }
 
-static ReducedBasis pruned(Pool *pool, const Model *model, const Matrix usage[FAMILIES],
-                           double dropped) {
+static ReducedBasis pruned(Pool *pool, Pool *scratch, const Model *model,
+                           const Matrix usage[FAMILIES], double dropped) {
     ReducedBasis basis;
     for (Family family = 0; family < FAMILIES; family++) {
         const Matrix vectors = matrix_copy(pool, REAL, usage[family]);
@@ -354,9 +370,9 @@ static ReducedBasis pruned(Pool *pool, const Model *model, const Matrix usage[FA
         int first = 0;
         for (double sum = 0; first < vectors.rows - 1 && (sum += value[first] / 2) < dropped / 2;)
             first++;
+        basis.descent[family] = matrix_columns(vectors, first, vectors.rows - first);
         basis.of[family] =
-            matrix_product(pool, "TN", matrix_columns(vectors, first, vectors.rows - first),
-                           model->basis.of[family]);
+            matrix_product(scratch, "TN", basis.descent[family], model->basis.of[family]);
     }
     return basis;
 }
@@ -384,7 +400,8 @@ bool enrich(Pool *pool, const Reduction *reduction, const Residual *residual, in
                     fields_combined(scratch, model->transverse, residual->taken[k / 2][k % 2]),
                     &batch[batches++], status);
         }
-        enrichment->basis[z] = pruned(scratch, model, residual->usage[z], DROPPED * target / zones);
+        enrichment->basis[z] =
+            pruned(pool, scratch, model, residual->usage[z], DROPPED * target / zones);
         ok = ok && extend(pool, model, batch, batches, LEAST_NEW * target / zones, SHARE_NEW,
                           &enrichment->basis[z], &energy, status);
         enrichment->error += energy;

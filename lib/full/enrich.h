@@ -7,6 +7,9 @@
 #include "full/ends.h"
 #include "full/residual.h"
 
+/* Whether some listed mode, or a beam, has a part in a sector. */
+bool end_excites(const Probes *probes, int sector);
+
 /* Adds the waves that some listed modes stand for, and a beam. */
 bool enrich_from_end(Model *model, const CrossSection *lead, const Probes *probes, Matrix loads,
                      int sector, Status *status);

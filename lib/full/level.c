@@ -2,6 +2,7 @@
 
 #include "full/elimination.h"
 #include "full/enrich.h"
+#include "full/projection.h"
 
 /* Inverse iteration has found the waves of long stretches after so many rounds. */
 enum { REFINING_ROUNDS = 3 };
@@ -20,6 +21,9 @@ static const double DOUBT = 8, CHANGES = 2, FALL = 3;
 /* A round whose estimate is this many times the least so far has met a false wave. It mends the
  * basis, but is neither judged nor compared with. */
 static const double SPIKE = 10;
+
+/* Beside a field with this estimate, rounding would hide the ports' modes from the next basis. */
+static const double RUNAWAY = 1e15;
 
 /* Two rounds should cut the error to the share PROGRESS. If they do not, fields are kept that hold
  * THRIFT_STEP times less, down to a limit; after STALL_LIMIT more such rounds the stage gives up.
@@ -212,6 +216,8 @@ static bool converge(Solver *solver, const Course *course, int sector) {
                      "order %d, symmetry %d, round %d: %d fields, error %.1e, change %.1e",
                      FIRST_SECTION_ORDER + solver->level, sector, round,
                      most_fields(&stage->reduction), enrichment.error, change);
+        if (!(enrichment.error < RUNAWAY))
+            return FAIL(solver->status, "the device's equations are too near to singular");
         const bool spike = enrichment.error > SPIKE * progress.least[0] && round + 1 < ROUND_LIMIT;
         if (!spike && judge(solver, round, enrichment.error, change, &progress, stage))
             break;
@@ -253,6 +259,16 @@ double estimate_error(const Device *device, double tolerance, const Outcome *bef
     return largest(outcome->error, sources);
 }
 
+static bool is_excited(const Solver *solver, int sector) {
+    if (solver->level)
+        return solver->stage[0][sector].excited;
+    for (int k = 0; k < 2 * solver->anchors; k++)
+        if (enclosure_has_sector(&solver->geometry.route.enclosure, sector) &&
+            end_excites(&solver->probes[k / 2][k % 2], sector))
+            return true;
+    return false;
+}
+
 bool level_take(Solver *solver, double *error) {
     Pool *pool = pool_new(solver->pool);
     Course *course = NEW(pool, Course, solver->anchors);
@@ -273,9 +289,7 @@ bool level_take(Solver *solver, double *error) {
         pool_free(solver->stage[0][sector].pool);
         solver->stage[0][sector] = solver->stage[1][sector];
         solver->stage[1][sector] = (Stage){0};
-        if ((solver->level ? solver->stage[0][sector].excited
-                           : enclosure_has_sector(&solver->geometry.route.enclosure, sector)) &&
-            !converge(solver, course, sector))
+        if (is_excited(solver, sector) && !converge(solver, course, sector))
             return false;
     }
     *error = solver->level ? 0 : INFINITY;

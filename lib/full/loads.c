@@ -1,6 +1,7 @@
 #include "full/loads.h"
 
 #include "linalg/hermitian.h"
+#include "linalg/symmetric.h"
 
 /* Only the rows and columns that are not zero, and the real and the imaginary part apart. */
 struct LocalMatrix {
@@ -96,15 +97,21 @@ static Matrix loaded_columns(Pool *pool, Matrix *load, Matrix fields) {
     return matrix_columns(kept, 0, count);
 }
 
-Matrix local_sum_project(Pool *pool, const LocalSum *sum, Matrix test, Matrix trial) {
+Matrix local_sum_project(Pool *pool, const LocalSum *sum, Matrix test, Matrix trial,
+                         bool symmetric) {
     Pool *scratch = pool_new(NULL);
-    const Matrix result = matrix_new(pool, COMPLEX, test.rows, trial.rows);
+    const Matrix result = matrix_new(pool, COMPLEX, test.rows, trial.rows),
+                 part = matrix_raw(scratch, REAL, test.rows, trial.rows);
+    const bool turned = test.rows < trial.rows;
+    const Matrix many = turned ? trial : test;
     Matrix load[2];
-    apply_parts(scratch, sum, false, trial, load);
-    for (int k = 0; k < 2 && trial.rows; k++)
+    apply_parts(scratch, sum, turned, turned ? test : trial, load);
+    for (int k = 0; k < 2 && load->rows; k++)
         if (load[k].data) {
-            const Matrix loaded = k ? loaded_columns(scratch, &load[k], test) : test;
-            matrix_add(result, k ? I : 1, matrix_product(scratch, "NT", loaded, load[k]));
+            const Matrix loaded = k ? loaded_columns(scratch, &load[k], many) : many;
+            symmetric_multiply(symmetric, "NT", 1, turned ? load[k] : loaded,
+                               turned ? loaded : load[k], 0, part);
+            matrix_add(result, k ? I : 1, part);
         }
     pool_free(scratch);
     return result;

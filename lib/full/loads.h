@@ -20,8 +20,9 @@ void local_sum_add(Pool *pool, LocalSum *sum, Matrix local, const int *test, con
  * the matrix and the fields are. */
 Matrix local_sum_apply(Pool *pool, const LocalSum *sum, bool transposed, Matrix fields);
 
-/* The complex matrix between two sets of real fields. */
-Matrix local_sum_project(Pool *pool, const LocalSum *sum, Matrix test, Matrix trial);
+/* The complex matrix between two sets of real fields, which may be known to be symmetric. */
+Matrix local_sum_project(Pool *pool, const LocalSum *sum, Matrix test, Matrix trial,
+                         bool symmetric);
 
 /* The sums of some real fields whose coefficients are the columns of a complex matrix. */
 Matrix fields_combined(Pool *pool, Matrix fields, Matrix coefficients);

@@ -69,14 +69,22 @@ void model_set_basis(Model *model, ReducedBasis basis) {
     matrix_assign(matrix_rows(model->transverse, solenoidal, scalars),
                   model_gradients(scratch, model, basis.of[SCALAR]));
     pool_free(scratch);
-    pool_free(model->basis_pool);
+    pool_free(model->former.pool);
+    model->former = (Former){0};
+    if (basis.descent->data && model->reduced[INTEGRAND_BLOCK]) {
+        model->former = (Former){model->basis_pool, model->reduced[INTEGRAND_BLOCK], {{0}}};
+        for (Family family = 0; family < FAMILIES; family++)
+            model->former.descent[family] =
+                matrix_copy(model->basis_pool, REAL, basis.descent[family]);
+    } else
+        pool_free(model->basis_pool);
     pool_move(fresh, model->space->mesh->pool);
     model->basis_pool = fresh;
     model->reduced[0] = model->reduced[1] = NULL;
 }
 
 ReducedBasis model_transfer(Pool *pool, const Model *from, const Model *to) {
-    ReducedBasis basis;
+    ReducedBasis basis = {0};
     for (Family family = 0; family < FAMILIES; family++)
         basis.of[family] =
             matrix_transposed(pool, space_transfer(pool, from->alone[family],
@@ -219,57 +227,6 @@ Matrix model_divergences(Pool *pool, const Model *model, Matrix loads) {
     const Matrix scalars = matrix_new(pool, loads.width, loads.rows, model_unknowns(model, SCALAR));
     apply_gradient(model, scalars, loads, true);
     return scalars;
-}
-
-static Matrix project_sum(Pool *pool, const Model *model, Block block, LocalSum sum) {
-    return local_sum_project(pool, &sum, model_fields(model, BLOCK_GROUPS[block][0]),
-                             model_fields(model, BLOCK_GROUPS[block][1]));
-}
-
-Matrix model_project(Pool *pool, const Model *model, const Integrand *integrand) {
-    Pool *scratch = pool_new(NULL);
-    const Matrix result =
-        project_sum(pool, model, integrand->block, model_assemble(scratch, model, integrand));
-    pool_free(scratch);
-    return result;
-}
-
-typedef struct {
-    Pool *pool;
-    Model *model;
-    int term;
-    IntegrandKind kind;
-} Projection;
-
-static void project_term(void *context, int index, int thread) {
-    const Projection *task = (const Projection *)context + index;
-    Integrand integrand = task->model->zone->term[task->term];
-    (void)thread;
-    integrand.kind = task->kind;
-    Pool *scratch = pool_new(NULL);
-    task->model->reduced[task->kind][task->term] = project_sum(
-        task->pool, task->model, integrand.block,
-        task->kind == INTEGRAND_BLOCK ? model_term(scratch, task->model, task->term)
-                                      : model_assemble(scratch, task->model, &integrand));
-    pool_free(scratch);
-}
-
-void models_project(Model *const *model, int count, IntegrandKind kind) {
-    Pool *scratch = pool_new(NULL);
-    Projection *task = NULL;
-    int tasks = 0;
-    bool graded = false;
-    for (int z = 0; z < count; z++) {
-        const Zone *zone = model[z]->zone;
-        graded |= zone->graded;
-        model[z]->reduced[kind] = NEW(model[z]->basis_pool, Matrix, zone->terms);
-        for (int k = 0; k < zone->terms; k++)
-            if (kind == INTEGRAND_BLOCK || zone->term[k].block >= TT)
-                APPEND(scratch, task, tasks,
-                       (Projection){pool_new(model[z]->basis_pool), model[z], k, kind});
-    }
-    parallel_for(tasks, !graded, project_term, task);
-    pool_free(scratch);
 }
 
 Matrix model_block(Pool *pool, const Model *model, Block block, const double *weight) {

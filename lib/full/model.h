@@ -11,7 +11,16 @@
 /* Orthonormal in |curl E|^2 + n^2 |E|^2, for the index of the ends' modes. */
 typedef struct {
     Matrix of[FAMILIES]; /* the solenoidal fields and the scalars */
+    /* If it has data, its columns give the first of those as sums of the basis before. */
+    Matrix descent[FAMILIES];
 } ReducedBasis;
+
+/* The terms in the basis before, until they have been projected on the present one. */
+typedef struct {
+    Pool *pool;
+    const Matrix *reduced;
+    Matrix descent[FAMILIES];
+} Former;
 
 typedef struct {
     const Zone *zone;
@@ -25,6 +34,7 @@ typedef struct {
     ReducedBasis basis;
     Matrix transverse;  /* the solenoidal fields, then the gradients */
     Matrix *reduced[2]; /* each term between those, for INTEGRAND_BLOCK and INTEGRAND_INSIDE */
+    Former former;
 } Model;
 
 Model *model_new(Pool *pool, const Zone *zone, const Enclosure *enclosure, int sector, int order);
@@ -65,12 +75,6 @@ Matrix model_gradients(Pool *pool, const Model *model, Matrix scalars);
 
 /* Loads on vectors as loads on the scalars whose gradients those are. */
 Matrix model_divergences(Pool *pool, const Model *model, Matrix loads);
-
-/* An integrand between the fields of the basis. */
-Matrix model_project(Pool *pool, const Model *model, const Integrand *integrand);
-
-/* Projects all terms of some models, or only the electric ones without the PML. */
-void models_project(Model *const *model, int count, IntegrandKind kind);
 
 /* A block for some weights of the terms. */
 Matrix model_block(Pool *pool, const Model *model, Block block, const double *weight);

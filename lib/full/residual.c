@@ -205,14 +205,18 @@ typedef struct {
     const double *weight;
     const Zone *zone;
     Matrix (*operand)[2];
+    int first; /* of the samples */
     Matrix sum[3][2];
 } Run;
+
+/* The samples are summed in two halves, each on a thread. */
+enum { HALF = SAMPLES / 2 };
 
 static void flush(Run *run) {
     for (int k = 0; run->pool && k < run->zone->terms; k++)
         for (int turn = 0; turn < term_uses(run->zone, k); turn++) {
             const Block block = run->zone->term[k].block + turn;
-            const Matrix operand = run->operand[k][turn];
+            const Matrix operand = matrix_columns(run->operand[k][turn], run->first, HALF);
             matrix_add(
                 matrix_as_real(operand), run->weight[k],
                 matrix_as_real(matrix_rows(run->sum[OPERANDS[block].state][OPERANDS[block].slope],
@@ -222,13 +226,14 @@ static void flush(Run *run) {
     run->pool = NULL;
 }
 
-static void add_tested(Residual *residual, const Cascade *cascade, const Trace *trace,
-                       double weight) {
+/* Both halves draw the same random numbers. Returns the seed after those. */
+static uint64_t add_tested(const Residual *residual, const Cascade *cascade, const Trace *trace,
+                           double weight, int first) {
+    uint64_t seed = residual->seed;
     Pool *pool = pool_new(NULL);
-    const Matrix mixture =
-                     random_mixtures(pool, trace->inputs, SAMPLES, sqrt(weight), &residual->seed),
-                 scaled = matrix_new(pool, COMPLEX, trace->inputs, SAMPLES);
-    Tests tests = {.seed = &residual->seed};
+    const Matrix mixture = random_mixtures(pool, trace->inputs, SAMPLES, sqrt(weight), &seed),
+                 scaled = matrix_new(pool, COMPLEX, trace->inputs, HALF);
+    Tests tests = {.seed = &seed};
     Run run = {0};
     for (int s = 0; s < SAMPLES; s++) {
         const Complex index = csqrt(residual->shift[s * residual->shifts / SAMPLES]);
@@ -246,15 +251,17 @@ static void add_tested(Residual *residual, const Cascade *cascade, const Trace *
                             interval_weights(cascade->course, own, g),
                             cascade->reduction->model[zone]->zone,
                             residual->operand[zone],
+                            first,
                             {{{0}}}};
                 for (int k = 0; k < 6; k++)
                     run.sum[k / 2][k % 2] =
-                        matrix_new(run.pool, COMPLEX, own->state[k / 2].rows, SAMPLES);
+                        matrix_new(run.pool, COMPLEX, own->state[k / 2].rows, HALF);
             }
             for (int d = 0; d < 2; d++) {
-                for (int k = 0; k < trace->inputs * SAMPLES; k++)
-                    ((Complex *)scaled.data)[k] =
-                        ((Complex *)mixture.data)[k] * jet[g][d][k / trace->inputs];
+                for (int s = 0; s < HALF; s++)
+                    for (int j = 0; j < trace->inputs; j++)
+                        matrix_set(scaled, j, s,
+                                   matrix_get(mixture, j, first + s) * jet[g][d][first + s]);
                 for (int k = 0; k < 3; k++)
                     matrix_multiply("NN", 1,
                                     matrix_columns(own->state[k], g * trace->inputs, trace->inputs),
@@ -264,6 +271,7 @@ static void add_tested(Residual *residual, const Cascade *cascade, const Trace *
     }
     flush(&run);
     pool_free(pool);
+    return seed;
 }
 
 static void add_crossing(Residual *residual, const Cascade *cascade, const Crossing *crossing,
@@ -295,14 +303,16 @@ typedef struct {
     const Cascade *cascade;
     const Trace *trace;
     double weight;
+    uint64_t seed[2];
 } Addition;
 
 static void add_part(void *context, int part, int thread) {
-    const Addition *work = context;
+    Addition *work = context;
     const Trace *trace = work->trace;
     (void)thread;
     if (part)
-        add_tested(work->residual, work->cascade, trace, work->weight);
+        work->seed[part - 1] =
+            add_tested(work->residual, work->cascade, trace, work->weight, (part - 1) * HALF);
     for (const Interval *own = trace->interval; !part && own < trace->interval + trace->intervals;
          own++)
         add_interval_usage(work->residual->usage[own->leaf->stretch->zone], own, trace->inputs,
@@ -312,7 +322,9 @@ static void add_part(void *context, int part, int thread) {
 void residual_add(Residual *residual, const Cascade *cascade, double weight) {
     Pool *pool = pool_new(NULL);
     const Trace trace = trace_new(pool, cascade, (Matrix){0}, SAMPLED);
-    parallel_for(2, true, add_part, &(Addition){residual, cascade, &trace, weight});
+    Addition work = {residual, cascade, &trace, weight, {0}};
+    parallel_for(3, true, add_part, &work);
+    residual->seed = work.seed[0];
     for (int k = 0; k < trace.crossings; k++)
         add_crossing(residual, cascade, &trace.crossing[k], weight);
     for (int k = 0; k < 4; k++) {

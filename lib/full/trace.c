@@ -18,7 +18,6 @@ typedef struct {
     int first, count;    /* its intervals */
     double z;
     Matrix state[3];
-    Matrix coefficients; /* of a blend's polynomial */
 } Pass;
 
 typedef struct {
@@ -95,9 +94,6 @@ static void add_pass(Walk *walk, Pass pass) {
         for (Interval *own = first; own < end; column += own++->order * walk->trace.inputs)
             own->state[k] = matrix_columns(pass.state[k], column, own->order * walk->trace.inputs);
     }
-    if (pass.leaf->blend.sources)
-        pass.coefficients =
-            matrix_new(walk->pool, COMPLEX, (pass.leaf->order + 1) * pass.a->rows, pass.a->columns);
     pass.count = (int)(end - first);
     APPEND(walk->pool, walk->pass, walk->passes, pass);
 }
@@ -184,19 +180,42 @@ static void visit(Walk *walk, const TwoPort *port, const Matrix a[2], double z) 
     walk->period += port->periods == 1;
 }
 
-/* The passes of a run of blends take their sources' coefficients together, this many at a time. */
-enum { BLEND_BATCH = 16 };
+/* The passes of a run of blends take their sources' states together, this many at a time. */
+enum { BLEND_BATCH = 64 };
 
 static bool share_sources(const Pass *a, const Pass *b) {
     return a->leaf->blend.sources && b->leaf->blend.sources &&
            a->leaf + a->leaf->blend.offset[0] == b->leaf + b->leaf->blend.offset[0];
 }
 
-static void blend_passes(void *context, int index, int thread) {
-    const Walk *walk = context;
+/* Adds to some passes their shares of the states that the waves into them give one source. */
+static void add_source(const Walk *walk, const Pass *pass, int count, int number, Matrix entering) {
+    Pool *pool = pool_new(NULL);
+    const TwoPort *source = pass->port + pass->leaf->blend.offset[number];
+    const int size = pass->a->rows, inputs = pass->a->columns, order = pass->leaf->order;
+    const Matrix a = matrix_copy(pool, COMPLEX, entering);
+    const Complex scale = 1 / (2 * wave_admittance(walk->cascade->course->geometry));
+    matrix_multiply("NN", scale, source->scattering, entering, scale, a);
+    Matrix state[3];
+    for (int k = 0; k < 3; k++)
+        state[k] = matrix_raw(pool, COMPLEX, pass->state[k].rows, order * a.columns);
+    collocation_states(walk->cascade->reduction->model[pass->leaf->stretch->zone], source->leaf,
+                       source->inner,
+                       (Matrix[]){matrix_rows(a, 0, size), matrix_rows(a, size, size)}, state);
+    for (int k = 0; k < 3; k++)
+        for (int g = 0; g < order; g++)
+            for (int p = 0; p < count; p++)
+                matrix_add(
+                    matrix_as_real(matrix_columns(pass[p].state[k], g * inputs, inputs)),
+                    pass[p].leaf->blend.share[number],
+                    matrix_as_real(matrix_columns(state[k], (g * count + p) * inputs, inputs)));
+    pool_free(pool);
+}
+
+/* Fills a batch, if one begins with this pass. */
+static void blend_passes(const Walk *walk, int index) {
     const Pass *pass = &walk->pass[index];
-    (void)thread;
-    if (!pass->leaf->blend.sources || (index % BLEND_BATCH && share_sources(pass - 1, pass)))
+    if (index % BLEND_BATCH && share_sources(pass - 1, pass))
         return;
     int count = 1;
     while (index + count < walk->passes && (index + count) % BLEND_BATCH &&
@@ -208,18 +227,8 @@ static void blend_passes(void *context, int index, int thread) {
     for (int k = 0; k < 2 * count; k++)
         matrix_assign(matrix_block(entering, k % 2 * size, k / 2 * inputs, size, inputs),
                       pass[k / 2].a[k % 2]);
-    for (int s = 0; s < pass->leaf->blend.sources; s++) {
-        const TwoPort *source = pass->port + pass->leaf->blend.offset[s];
-        const Matrix a = matrix_copy(pool, COMPLEX, entering);
-        const Complex scale = 1 / (2 * wave_admittance(walk->cascade->course->geometry));
-        matrix_multiply("NN", scale, source->scattering, entering, scale, a);
-        const Matrix all = collocation_coefficients(
-            pool, pass->leaf->order, source->inner,
-            (Matrix[]){matrix_rows(a, 0, size), matrix_rows(a, size, size)});
-        for (int k = 0; k < count; k++)
-            matrix_add(matrix_as_real(pass[k].coefficients), pass[k].leaf->blend.share[s],
-                       matrix_as_real(matrix_columns(all, k * inputs, inputs)));
-    }
+    for (int s = 0; s < pass->leaf->blend.sources; s++)
+        add_source(walk, pass, count, s, entering);
     pool_free(pool);
 }
 
@@ -228,17 +237,15 @@ static void fill_pass(void *context, int index, int thread) {
     const Pass *pass = &walk->pass[index];
     const Interval *interval = &walk->trace.interval[pass->first];
     (void)thread;
-    Pool *pool = pool_new(NULL);
     if (pass->leaf->kind == LEAF_ELEMENT) {
-        collocation_states(
-            walk->cascade->reduction->model[pass->leaf->stretch->zone], pass->leaf,
-            pass->coefficients.data
-                ? pass->coefficients
-                : collocation_coefficients(pool, pass->leaf->order, pass->port->inner, pass->a),
-            interval->state);
-        pool_free(pool);
+        if (pass->leaf->blend.sources)
+            blend_passes(walk, index);
+        else
+            collocation_states(walk->cascade->reduction->model[pass->leaf->stretch->zone],
+                               pass->leaf, pass->port->inner, pass->a, interval->state);
         return;
     }
+    Pool *pool = pool_new(NULL);
     const WaveSet *waves = &walk->cascade->waves[pass->leaf->number];
     const int inputs = walk->trace.inputs, size = waves->a->rows;
     const double length = pass->port ? pass->leaf->length : 0;
@@ -326,7 +333,6 @@ Trace trace_new(Pool *pool, const Cascade *cascade, Matrix mixture, Density dens
         walk.trace.length += cascade->link[k]->length;
     }
     add_lead(&walk, 1, mixture, walk.trace.length);
-    parallel_for(walk.passes, true, blend_passes, &walk);
     parallel_for(walk.passes, true, fill_pass, &walk);
     return walk.trace;
 }

@@ -4,21 +4,46 @@
 
 #include <cblas.h>
 #include <lapacke.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Only the threaded builds of OpenBLAS have it. Their idle threads would spin on another core for a
  * while. */
 extern int blas_thread_shutdown_(void) __attribute__((weak));
 
-/* A complex product as three real ones, not four. OpenBLAS has it only for some processors, and it
- * pays for matrices of at least this size. */
-#pragma weak cblas_zgemm3m
-enum { LARGE = 48 };
+/* Only the builds that choose their kernels as they load have these. */
+extern void gotoblas_dynamic_quit(void) __attribute__((weak));
+extern void gotoblas_dynamic_init(void) __attribute__((weak));
 
-void dense_use_one_thread(void) {
+static const char *best_kernels(void) {
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw"))
+        return "SkylakeX";
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return "Haswell";
+#endif
+    return NULL;
+}
+
+/* OpenBLAS takes a processor that is newer than itself for a Prescott, whose kernels are five times
+ * slower. It then chooses again, by the instructions that there are. */
+static void choose_kernels(void) {
+    static const char VARIABLE[] = "OPENBLAS_CORETYPE";
+    const char *best = best_kernels();
+    if (!best || !gotoblas_dynamic_quit || !gotoblas_dynamic_init || getenv(VARIABLE) ||
+        strcmp(openblas_get_corename(), "Prescott") != 0 || setenv(VARIABLE, best, 1) != 0)
+        return;
+    gotoblas_dynamic_quit();
+    gotoblas_dynamic_init();
+    unsetenv(VARIABLE);
+}
+
+void dense_prepare(void) {
     openblas_set_num_threads(1);
     if (blas_thread_shutdown_)
         blas_thread_shutdown_();
+    choose_kernels();
 }
 
 /* One spare entry: OpenBLAS's zgemv may read just past its vector. */
@@ -133,14 +158,12 @@ void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, 
         cblas_dgemm(CblasColMajor, first, second, c.rows, c.columns, inner, creal(alpha), a.data,
                     a.stride, b.data, b.stride, creal(beta), c.data, c.stride);
     else
-        (cblas_zgemm3m && smaller(smaller(c.rows, c.columns), inner) >= LARGE
-             ? cblas_zgemm3m
-             : cblas_zgemm)(CblasColMajor, first, second, c.rows, c.columns, inner, &alpha, a.data,
-                            a.stride, b.data, b.stride, &beta, c.data, c.stride);
+        cblas_zgemm(CblasColMajor, first, second, c.rows, c.columns, inner, &alpha, a.data,
+                    a.stride, b.data, b.stride, &beta, c.data, c.stride);
 }
 
 Matrix matrix_product(Pool *pool, const char *operations, Matrix a, Matrix b) {
-    const Matrix product = matrix_new(pool, a.width, operations[0] == 'N' ? a.rows : a.columns,
+    const Matrix product = matrix_raw(pool, a.width, operations[0] == 'N' ? a.rows : a.columns,
                                       operations[1] == 'N' ? b.columns : b.rows);
     matrix_multiply(operations, 1, a, b, 0, product);
     return product;

@@ -15,9 +15,9 @@ typedef struct {
     Width width;
 } Matrix;
 
-/* Keeps BLAS on one thread: the blocks are small, and results must not depend on the machine's
- * load. */
-void dense_use_one_thread(void);
+/* Gives BLAS its fastest kernels, and keeps it on one thread: the blocks are small, and results
+ * must not depend on the machine's load. */
+void dense_prepare(void);
 
 Matrix matrix_new(Pool *pool, Width width, int rows, int columns);
 Matrix matrix_raw(Pool *pool, Width width, int rows, int columns); /* not zeroed */

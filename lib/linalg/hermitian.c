@@ -25,13 +25,26 @@ Matrix hermitian_inverse_root(Pool *pool, Matrix a, double least) {
     return matrix_product(pool, a.width == REAL ? "NT" : "NC", vectors, vectors);
 }
 
+void matrix_assign_transposed(Matrix target, Matrix source) {
+    enum { TILE = 8 };
+    for (int first = 0; first < source.rows; first += TILE) {
+        const int count = smaller(TILE, source.rows - first);
+        for (int j = 0; j < source.columns; j++) {
+            const double *from = matrix_entry(source, first, j);
+            double *to = matrix_entry(target, j, first);
+            if (source.width == REAL)
+                for (int i = 0; i < count; i++)
+                    to[(size_t)i * (size_t)target.stride] = from[i];
+            else
+                for (int i = 0; i < count; i++)
+                    ((Complex *)to)[(size_t)i * (size_t)target.stride] = ((const Complex *)from)[i];
+        }
+    }
+}
+
 Matrix matrix_transposed(Pool *pool, Matrix a) {
-    enum { TILE = 32 };
     const Matrix result = matrix_raw(pool, a.width, a.columns, a.rows);
-    for (int first = 0; first < a.rows; first += TILE)
-        for (int j = 0; j < a.columns; j++)
-            for (int i = first; i < smaller(first + TILE, a.rows); i++)
-                matrix_set(result, j, i, matrix_get(a, i, j));
+    matrix_assign_transposed(result, a);
     return result;
 }
 

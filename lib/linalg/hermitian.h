@@ -13,6 +13,7 @@ Matrix hermitian_inverse_root(Pool *pool, Matrix a, double least);
 
 /* Not conjugated. */
 Matrix matrix_transposed(Pool *pool, Matrix a);
+void matrix_assign_transposed(Matrix target, Matrix source);
 
 Matrix matrix_conjugated(Pool *pool, Matrix a);
 

@@ -98,7 +98,7 @@ Tool tool_start(const Usage *usage, int argc, char **argv) {
      * them. */
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
     mallopt(M_TRIM_THRESHOLD, 256 << 20);
-    dense_use_one_thread();
+    dense_prepare();
     Tool tool = {.pool = pool_new(NULL),
                  .status = {.on_warning = on_warning, .on_trace = on_trace}};
     bool help = false, version = false;
