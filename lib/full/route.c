@@ -16,7 +16,7 @@ static const double CLOSED = 1e-4;
 static const double TREAD = 0.025;
 
 /* A zone's mesh follows at most this many knots beyond those of its richest cross-section. */
-enum { SPARE_KNOTS = 16 };
+enum { SPARE_KNOTS = 40 };
 
 static void add_stretch(Pool *pool, Route *route, const Span *span, int repeat) {
     APPEND(pool, route->stretch, route->stretches,

@@ -6,9 +6,6 @@
 
 #include "full/enclosure.h"
 
-/* In micrometres: a wall that jumps by less is continuous. */
-#define WALL_GAP 5e-6
-
 typedef enum {
     JOINT_SMOOTH, /* a span goes on */
     JOINT_KINK,   /* the walls are continuous */

@@ -6,6 +6,9 @@
 #include "full/device.h"
 #include "full/knots.h"
 
+/* In micrometres: a wall that jumps by less is continuous. */
+#define WALL_GAP 5e-6
+
 typedef struct Piece Piece;
 
 typedef struct {
