@@ -24,11 +24,16 @@ bench:
 
 # The peers have one core, and no threads of the BLAS to fight over it.
 $(BENCH_PEERS:%=$(BENCH_OUT)/%.tsv): export OPENBLAS_NUM_THREADS = 1
+# They get the kernels that we would choose for a processor that OpenBLAS does not know.
+has_instructions = $(shell grep -qsw $1 /proc/cpuinfo && echo yes)
+BLAS_KERNELS = $(if $(call has_instructions,avx512vl),SkylakeX,$(if $(call has_instructions,avx2),Haswell))
+PEER_KERNELS = $(addprefix OPENBLAS_CORETYPE=,$(BLAS_KERNELS))
+$(BENCH_PEERS:%=$(BENCH_OUT)/%.tsv): BENCH_SETTINGS = $(PEER_KERNELS)
 $(BENCH_OUT)/freefem-%.tsv: export FF_LOADPATH = /usr/lib/freefem++
 
 $(BENCH_OUT)/%.tsv:
 	mkdir -p $(@D)
-	PATH="$(abspath $(BUILD)/bin):$$PATH" $(BENCH)/measure.py $* >$@
+	$(BENCH_SETTINGS) PATH="$(abspath $(BUILD)/bin):$$PATH" $(BENCH)/measure.py $* >$@
 
 $(BENCH_OUT)/error-time.png: $(BENCH)/plot.gp $(BENCH_DRAWN)
 	gnuplot -e "folder='$(@D)'" $< >$@
