@@ -1,4 +1,6 @@
+#include "base/parallel.h"
 #include "common/filter.h"
+#include "common/workers.h"
 #include "record/modes_part.h"
 #include "record/perturb_part.h"
 #include "record/section_part.h"
@@ -57,6 +59,7 @@ static bool read_statements(Tool *tool, Words expressions, Words files, Statemen
 
 int main(int argc, char **argv) {
     Job job = {.section = -1};
+    int cores = 0;
     Words expressions = {0}, files = {0};
     const Option options[] = {
         {'e', "statement", "TEXT",
@@ -65,6 +68,7 @@ int main(int argc, char **argv) {
         {'f', "file", "FILE", "read statements from FILE", .list = &files},
         {0, "section", "N", "perturb only this section of each device", .integer = &job.section,
          .most = INT_MAX},
+        workers_option(&cores),
         filter_keep_going(),
     };
     const Usage usage = {"wg-pert",
@@ -75,6 +79,7 @@ int main(int argc, char **argv) {
                          COUNT_OF(options),
                          false};
     Tool tool = tool_start(&usage, argc, argv);
+    parallel_set_threads(cores);
     if (!expressions.count && !files.count)
         tool_misused("give a statement with -e, or a file of them with -f");
     job.command = tool.command;

@@ -28,6 +28,13 @@ static bool is_graded(const void *task, int region) {
     return section_material(((const FieldTask *)task)->section, region)->graded;
 }
 
+Form statics_form(const FieldTask *task) {
+    bool graded = false;
+    for (int m = 0; m < task->section->materials; m++)
+        graded |= task->section->material[m].graded;
+    return (Form){statics_kernel, is_graded, task, !graded};
+}
+
 bool statics_held(const void *task, const Mesh *mesh, const Edge *edge, int field) {
     (void)field;
     return terminals_hold(section_electrodes(((const FieldTask *)task)->section), mesh, edge);
@@ -52,7 +59,7 @@ static bool solve(Pool *pool, const void *task, const Mesh *mesh, int extra, con
     const Elliptic problem = {.fields = 1,
                               .cases = ((const FieldTask *)task)->section->conductors.names.count,
                               .width = REAL,
-                              .form = {statics_kernel, is_graded, task, false},
+                              .form = statics_form(task),
                               .held = statics_held,
                               .value = one_volt};
     EllipticSolution solution;

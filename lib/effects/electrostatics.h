@@ -40,4 +40,7 @@ Tensor statics_response(const Material *material, Point point, int measure);
 /* The kernel of the form. */
 void statics_kernel(const void *task, const Site *site, Coefficients *coefficients);
 
+/* The form of that kernel, which threads may share unless a medium is graded. */
+Form statics_form(const FieldTask *task);
+
 #endif

@@ -1,5 +1,6 @@
 #include "effects/poisson.h"
 
+#include "base/parallel.h"
 #include "fem/elliptic.h"
 
 /* q / eps0 in V/um^2 for one carrier per cm^3. */
@@ -27,7 +28,8 @@ typedef struct {
     Discrete discrete;
     const Product *laplace;
     Sample **sample; /* of each triangle, or NULL */
-    int *cursor;     /* the point that the kernel met last */
+    int *cursor;     /* the point of each that the kernel met last */
+    Form jacobian;
 } Poisson;
 
 static const Basis *basis_in(const Poisson *own, int triangle) {
@@ -49,24 +51,20 @@ static void jacobian(const void *context, const Site *site, Coefficients *coeffi
     if (!sample)
         return;
     const Rule *rule = basis_in(own, site->triangle)->rule;
-    int q = *own->cursor;
+    int q = own->cursor[site->triangle];
     for (int tried = 0; tried < rule->count; tried++) { /* the assembler takes them in order */
         q = (q + 1) % rule->count;
         if (rule->point[q].x == site->reference.x && rule->point[q].y == site->reference.y)
             break;
     }
-    *own->cursor = q;
+    own->cursor[site->triangle] = q;
     coefficients->at[0][0] =
         CHARGE / THERMAL_VOLTAGE * (sample[q].density[ELECTRONS] + sample[q].density[HOLES]);
 }
 
-static bool is_graded(const void *task, int region) {
-    return section_material(((const FieldTask *)task)->section, region)->graded;
-}
-
 static bool jacobian_varies(const void *context, int region) {
-    const FieldTask *task = ((const Poisson *)context)->task;
-    return section_material(task->section, region)->semiconductor || is_graded(task, region);
+    const Material *material = section_material(((const Poisson *)context)->task->section, region);
+    return material->semiconductor || material->graded;
 }
 
 /* The first case is the potential. Each other is a volt on one conductor, and on those joined to
@@ -178,30 +176,43 @@ static void find_residual(const Poisson *own, Matrix potential, Matrix residual)
     }
 }
 
+typedef struct {
+    const Poisson *own;
+    Matrix potential;
+    double largest[THREAD_LIMIT]; /* of the steps that count */
+} Update;
+
+static void update_triangle(void *context, int t, int thread) {
+    Update *update = context;
+    const Poisson *own = update->own;
+    Sample *sample = own->sample[t];
+    double values[POINT_LIMIT] = {0}, largest = 0;
+    if (!sample)
+        return;
+    values_at_points(own, t, update->potential.data, values);
+    for (int q = 0; q < basis_in(own, t)->rule->count; q++, sample++)
+        for (int c = 0; c < CARRIER_KINDS; c++) {
+            const double wanted = log_density(own, t, c, sample->log_ni, values[q]),
+                         step = fabs(wanted - sample->log[c]), before = sample->density[c],
+                         base = fmax(sample->log[c], LOG_FREE);
+            /* A small step is taken whole, so that the convergence is that of Newton's method. */
+            sample->log[c] = wanted > base + 1 ? base + 1 + log(wanted - base) : wanted;
+            sample->density[c] = sample->log[c] > 0 ? exp(sample->log[c]) : 0;
+            const double most = fmax(before, sample->density[c]);
+            largest =
+                fmax(largest,
+                     step * most / (most + COUNTS_SHARE * fabs(sample->doping) + COUNTS_DENSITY));
+        }
+    update->largest[thread] = fmax(update->largest[thread], largest);
+}
+
 /* Returns the largest step that counts. */
 static double update_densities(const Poisson *own, Matrix potential) {
+    Update update = {own, potential, {0}};
+    parallel_for(own->discrete.space->mesh->triangles, true, update_triangle, &update);
     double largest = 0;
-    for (int t = 0; t < own->discrete.space->mesh->triangles; t++) {
-        Sample *sample = own->sample[t];
-        double values[POINT_LIMIT] = {0};
-        if (!sample)
-            continue;
-        values_at_points(own, t, potential.data, values);
-        for (int q = 0; q < basis_in(own, t)->rule->count; q++, sample++)
-            for (int c = 0; c < CARRIER_KINDS; c++) {
-                const double wanted = log_density(own, t, c, sample->log_ni, values[q]),
-                             step = fabs(wanted - sample->log[c]), before = sample->density[c],
-                             base = fmax(sample->log[c], LOG_FREE);
-                /* A small step is taken whole, so that the convergence is that of Newton's method.
-                 */
-                sample->log[c] = wanted > base + 1 ? base + 1 + log(wanted - base) : wanted;
-                sample->density[c] = sample->log[c] > 0 ? exp(sample->log[c]) : 0;
-                const double most = fmax(before, sample->density[c]);
-                largest = fmax(largest,
-                               step * most /
-                                   (most + COUNTS_SHARE * fabs(sample->doping) + COUNTS_DENSITY));
-            }
-    }
+    for (int thread = 0; thread < THREAD_LIMIT; thread++)
+        largest = fmax(largest, update.largest[thread]);
     return largest;
 }
 
@@ -209,8 +220,7 @@ static bool iterate(Pool *pool, const Poisson *own, Matrix potential, Status *st
     const Matrix residual = matrix_new(pool, REAL, potential.rows, 1);
     for (int iteration = 1; iteration <= ITERATION_LIMIT; iteration++) {
         find_residual(own, potential, residual);
-        if (!system_factorize(own->discrete.system, &(Form){jacobian, jacobian_varies, own, false},
-                              NULL, status) ||
+        if (!system_factorize(own->discrete.system, &own->jacobian, NULL, status) ||
             !elliptic_correct(&own->discrete, residual, status))
             return false;
         matrix_add(potential, 1, residual);
@@ -293,21 +303,23 @@ static void measures(const void *context, const Site *site, int solution, const 
 
 bool poisson_solve(Pool *pool, const void *task, const Mesh *mesh, int extra, const Level *nearby,
                    Level *level, Status *status) {
-    Poisson own = {
-        .task = task, .sample = NEW(pool, Sample *, mesh->triangles), .cursor = NEW(pool, int, 1)};
+    Poisson own = {.task = task,
+                   .sample = NEW(pool, Sample *, mesh->triangles),
+                   .cursor = NEW(pool, int, mesh->triangles)};
+    const Form laplace = statics_form(task);
+    own.jacobian = (Form){jacobian, jacobian_varies, &own, laplace.shared};
     const int conductors = own.task->section->conductors.names.count;
     const Elliptic problem = {.fields = 1,
                               .cases = 1 + conductors,
                               .width = REAL,
-                              .form = {jacobian, jacobian_varies, &own, false},
+                              .form = own.jacobian,
                               .held = is_held,
                               .value = lift_values};
     if (!contacts_find(pool, task, mesh, &own.contacts, status))
         return false;
     own.discrete = elliptic_discretise(pool, &problem, mesh, extra);
     const Space *space = own.discrete.space;
-    own.laplace =
-        product_new(pool, space, REAL, &(Form){statics_kernel, is_graded, task, false}, 1);
+    own.laplace = product_new(pool, space, REAL, &laplace, 1);
     const Field *start = nearby ? &nearby->field : NULL;
     const Locator *locator =
         start && !has_same_triangles(start->mesh, mesh) ? locator_new(pool, start->mesh) : NULL;
@@ -322,6 +334,6 @@ bool poisson_solve(Pool *pool, const void *task, const Mesh *mesh, int extra, co
                            status))
         return false;
     level->field = field_from_solutions(
-        pool, space, potential, &(Conversion){CARRIER_MEASURES, measures, NULL, &own, false});
+        pool, space, potential, &(Conversion){CARRIER_MEASURES, measures, NULL, &own, true});
     return true;
 }

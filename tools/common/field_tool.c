@@ -1,7 +1,9 @@
 #include "common/field_tool.h"
 
 #include "base/cache.h"
+#include "base/parallel.h"
 #include "common/filter.h"
+#include "common/workers.h"
 #include "mesher/mesher.h"
 #include "record/imposed_part.h"
 #include "record/port_part.h"
@@ -112,13 +114,16 @@ static bool process(Pool *pool, Records records, void *context, Status *status) 
 
 int field_tool_main(const FieldTool *own, int argc, char **argv) {
     Job job = {.own = own};
+    int cores = 0;
     const Option options[] = {
         {0, "tol", "T", own->tolerance_help, .number = &job.tolerance, .least = 1e-10, .most = 1},
+        workers_option(&cores),
         filter_keep_going(),
     };
     const Usage usage = {own->name, "[RECORDS]...",    own->summary, own->example,
                          options,   COUNT_OF(options), false};
     Tool tool = tool_start(&usage, argc, argv);
+    parallel_set_threads(cores);
     job.tool = &tool;
     job.solved = cache_new(tool.pool, REMEMBERED, SIZE_MAX);
     return tool_finish(&tool, filter_run(&tool, EACH_RECORD, process, &job));
