@@ -27,7 +27,7 @@ loads() {
     loads wg-mesh strip.wg
     run -1 grep libgmsh loaded
     mkdir home
-    HOME=$PWD/home XDG_CONFIG_HOME='' loads wg-mesh fibre.wg
+    HOME=$PWD/home XDG_CONFIG_HOME='' loads wg-mesh antiresonant.wg
     grep -q libgmsh loaded
     [ -z "$(ls -A home)" ]
 }

@@ -25,7 +25,7 @@ Mesh *mesh_folded(Pool *pool, const Mesh *mesh, unsigned mirrors, Point centre) 
     const Topology topology = mesh_topology(pool, part);
     const Box inside = box_grown(mesh_bounds(part), -slack);
     for (const Edge *edge = topology.edge; edge < topology.edge + topology.edges; edge++)
-        if (edge->triangle[1] < 0 &&
+        if (edge->triangle[1] < 0 && edge->arc == STRAIGHT &&
             box_contains(inside,
                          point_between(part->node[edge->node[0]], part->node[edge->node[1]], 0.5)))
             return NULL;
@@ -34,6 +34,33 @@ Mesh *mesh_folded(Pool *pool, const Mesh *mesh, unsigned mirrors, Point centre) 
     part->absorber = box_folded(mesh->absorber, mirrors, nowhere);
     part->columns = box_folded(mesh->columns, mirrors, nowhere);
     return part;
+}
+
+int ellipse_image(const Mesh *mesh, int ellipse, int axis, Point centre) {
+    const Ellipse own = mesh->ellipse[ellipse];
+    const Point middle = point_mirrored(own.centre, axis, centre);
+    for (int i = 0; i < mesh->ellipses; i++)
+        if (point_distance(mesh->ellipse[i].centre, middle) +
+                point_distance(mesh->ellipse[i].radius, own.radius) <=
+            slack_of(mesh->box))
+            return i;
+    return -1;
+}
+
+/* The image of each ellipse, which is added if it is missing. */
+static int *mirror_ellipses(Pool *pool, Mesh *mesh, int axis, Point centre) {
+    const int count = mesh->ellipses;
+    int *image = NEW(pool, int, count);
+    for (int i = 0; i < count; i++) {
+        image[i] = ellipse_image(mesh, i, axis, centre);
+        if (image[i] >= 0)
+            continue;
+        const Ellipse own = mesh->ellipse[i];
+        image[i] = mesh->ellipses;
+        APPEND(mesh->pool, mesh->ellipse, mesh->ellipses,
+               (Ellipse){point_mirrored(own.centre, axis, centre), own.radius});
+    }
+    return image;
 }
 
 /* Each node is followed by its image, which keeps the order of any triangle's corners. */
@@ -49,10 +76,14 @@ static Mesh *doubled(Pool *pool, const Mesh *half, int axis) {
             image[i] =
                 mesh_add_node(mesh, point_mirrored(half->node[i], axis, (Point){plane, plane}));
     }
+    const int *arc = mirror_ellipses(pool, mesh, axis, (Point){plane, plane});
     for (int t = 0; t < 2 * half->triangles; t++) {
         Triangle triangle = half->triangle[t % half->triangles];
-        for (int k = 0; k < 3; k++)
+        for (int k = 0; k < 3; k++) {
             triangle.node[k] = (t < half->triangles ? own : image)[triangle.node[k]];
+            if (t >= half->triangles && triangle.arc[k] != STRAIGHT)
+                triangle.arc[k] = arc[triangle.arc[k]];
+        }
         mesh_add_triangle(mesh, triangle);
     }
     mesh->box.edge[low] = 2 * plane - half->box.edge[high];
@@ -76,6 +107,9 @@ static bool is_doubled(const Mesh *mesh, int count, int axis) {
         const Triangle *own = &mesh->triangle[t], *image = own + count / 2;
         for (int k = 0; k < 3; k++)
             if (own->region != image->region || own->order != image->order ||
+                image->arc[k] != (own->arc[k] == STRAIGHT ? STRAIGHT
+                                                          : ellipse_image(mesh, own->arc[k], axis,
+                                                                          box_centre(mesh->box))) ||
                 point_distance(
                     point_mirrored(mesh->node[own->node[k]], axis, box_centre(mesh->box)),
                     mesh->node[image->node[k]]) >
@@ -86,8 +120,6 @@ static bool is_doubled(const Mesh *mesh, int count, int axis) {
 }
 
 unsigned mesh_mirrors(const Mesh *mesh) {
-    if (mesh->ellipses)
-        return 0;
     const bool across_y = is_doubled(mesh, mesh->triangles, 1);
     return (across_y ? 2U : 0U) | is_doubled(mesh, mesh->triangles / (1 + across_y), 0);
 }

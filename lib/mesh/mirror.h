@@ -18,7 +18,10 @@ Box box_folded(Box box, unsigned mirrors, Point centre);
 /* That part of a mesh; NULL if a triangle lies across a plane. */
 Mesh *mesh_folded(Pool *pool, const Mesh *mesh, unsigned mirrors, Point centre);
 
-/* A mesh without arcs, and its images in the left or bottom side of its box. The triangles of each
+/* The ellipse of a mesh that is the image of another, or -1. */
+int ellipse_image(const Mesh *mesh, int ellipse, int axis, Point centre);
+
+/* A mesh and its images in the left or bottom side of its box. The triangles of each
  * image follow in the same order, with their corners in the same order: first the image across x,
  * and then those of both across y. */
 Mesh *mesh_unfolded(Pool *pool, const Mesh *part, unsigned mirrors);

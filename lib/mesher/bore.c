@@ -55,23 +55,19 @@ static bool is_unbroken(const Outline *outline, Ellipse bore) {
     return turn > 2 * PI * (1 - 1e-4);
 }
 
-void bore_enclose(const Section *section, Outline *outline) {
-    Mesh *mesh = outline->mesh;
+Ellipse bore_rim(const Section *section, const Outline *outline) {
+    const Mesh *mesh = outline->mesh;
     const Box box = mesh->box;
     const Ellipse bore = find_bore(section, mesh);
     if (bore.radius.x == 0)
-        return;
+        return (Ellipse){0};
     const double farthest = farthest_reach(outline, bore),
                  radius = bore.radius.x * (farthest + GAP);
     if ((is_unbroken(outline, bore) && farthest < 1 + ON_ELLIPSE) || farthest > 1 + MOST_SUNK)
-        return;
+        return (Ellipse){0};
     for (int side = 0; side < SIDES; side++)
         if (side_sign(side) * (box.edge[side] - point_coordinate(bore.centre, side / 2)) <
             radius * (1 + GAP))
-            return;
-    const Ellipse circle = {bore.centre, {radius, radius}};
-    const int node = mesh_add_node(mesh, ellipse_point(circle, 0));
-    APPEND(mesh->pool, mesh->ellipse, mesh->ellipses, circle);
-    APPEND(mesh->pool, outline->link, outline->links,
-           (Link){{node, node}, mesh->ellipses - 1, {0, 2 * PI}});
+            return (Ellipse){0};
+    return (Ellipse){bore.centre, {radius, radius}};
 }

@@ -4,8 +4,8 @@
 
 #include "mesher/outline.h"
 
-/* Tubes that are sunk into the jacket break the bore's own circle. This adds one just outside them,
- * and leaves any other outline alone. */
-void bore_enclose(const Section *section, Outline *outline);
+/* Tubes that are sunk into the jacket break the bore's own circle. This is one just outside them,
+ * or of no radius for any other outline. */
+Ellipse bore_rim(const Section *section, const Outline *outline);
 
 #endif

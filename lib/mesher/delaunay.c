@@ -109,7 +109,7 @@ static void smooth(Mesh *mesh, int first) {
 }
 
 Mesh *delaunay_triangulate(Pool *pool, const Outline *outline, const Spacing *spacing) {
-    if (outline->links > MOST_LINKS || outline->mesh->ellipses)
+    if (outline->links > MOST_LINKS)
         return NULL;
     GEOSContextHandle_t geos = GEOS_init_r();
     Mesh *mesh = mesh_new(pool, outline->mesh);

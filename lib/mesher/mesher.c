@@ -23,13 +23,15 @@ typedef struct {
     double fraction;
 } Foot;
 
-static bool draw(Pool *pool, Section *const *sections, int count, Box box, double snap,
-                 Outline *outline, Status *status) {
-    if (!outline_of_sections(pool, sections, count, box, snap, outline, status))
+/* The outline in the part of the box that some planes leave. */
+static bool draw(Pool *pool, Section *const *sections, int count, Box box, unsigned mirrors,
+                 double snap, Outline *outline, Status *status) {
+    if (!outline_of_sections(pool, sections, count, box, (Ellipse){0}, snap, outline, status))
         return false;
-    if (count == 1)
-        bore_enclose(sections[0], outline);
-    return true;
+    const Ellipse rim = count == 1 ? bore_rim(sections[0], outline) : (Ellipse){0};
+    return (!mirrors && rim.radius.x == 0) ||
+           outline_of_sections(pool, sections, count, box_folded(box, mirrors, box_centre(box)),
+                               rim, snap, outline, status);
 }
 
 /* A mesh of the part of the box that the planes of symmetry leave. */
@@ -61,13 +63,12 @@ static Blank mesh_shapes(Pool *pool, Section *const *sections, int count, unsign
     for (int attempt = 0; attempt < 4; attempt++) {
         const double snap = SNAP * pow(10, attempt);
         Outline outline;
-        if (!draw(pool, sections, count, box, snap, &outline, status))
+        if (!draw(pool, sections, count, box, 0, snap, &outline, status))
             break;
         const Spacing spacing = spacing_of_outline(pool, &outline, largest);
         blank.mirrors = attempt ? 0 : allowed & outline_mirrors(&outline, sections, count);
         if (blank.mirrors &&
-            !draw(pool, sections, count, box_folded(box, blank.mirrors, box_centre(box)), snap,
-                  &outline, status))
+            !draw(pool, sections, count, box, blank.mirrors, snap, &outline, status))
             break;
         outline_divide(&outline, &spacing);
         if (!outline_check_size(&outline, status))
@@ -183,7 +184,8 @@ MeshTemplate *mesh_template_new(Pool *pool, Section *const *sections, int count,
         return NULL;
     const Blank blank = template->blank = mesh_shapes(pool, sections, count, mirrors, &ignored);
     if (!blank.mesh || !blank.held ||
-        !draw(pool, sections, count, blank.mesh->box, SNAP, &template->outline, &ignored) ||
+        !draw(pool, sections, count, blank.box, blank.mirrors, SNAP, &template->outline,
+              &ignored) ||
         (double)blank.held * template->outline.links > PAIR_LIMIT)
         return NULL;
     template->margins = window_margins(sections, count, blank.box);
@@ -197,7 +199,7 @@ MeshTemplate *mesh_template_new(Pool *pool, Section *const *sections, int count,
 static unsigned mirrors_in(Section *const *sections, int count, Box box) {
     Pool *pool = pool_new(NULL);
     Outline outline;
-    const unsigned mirrors = draw(pool, sections, count, box, SNAP, &outline, &(Status){0})
+    const unsigned mirrors = draw(pool, sections, count, box, 0, SNAP, &outline, &(Status){0})
                                  ? outline_mirrors(&outline, sections, count)
                                  : 0;
     pool_free(pool);
@@ -250,8 +252,7 @@ bool mesh_template_move(Pool *pool, const MeshTemplate *template, Section *const
         window_choose(sections, count, &blank.box, &ignored) &&
         window_keep_margins(sections, count, template->margins, &blank.box) &&
         (!blank.mirrors || !(blank.mirrors & ~mirrors_in(sections, count, blank.box))) &&
-        draw(pool, sections, count, box_folded(blank.box, blank.mirrors, box_centre(blank.box)),
-             SNAP, &outline, &ignored) &&
+        draw(pool, sections, count, blank.box, blank.mirrors, SNAP, &outline, &ignored) &&
         outlines_are_alike(&template->outline, &outline);
     blank.mesh = alike ? moved_to(pool, template, &outline) : NULL;
     for (int s = 0; blank.mesh && s < count; s++)

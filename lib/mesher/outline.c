@@ -142,7 +142,7 @@ static void add_shape(Drawing *drawing, Shape shape, bool kept) {
             3 * drawing->snap)
             return;
     APPEND(drawing->pool, drawing->stroke, drawing->strokes,
-           (Stroke){{.round = true, .ellipse = shape.ellipse}, mesh->ellipses, false});
+           (Stroke){{.round = true, .ellipse = shape.ellipse}, mesh->ellipses, kept});
     APPEND(mesh->pool, mesh->ellipse, mesh->ellipses, shape.ellipse);
 }
 
@@ -337,8 +337,8 @@ bool outline_check_size(const Outline *outline, Status *status) {
            FAIL(status, "the outline needs more than the limit of %d edges", LINK_LIMIT);
 }
 
-bool outline_of_sections(Pool *pool, Section *const *sections, int count, Box box, double snap,
-                         Outline *outline, Status *status) {
+bool outline_of_sections(Pool *pool, Section *const *sections, int count, Box box, Ellipse rim,
+                         double snap, Outline *outline, Status *status) {
     Pool *scratch = pool_new(NULL);
     Drawing drawing = {.pool = scratch,
                        .sections = sections,
@@ -350,6 +350,7 @@ bool outline_of_sections(Pool *pool, Section *const *sections, int count, Box bo
                        .chords.pool = scratch};
     drawing.outline.mesh->box = box;
     add_sections(&drawing, sections, count);
+    add_shape(&drawing, (Shape){.ellipse = rim}, true);
     const bool ok =
         add_crossings(&drawing) ||
         FAIL(status, "the shapes have more than the limit of %d corners and crossings", NODE_LIMIT);
@@ -365,6 +366,6 @@ bool outline_of_sections(Pool *pool, Section *const *sections, int count, Box bo
 
 Outline outline_of_box(Pool *pool, Box box) {
     Outline outline;
-    outline_of_sections(pool, NULL, 0, box, 1e-9, &outline, &(Status){0});
+    outline_of_sections(pool, NULL, 0, box, (Ellipse){0}, 1e-9, &outline, &(Status){0});
     return outline;
 }

@@ -24,9 +24,10 @@ typedef struct {
     Link *link;
 } Outline;
 
-/* Points that are nearer than `snap` become one. Fails only beyond a limit of size. */
-bool outline_of_sections(Pool *pool, Section *const *sections, int count, Box box, double snap,
-                         Outline *outline, Status *status);
+/* `rim` is drawn too, if it has a radius. Points that are nearer than `snap` become one. Fails only
+ * beyond a limit of size. */
+bool outline_of_sections(Pool *pool, Section *const *sections, int count, Box box, Ellipse rim,
+                         double snap, Outline *outline, Status *status);
 
 /* Fails if it has too many links to be meshed. */
 bool outline_check_size(const Outline *outline, Status *status);

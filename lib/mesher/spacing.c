@@ -186,12 +186,11 @@ void outline_divide(Outline *outline, const Spacing *spacing) {
     const int links = outline->links;
     Finder nodes = {0};
     for (int i = 0; i < links; i++) {
-        /* An arc has a node in its middle, so that it never shares both ends with another link. */
-        if (outline->link[i].arc != STRAIGHT) {
-            outline_cut(outline, i, 0.5);
-            divide_link(outline, &nodes, outline->links - 1, spacing);
-        }
+        const int before = outline->links;
         divide_link(outline, &nodes, i, spacing);
+        /* An arc has a node within it, so that it never shares both ends with another link. */
+        if (outline->link[i].arc != STRAIGHT && outline->links == before)
+            outline_cut(outline, i, 0.5);
     }
     pool_free(nodes.pool);
     for (int i = 0; i < outline->links; i++)

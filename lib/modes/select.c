@@ -1,6 +1,7 @@
 #include "modes/select.h"
 
 #include "modes/disk.h"
+#include "modes/trim.h"
 
 /* A mode is guided if it lies this far above the cut-off in neff, or half the tolerance if that is
  * less. */
@@ -311,6 +312,54 @@ static bool leave_pilot(Pool *pool, Solution *solution, Status *status) {
            mesh_for_found(pool, solution, status);
 }
 
+/* A crowd or a substrate that lies beyond the reach of a named home's first modes need not be
+ * searched: they are counted without it, and then followed into the whole guide. `found` is left
+ * false if the home has too few modes that die out so soon. */
+static bool select_nearby(Pool *pool, Solution *solution, bool *found, Status *status) {
+    const Request *request = solution->request;
+    const Home *home = &solution->home;
+    const double height = SHORT_REACH_HEIGHT * (home->highest - home->cladding);
+    const bool scanned = home->crowded || home->ceiling <= solution->spectrum.cutoff;
+    if (!home->region || !scanned || !request->count || !isnan(request->near) || !(height > 0) ||
+        home->hollow)
+        return true;
+    const double room = PILOT_DEPTH / (solution->guide->wavenumber * sqrt(height));
+    Solution *near = COPY(pool, solution, 1);
+    near->guide = trim_round_home(pool, home, room);
+    if (!near->guide)
+        return true;
+    near->spectrum = guide_spectrum(near->guide, request->formulation->waves);
+    if (!home_new(pool, near->guide, &near->spectrum, request->regions, &near->home, status))
+        return false;
+    const double low = home->cladding + height;
+    if (near->home.crowded || near->spectrum.closed || !(near->spectrum.cutoff < low))
+        return true;
+    near->plan.home = &near->home;
+    near->plan.lowest = near->threshold = low;
+    near->plan.floor = floor_for(near, near->spectrum.cutoff);
+    if (!survey_plan(pool, near, search_above(near, low), status))
+        return false;
+    const Eigenpairs pairs = near->stage.pairs;
+    if (eigenpairs_wanted(pairs) < request->count)
+        return true;
+    for (Eigenpair *pair = pairs.item; pair < pairs.item + pairs.count; pair++) {
+        const double above = creal(pair->value) - home->cladding;
+        pair->error += above * exp(-2 * PILOT_DEPTH * sqrt(above / height));
+    }
+    *found = true;
+    solution->stage = near->stage;
+    solution->threshold = -INFINITY;
+    solution->plan.floor = home->cladding;
+    plan_pilot(home, &solution->plan);
+    solution->plan.envelope.stretches = stretches_of(pool, solution->guide, &solution->spectrum);
+    if (lowest_found(solution) < solution->spectrum.cutoff) {
+        solution->plan.reach =
+            fmin(solution->plan.reach, LEAKY_REACH * solution->guide->section->wavelength);
+        place_absorbers(solution);
+    }
+    return mesh_for_found(pool, solution, status);
+}
+
 bool select_modes(Pool *pool, Solution *solution, Status *status) {
     const Request *request = solution->request;
     const Spectrum *spectrum = &solution->spectrum;
@@ -322,6 +371,10 @@ bool select_modes(Pool *pool, Solution *solution, Status *status) {
     solution->plan.lowest = -INFINITY;
     solution->plan.tail = fmax(TAIL_MARGIN - 0.5 * log(request->tolerance), LEAST_TAIL);
     solution->plan.home = &solution->home;
+    bool found = false;
+    const bool ok = select_nearby(pool, solution, &found, status);
+    if (!ok || found)
+        return ok;
     if (solution->home.crowded) {
         plan_pilot(&solution->home, &solution->plan);
         solution->plan.envelope.stretches = stretches_of(pool, solution->guide, spectrum);

@@ -114,7 +114,7 @@ static const Mesh *fold(const Solution *solution, Eigenpairs known, const Mesh *
     if (mirrors && stage->mirrors)
         mirrors = stage->mirrors;
     else if (mirrors)
-        mirrors = pairs_sectors(stage->pencil, known, mirrors, centre);
+        mirrors = pairs_sectors(next->pool, stage->pencil, known, mirrors, centre);
     const Mesh *part = mirrors && (!exact || mesh_mirrors(mesh) == mirrors)
                            ? mesh_folded(next->pool, mesh, mirrors, centre)
                            : NULL;

@@ -12,8 +12,10 @@ enum { MODE_SECTORS = 4 };
 /* The planes through the centre of the box that the mesh, the media and the bend all have. */
 unsigned guide_mirrors(const Guide *guide);
 
-/* Those of the planes in which every pair is clearly even or odd. Sets each one's sector. */
-unsigned pairs_sectors(const Pencil *pencil, Eigenpairs pairs, unsigned mirrors, Point centre);
+/* Those of the planes in which every pair is clearly even or odd, once pairs of one index have been
+ * mixed to that end. Sets each one's sector. */
+unsigned pairs_sectors(Pool *pool, const Pencil *pencil, Eigenpairs pairs, unsigned mirrors,
+                       Point centre);
 
 /* A copy of the part that has a sector's walls. */
 Mesh *sector_mesh(Pool *pool, const Mesh *part, unsigned mirrors, unsigned sector);

@@ -200,3 +200,17 @@ const Guide *trim_far_parts(Pool *pool, const Home *home, int kept_side) {
     }
     return with_mesh(pool, guide, mesh);
 }
+
+const Guide *trim_round_home(Pool *pool, const Home *home, double room) {
+    const Guide *guide = home->guide;
+    const Box near = box_grown(home->bounds, room);
+    const Mesh *mesh = mesh_cropped(pool, guide->mesh, guide->mesh->box);
+    for (int r = 0; r < guide->regions; r++)
+        if (guide->medium[r].varies)
+            return NULL;
+    for (int side = 0; mesh && side < SIDES; side++)
+        if (mesh->border[side] == BORDER_OPEN &&
+            side_sign(side) * (mesh->box.edge[side] - near.edge[side]) > room * MARGIN)
+            mesh = mesh_clipped(pool, mesh, side, near.edge[side], room * MARGIN);
+    return mesh ? with_mesh(pool, guide, mesh) : NULL;
+}

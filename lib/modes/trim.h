@@ -10,4 +10,8 @@
  * whole, unless `kept_side` is -1. */
 const Guide *trim_far_parts(Pool *pool, const Home *home, int kept_side);
 
+/* The guide within some room of the home, from where it runs straight on; NULL if it cannot be cut
+ * there. */
+const Guide *trim_round_home(Pool *pool, const Home *home, double room);
+
 #endif
