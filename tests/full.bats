@@ -33,6 +33,18 @@ slab() {
         'boundary left=electric right=electric' >"$1"
 }
 
+@test "a wall moves though only a shape that neither lead has uses z" {
+    local common=('length 2' 'window x=0:0.1' 'boundary left=electric right=electric')
+    z_file "${common[@]}" 'layer silicon y=0:0.1+0.1*z'
+    ports d.wg 1
+    local size phase
+    size=$(entry s o1:TE0) phase=$(entry s_phase o2:TE0)
+    z_file "${common[@]}" 'layer silicon y=0:0.1' 'layer silicon y=0:0.1+0.1*z z=0:2' 'layer silicon y=0:0.3 z=2:inf'
+    ports d.wg 1
+    near "$(entry s o1:TE0)" "$size" 1e-3
+    near "$(entry s_phase o2:TE0)" "$phase" 1e-2
+}
+
 @test "a slow taper, most of whose elements are blends, loses what the one turned round does" {
     slab on.wg 40 '0.1 + 0.25 * (z / 40)^2' n=3.476
     slab back.wg 40 '0.1 + 0.25 * (1 - z / 40)^2' n=3.476

@@ -51,6 +51,25 @@ bool range_holds(const Range *range, double z) {
     return copy >= 0 && z < range->to + copy * range->period;
 }
 
+static bool has_z(const char *text) {
+    for (size_t length = 0; *text; text += length ? length : 1) {
+        length = text_name_length(text);
+        if (length == 1 && *text == 'z')
+            return true;
+    }
+    return false;
+}
+
+/* An absent shape is not evaluated, so its text must tell whether it moves where it is present. */
+static bool shape_uses_z(const Statement *statement) {
+    bool uses = false;
+    for (int k = 1; k < statement->operands.count; k++)
+        uses |= has_z(statement->operands.item[k]);
+    for (int k = 0; k < statement->keys.count; k++)
+        uses |= !text_equal(statement->keys.item[k], "name") && has_z(statement->values.item[k]);
+    return uses;
+}
+
 bool evaluation_presence(Evaluation *evaluation, const Statement *statement, bool *present,
                          Status *status) {
     double ends[2] = {0, 0};
@@ -63,6 +82,7 @@ bool evaluation_presence(Evaluation *evaluation, const Statement *statement, boo
     Range range = {ends[0], ends[1], 0, 1};
     if (!read_repeats(evaluation, statement, &range, status))
         return false;
+    evaluation->section->along.moving |= shape_uses_z(statement);
     *present = range_holds(&range, held_z(evaluation->section));
     return evaluation_add_range(evaluation, range, status);
 }
