@@ -16,6 +16,11 @@ static const double CELL_PHASE = 3.6;
  * next one ends GROWTH times further out. */
 static const double WALL_PHASE = 0.25, WIDEST_WALL_PHASE = 1.2, GROWTH = 4;
 
+/* The cell after those spans at most this many decay lengths of the guided light, and as many more
+ * for each that it lies from the wall. A tail that is cut more coarsely decides the phase's error.
+ */
+static const double TAIL_DECAYS = 2;
+
 /* The edges of every step add their error. Beyond FEW_STEPS they share the tolerance out, in up to
  * MOST_SHARES parts. */
 static const double FEW_STEPS = 6, MOST_SHARES = 50;
@@ -115,6 +120,15 @@ static void add_strip(Pool *pool, const Survey *survey, int axis, int strip, Kno
             reached[end] = next;
             next *= GROWTH;
         }
+    }
+    const double decay = inside.decay * stretch;
+    for (int end = 0; end < 2; end++) {
+        const double left = width - reached[0] - reached[1],
+                     most = TAIL_DECAYS * (1 / decay + reached[end]);
+        if (wall[end] && left / ceil(left / widest) > most)
+            APPEND(pool, lines->at[axis], lines->count[axis],
+                   at[end] -
+                       side_sign(end) * (reached[end] += fmin(most, left / (2 + wall[!end]))));
     }
     const double rest = width - reached[0] - reached[1];
     const int cells = (int)clamp(ceil(rest / widest), 1, LINE_LIMIT);

@@ -9,9 +9,10 @@ enum { REFINING_ROUNDS = 3 };
 
 enum { ROUND_LIMIT = 14, FIELD_COUNT_LIMIT = 900 };
 
-/* The bases may take this share of the tolerance, and FIRST_LEVEL times more at the level that only
- * serves for comparison. */
-static const double BASIS_SHARE = 0.4, FIRST_LEVEL = 2;
+/* The bases are grown towards the first share of the tolerance. Their rounds end at the second,
+ * whose square leaves half for the elements; or at the third, at the level that only serves for
+ * comparison. */
+static const double BASIS_SHARE = 0.4, LAST_SHARE = 0.7, FIRST_LEVEL_SHARE = 0.8;
 
 /* The residual may overstate the error by the factor DOUBT. How far it does shows in what each of
  * the last two rounds changed, beside the estimate before it; that ratio is taken CHANGES times. An
@@ -153,7 +154,7 @@ static bool judge(const Solver *solver, int round, double estimate, double chang
                   Progress *progress, Stage *stage) {
     const Stage *before = &solver->stage[0][stage->reduction.sector];
     const double target =
-                     BASIS_SHARE * solver->geometry.tolerance * (solver->level ? 1 : FIRST_LEVEL),
+                     (solver->level ? LAST_SHARE : FIRST_LEVEL_SHARE) * solver->geometry.tolerance,
                  effect = change / fmin(progress->estimate, FALL * estimate),
                  trust = clamp(CHANGES * fmax(effect, progress->effect), 1 / DOUBT, 1);
     stage->trust = solver->level && round < 2 ? before->trust : trust;
