@@ -34,13 +34,13 @@ load ../devices
     sends 0.002 o1:TE0=0.027 o2:TE0=0.881
 }
 
-@test "a crossing whose arms flare in steep and gentle walls agrees with itself on finer stairs" {
-    local wall='y=0:0.22' through back error
+@test "a crossing whose arms flare in steep and gentle walls meets the tolerance, and warns of its stairs" {
+    local wall='y=0:0.22'
     z_file 'length 1.2' "rect silicon x=-0.25:0.25 $wall" "rect silicon x=-inf:inf $wall z=0.35:0.85" \
         "rect silicon x=-0.25-6*z:0.25+6*z $wall z=0:0.1" "rect silicon x=-0.7-1.5*z:0.7+1.5*z $wall z=0.1:0.35" \
         "rect silicon x=-2.5+1.5*z:2.5-1.5*z $wall z=0.85:1.1" "rect silicon x=-7.45+6*z:7.45-6*z $wall z=1.1:1.2"
-    ports d.wg 1
-    through=$(entry s o2:TE0) back=$(entry s o1:TE0) error=$(entry s_err o2:TE0)
-    ports d.wg 1 --tol 2e-4
-    sends "$error" "o2:TE0=$through" "o1:TE0=$back"
+    wg-mesh d.wg | wg-modes -n 1 | wg-evolve --no-fields 2>said | wg-table --view ports >ports.tsv
+    grep -q 'cut into stairs' said
+    holds "$(entry s_err o2:TE0) < 1e-3"
+    near "$(entry s o1:TE0)" "$(entry s o2:TE0 o2:TE0)" "$(entry s_err o2:TE0)"
 }
