@@ -18,6 +18,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 # A pipeline is repeated so many times, or for so long: less if it only gives a point of the plot.
 REPEATS = int(os.environ.get("BENCH_REPEATS", "11"))
+LEAST_SOLVES = 5  # one run on a shared machine may be half as slow again as the next
 SWEEP_SECONDS, TABLE_SECONDS, PLOT_SECONDS = 8.0, 3.0, 0.8
 PEERS = ("freefem", "mpb")
 
@@ -118,7 +119,9 @@ def measure(part: str, case: str, settings: list[str], pipeline: str) -> Iterato
         tabled = (share <= 1 and not reached) if solver in PEERS else part != "curves"
         reached |= share <= 1
         patience = SWEEP_SECONDS if part == "sweeps" else TABLE_SECONDS if tabled else PLOT_SECONDS
-        while len(runs) < REPEATS and sum(run.seconds for run in runs) < patience:
+        least = min(LEAST_SOLVES, REPEATS) if part == "solves" else 1
+        while len(runs) < least or (
+                len(runs) < REPEATS and sum(run.seconds for run in runs) < patience):
             runs.append(run_once(command, folder))
         result = {"part": part, "case": case, "setting": setting, "error": f"{error:.2e}",
                   "tolerances": f"{share:.4g}", **summarise(runs)}
