@@ -135,13 +135,18 @@ static CBLAS_TRANSPOSE operation(char letter) {
     return letter == 'N' ? CblasNoTrans : letter == 'T' ? CblasTrans : CblasConjTrans;
 }
 
+/* From this size on BLAS is quicker than our kernel, unless the product is real and plain. */
+enum { LEAST_TILED = 24 };
+
 void matrix_multiply(const char *operations, Complex alpha, Matrix a, Matrix b, Complex beta,
                      Matrix c) {
     const CBLAS_TRANSPOSE first = operation(operations[0]), second = operation(operations[1]);
     const int inner = first == CblasNoTrans ? a.columns : a.rows;
     const bool vector = c.columns == 1 && second == CblasNoTrans;
+    const bool tiled = smaller(smaller(c.rows, c.columns), inner) >= LEAST_TILED &&
+                       (first != CblasNoTrans || c.width == COMPLEX);
     const bool small =
-        second == CblasNoTrans && first != CblasConjTrans &&
+        second == CblasNoTrans && first != CblasConjTrans && !tiled &&
         (size_t)a.rows * (size_t)a.columns * a.width <= (c.columns <= 4 ? SIZE_MAX : 1 << 14);
     if (!c.rows || !c.columns || !inner || small) {
         if (beta != 1)
