@@ -144,9 +144,9 @@ bool evaluation_sink(Evaluation *evaluation, const Statement *statement, Status 
         return FAIL(status, "a sink must be a line or a box, not a point");
     if (thermal->sinks == DRIVE_LIMIT)
         return FAIL(status, "more than the limit of %d sinks", DRIVE_LIMIT);
-    for (const Electrode *other = thermal->sink; other < thermal->sink + thermal->sinks; other++)
-        if (text && text_equal(statement_setting(other->statement, "rise"), text))
-            sink.conductor = other->conductor;
+    for (int k = 0; text && k < thermal->sinks; k++)
+        if (text_equal(statement_setting(thermal->sink[k].statement, "rise"), text))
+            sink.conductor = thermal->sink[k].conductor;
     if (text && !text_equal(text, "0") && sink.conductor < 0) {
         sink.conductor = thermal->rises.names.count;
         values_set(evaluation->pool, &thermal->rises,
