@@ -29,10 +29,7 @@ static bool is_graded(const void *task, int region) {
 }
 
 Form statics_form(const FieldTask *task) {
-    bool graded = false;
-    for (int m = 0; m < task->section->materials; m++)
-        graded |= task->section->material[m].graded;
-    return (Form){statics_kernel, is_graded, task, !graded};
+    return (Form){statics_kernel, is_graded, task, !section_is_graded(task->section)};
 }
 
 bool statics_held(const void *task, const Mesh *mesh, const Edge *edge, int field) {

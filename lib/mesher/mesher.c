@@ -26,12 +26,18 @@ typedef struct {
 /* The outline in the part of the box that some planes leave. */
 static bool draw(Pool *pool, Section *const *sections, int count, Box box, unsigned mirrors,
                  double snap, Outline *outline, Status *status) {
-    if (!outline_of_sections(pool, sections, count, box, (Ellipse){0}, snap, outline, status))
+    const Box part = box_folded(box, mirrors, box_centre(box));
+    if (!outline_of_sections(pool, sections, count, part, (Ellipse){0}, snap, outline, status))
         return false;
-    const Ellipse rim = count == 1 ? bore_rim(sections[0], outline) : (Ellipse){0};
-    return (!mirrors && rim.radius.x == 0) ||
-           outline_of_sections(pool, sections, count, box_folded(box, mirrors, box_centre(box)),
-                               rim, snap, outline, status);
+    if (count > 1 || !outline->mesh->ellipses)
+        return true;
+    Outline whole = *outline; /* a bore is known only by all its tubes */
+    if (mirrors &&
+        !outline_of_sections(pool, sections, count, box, (Ellipse){0}, snap, &whole, status))
+        return false;
+    const Ellipse rim = bore_rim(sections[0], &whole);
+    return rim.radius.x == 0 ||
+           outline_of_sections(pool, sections, count, part, rim, snap, outline, status);
 }
 
 /* A mesh of the part of the box that the planes of symmetry leave. */

@@ -18,13 +18,6 @@ typedef struct {
     Box round, sharp;
 } Features;
 
-bool section_is_graded(const Section *section) {
-    for (int i = 0; i < section->regions; i++)
-        if (section_material(section, i)->graded)
-            return true;
-    return false;
-}
-
 static void include_coordinate(Box *box, int axis, double value) {
     box->edge[axis ? BOTTOM : LEFT] = fmin(box->edge[axis ? BOTTOM : LEFT], value);
     box->edge[axis ? TOP : RIGHT] = fmax(box->edge[axis ? TOP : RIGHT], value);

@@ -15,6 +15,4 @@ Box window_margins(Section *const *sections, int count, Box box);
  * they are too far from its own. */
 bool window_keep_margins(Section *const *sections, int count, Box margins, Box *box);
 
-bool section_is_graded(const Section *section);
-
 #endif

@@ -10,6 +10,13 @@ bool pairs_unresolved(const Eigenpair *a, const Eigenpair *b) {
     return cabs(csqrt(a->value) - csqrt(b->value)) <= a->error + b->error;
 }
 
+int unresolved_end(Eigenpairs pairs, int first) {
+    int end = first + 1;
+    while (end < pairs.count && pairs_unresolved(&pairs.item[end - 1], &pairs.item[end]))
+        end++;
+    return end;
+}
+
 /* E_j x H_i of mode j with adjoint i, and its part Ex Hy. A slight weight on that part breaks the
  * tie between modes such as the two HE21. */
 static void form_grams(Pool *pool, const Field *field, const Field *partner, Matrix whole,
@@ -100,9 +107,8 @@ static void align_run(Pool *pool, const Field *field, const Field *partner, Eige
 }
 
 void align_degenerate(const Field *field, const Field *partner, Eigenpairs pairs) {
-    for (int first = 0, end = 1; first < pairs.count; first = end++) {
-        while (end < pairs.count && pairs_unresolved(&pairs.item[end - 1], &pairs.item[end]))
-            end++;
+    for (int first = 0, end = 0; first < pairs.count; first = end) {
+        end = unresolved_end(pairs, first);
         if (end - first == 1)
             continue;
         Pool *pool = pool_new(NULL);

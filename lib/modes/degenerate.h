@@ -13,4 +13,7 @@ void align_degenerate(const Field *field, const Field *partner, Eigenpairs pairs
 /* Whether the estimates cannot tell two pairs apart. */
 bool pairs_unresolved(const Eigenpair *a, const Eigenpair *b);
 
+/* The end of the run of such pairs that begins at `first`. */
+int unresolved_end(Eigenpairs pairs, int first);
+
 #endif

@@ -340,8 +340,10 @@ static bool select_nearby(Pool *pool, Solution *solution, bool *found, Status *s
     if (!survey_plan(pool, near, search_above(near, low), status))
         return false;
     const Eigenpairs pairs = near->stage.pairs;
-    if (eigenpairs_wanted(pairs) < request->count)
+    if (eigenpairs_wanted(pairs) < request->count) {
+        pool_free(near->stage.pool);
         return true;
+    }
     for (Eigenpair *pair = pairs.item; pair < pairs.item + pairs.count; pair++) {
         const double above = creal(pair->value) - home->cladding;
         pair->error += above * exp(-2 * PILOT_DEPTH * sqrt(above / height));
@@ -350,7 +352,6 @@ static bool select_nearby(Pool *pool, Solution *solution, bool *found, Status *s
     solution->stage = near->stage;
     solution->threshold = -INFINITY;
     solution->plan.floor = home->cladding;
-    plan_pilot(home, &solution->plan);
     solution->plan.envelope.stretches = stretches_of(pool, solution->guide, &solution->spectrum);
     if (lowest_found(solution) < solution->spectrum.cutoff) {
         solution->plan.reach =

@@ -125,10 +125,11 @@ static void drop_other_polarization(Solution *solution) {
     const Modes modes =
         modes_measure(pool, stage->pencil, &solution->spectrum, stage->pairs, false);
     Eigenpairs kept = {0};
-    for (int first = 0, end = 1; first < modes.count; first = end++) {
+    for (int first = 0, end = 0; first < modes.count; first = end) {
+        end = unresolved_end(stage->pairs, first);
         double best = polarization_margin(solution->request, &modes.mode[first]);
-        for (; end < modes.count && pairs_unresolved(&item[end - 1], &item[end]); end++)
-            best = fmax(best, polarization_margin(solution->request, &modes.mode[end]));
+        for (int m = first + 1; m < end; m++)
+            best = fmax(best, polarization_margin(solution->request, &modes.mode[m]));
         for (int m = first; m < end && best > -HYBRID_MARGIN; m++) {
             APPEND(stage->pool, kept.item, kept.count, item[m]);
             kept.item[kept.count - 1].spare =

@@ -116,9 +116,8 @@ unsigned pairs_sectors(Pool *pool, const Pencil *pencil, Eigenpairs pairs, unsig
     const Field field = pencil_fields(scratch, pencil, pairs, false);
     const Locator *locator = locator_new(scratch, field.mesh);
     unsigned clear = mirrors;
-    for (int first = 0, end = 1; first < pairs.count; first = end++) {
-        while (end < pairs.count && pairs_unresolved(&pairs.item[end - 1], &pairs.item[end]))
-            end++;
+    for (int first = 0, end = 0; first < pairs.count; first = end) {
+        end = unresolved_end(pairs, first);
         const Eigenpairs run = {pairs.item + first, end - first};
         const Field own = field_of_modes(&field, first, run.count);
         Likeness likeness = likeness_of(scratch, &own, locator, mirrors, centre);

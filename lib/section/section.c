@@ -4,6 +4,13 @@ bool section_is_device(const Section *section) {
     return section->along.used && words_find(section->given.names, "z") < 0;
 }
 
+bool section_is_graded(const Section *section) {
+    for (int i = 0; i < section->regions; i++)
+        if (section_material(section, i)->graded)
+            return true;
+    return false;
+}
+
 double section_value(const Section *section, const char *name) {
     return text_equal(name, "wavelength") ? section->wavelength
                                           : values_get(section->parameters, name, NAN);

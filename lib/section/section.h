@@ -113,6 +113,9 @@ bool section_check_along(const Section *section, Status *status);
 /* Whether it stands for a whole device: it uses z, and no z was given. */
 bool section_is_device(const Section *section);
 
+/* Whether any region's medium varies across it. */
+bool section_is_graded(const Section *section);
+
 /* A parameter's value, or the wavelength; NaN if there is none of that name. */
 double section_value(const Section *section, const char *name);
 
